@@ -1,0 +1,72 @@
+"""What commands print: results on standard output, and everything else on standard error."""
+
+import json
+import sys
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any, NoReturn
+
+import typer
+
+from adaptgap.theory.errors import LimitReached, printable
+from adaptgap.theory.numbers import text
+
+Stop = LimitReached | KeyboardInterrupt | MemoryError
+STOPS = (LimitReached, KeyboardInterrupt, MemoryError)
+
+
+def emit(data: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None:
+    """Print a result: one JSON object, in which Fractions become strings, or lines for people."""
+    _clear_progress()
+    if as_json:
+        print(json.dumps(data, default=_jsonable))
+    else:
+        for line in lines:
+            print("\n".join(map(printable, line.split("\n"))))
+    sys.stdout.flush()
+
+
+def emit_partial(stop: Stop, data: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> NoReturn:
+    """Print what was known when a limit or Ctrl-C came, marked as partial, and exit with 3 or 130."""
+    emit({**data, **partial(stop)}, [*lines, partial_line(stop)], as_json)
+    raise typer.Exit(status(stop))
+
+
+def tell(message: str) -> None:
+    _clear_progress()
+    print(message, file=sys.stderr, flush=True)
+
+
+def columns(rows: Sequence[Sequence[str]]) -> list[str]:
+    """The rows, with their cells lined up. A very long cell does not push the other rows aside."""
+    widths = [max((len(c) for c in column if len(c) <= 60), default=0) for column in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def partial(stop: Stop) -> dict[str, Any]:
+    return {"partial": True, "reason": _reason(stop)}
+
+
+def partial_line(stop: Stop) -> str:
+    return f"PARTIAL: {_reason(stop)}."
+
+
+def status(stop: Stop) -> int:
+    return 130 if isinstance(stop, KeyboardInterrupt) else 3
+
+
+def _reason(stop: Stop) -> str:
+    if isinstance(stop, LimitReached):
+        return stop.reason
+    return "interrupted" if isinstance(stop, KeyboardInterrupt) else "the machine ran out of memory"
+
+
+def _clear_progress() -> None:
+    if sys.stderr.isatty():
+        print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+def _jsonable(value: object) -> str:
+    if isinstance(value, Fraction):
+        return text(value)
+    raise TypeError(f"{type(value).__name__} has no JSON form")

@@ -1,0 +1,1 @@
+"""Tables, notebook displays and the report."""

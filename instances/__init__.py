@@ -1,0 +1,1 @@
+"""Where instances come from: files, families, enumeration and records."""

@@ -1,0 +1,1 @@
+"""The extreme instances found so far."""

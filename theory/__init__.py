@@ -1,0 +1,1 @@
+"""The mathematics: instances, policies, exact solvers and the paper's algorithms."""

@@ -1,0 +1,71 @@
+"""The ways in which adaptgap declines to answer."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class InputError(ValueError):
+    """Bad input, told in one message: the file, the place, the cause and the remedy."""
+
+    def __init__(self, cause: str, remedy: str = "", place: str = "", file: str = "") -> None:
+        super().__init__(cause)
+        self.cause, self.remedy, self.place, self.file = cause, remedy, place, file
+
+    def __str__(self) -> str:
+        where = "".join(f"{part}: " for part in (self.file, self.place) if part)
+        return f"{where}{self.cause.rstrip('.')}. {self.remedy}".strip()
+
+
+class LimitReached(Exception):
+    """The time or the memory ran out. `partial` holds what is known so far, if anything is."""
+
+    def __init__(self, reason: str, partial: Any = None) -> None:
+        super().__init__(reason)
+        self.reason, self.partial = reason, partial
+
+
+class Notice(UserWarning):
+    """Something the user should know: a repair that was asked for, or a check that was not made."""
+
+
+def notice(message: str) -> None:
+    warnings.warn(message, Notice, stacklevel=3)
+
+
+@contextmanager
+def located(place: str = "", *, file: str = "") -> Iterator[None]:
+    """Add a place or a file to any InputError raised inside."""
+    try:
+        yield
+    except InputError as error:
+        error.place = ", ".join(part for part in (place, error.place) if part)
+        error.file = error.file or file
+        raise
+
+
+def quoted(text: object, most: int = 60) -> str:
+    """A user's text, fit for a message: short, in quotes, with no control characters."""
+    shown = str(text)
+    return '"' + printable(shown if len(shown) <= most else shown[:most] + "…") + '"'
+
+
+def printable(text: str) -> str:
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+
+
+def listed(things: Iterable[object], most: int = 12) -> str:
+    """`a, b, c`, cut off with a count when long."""
+    things = list(things)
+    shown = ", ".join(printable(str(thing)[:60]) for thing in things[:most])
+    return shown if len(things) <= most else f"{shown} and {len(things) - most:,} more"
+
+
+def suggestion(word: object, known: Iterable[object]) -> str:
+    """The remedy for an unknown word: the nearest known one, or else all of them."""
+    names = [str(name) for name in known]
+    folded = {name.lower()[:100]: name for name in names[:5000]}
+    near = difflib.get_close_matches(str(word).lower()[:100], folded, n=1)
+    return f"Did you mean {quoted(folded[near[0]])}?" if near else f"Choose from: {listed(names, 30)}."

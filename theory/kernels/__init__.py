@@ -1,0 +1,1 @@
+"""Compiled solvers on flat tables. Floats guide them; integers decide."""

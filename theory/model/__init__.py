@@ -1,0 +1,1 @@
+"""Instances, utilities, states, policies and their evaluation."""

@@ -1,0 +1,67 @@
+"""The exact cost of a given policy. It plays the policy forwards, and shares no recurrence with a solver."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from adaptgap.theory.errors import InputError, quoted
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item, Outcome, at_least_zero
+from adaptgap.theory.model.policy import Policy, Position, Round, Seen, history
+from adaptgap.theory.model.policy_file import policy_from_dict, policy_to_dict
+from adaptgap.theory.numbers import text
+
+PolicyLike = Policy | Iterable[str] | Callable[[dict[str, Outcome]], Any]
+
+
+def evaluate(x: Instance, policy: PolicyLike, *, rounds: int | None = None) -> Fraction:
+    """The expected cost of a Policy, of an ordering of item names, or of a function.
+
+    The function gets a dict from the names of the items seen to their outcomes. It returns the next
+    item's name, or a pair (ordering, threshold) for a whole round. Raises InputError if the policy
+    misses the goal, or plays more rounds than its own limit or `rounds`.
+    """
+    policy = as_policy(x, policy)
+    if rounds is not None:
+        policy = replace(policy, rounds=min(rounds, policy.rounds or rounds))
+    cost = missed = Fraction(0)
+    example: Seen = ()
+    for position, p, seen, step in policy.walk():
+        cost += p * step.cost
+        if step.round is None and not x.done(position.state):
+            missed, example = missed + p, seen
+    if missed > policy.failure:
+        allowed = f" (it may fail with {text(policy.failure)})" if policy.failure else ""
+        raise InputError(
+            f"the policy misses the goal with probability {text(missed)}{allowed}, "
+            f"for example after [{history(x, example)}]",
+            "Make it go on until the goal is reached.",
+        )
+    return cost
+
+
+def as_policy(x: Instance, given: PolicyLike) -> Policy:
+    if isinstance(given, Policy):
+        return given if given.instance is x else policy_from_dict(x, policy_to_dict(given))
+    if callable(given):
+        return Policy(x, lambda position: _ask(x, given, position), "threshold", remembers=True)
+    whole = Round(_order(x, given), x.Q)
+    return Policy(x, lambda position: whole, "threshold", 1)
+
+
+def _ask(x: Instance, function: Callable[[dict[str, Outcome]], Any], position: Position) -> Round | None:
+    answer = function({x.items[i].name: x.items[i].outcomes[o] for i, o in position.seen})
+    if answer is None:
+        return None
+    if not isinstance(answer, tuple | list):
+        return Round(_order(x, [answer]))
+    if len(answer) != 2:
+        raise InputError(f"the policy returned {quoted(answer)}", "Return a name, or (ordering, threshold).")
+    return Round(_order(x, answer[0]), at_least_zero(answer[1], "threshold"))
+
+
+def _order(x: Instance, names: Iterable[str | Item]) -> tuple[int, ...]:
+    if isinstance(names, str) or not isinstance(names, Iterable):
+        raise InputError(f"{quoted(names)} is not an ordering", "Give a list of the items' names.")
+    return tuple(x.index(name.name if isinstance(name, Item) else name) for name in names)

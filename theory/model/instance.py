@@ -1,0 +1,337 @@
+"""An instance of stochastic submodular cover, and the one notion of state that every solver uses."""
+
+import itertools
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from adaptgap.theory.errors import InputError, located, quoted, suggestion
+from adaptgap.theory.model.feasibility import require_feasible
+from adaptgap.theory.model.items import (
+    Item,
+    Outcome,
+    Scenario,
+    as_correlated,
+    as_independent,
+    at_least_zero,
+    fill,
+    require_distribution,
+)
+from adaptgap.theory.model.sets import Element, braces, element, elements, in_order, mask_of, weigher
+from adaptgap.theory.model.utility import (
+    Cover,
+    Coverage,
+    Demands,
+    Function,
+    SetFunction,
+    Utility,
+    Valuation,
+)
+from adaptgap.theory.numbers import Number, text
+
+Realization = tuple[int, ...]
+"""For each item, the index of its outcome."""
+
+
+class State(NamedTuple):
+    """All of the past that bears on the future."""
+
+    used: int  # A mask of items.
+    cover: Cover
+    alive: int  # A mask of the scenarios that agree with what was seen; 0 with independent items.
+
+
+class Branch(NamedTuple):
+    p: Fraction  # Conditional on the state before.
+    outcome: int
+    state: State
+
+
+@dataclass(frozen=True, init=False)
+class Instance:
+    """Items, a utility f and a goal Q. The items are independent unless there are `scenarios`.
+
+    `utility` is `Coverage` (the default), `Demands`, `Table`, or any function of a frozenset of elements.
+    `backstop=True` appends an item that covers everything and costs 1 more than all others together.
+    `check=False` skips the checks of feasibility and submodularity, for a caller who knows that they hold.
+
+    >>> Instance([Item("coin", 1, [(0.5, [1]), (0.5, [])]), Item("sure", 3, [(1, [1])])]).Q
+    Fraction(1, 1)
+    """
+
+    items: tuple[Item, ...]
+    utility: Utility = field(hash=False)
+    goal: Fraction | None
+    universe: tuple[Element, ...]  # For demands, the rows.
+    scenarios: tuple[Scenario, ...] | None
+    name: str
+
+    def __init__(
+        self,
+        items: Iterable[Item],
+        *,
+        utility: Utility | Callable[[frozenset[Any]], Number] | None = None,
+        goal: Number | None = None,
+        universe: Iterable[Element] | None = None,
+        scenarios: Iterable[Scenario] | None = None,
+        name: str = "",
+        backstop: bool = False,
+        check: bool = True,
+    ) -> None:
+        items = tuple(map(as_independent if scenarios is None else as_correlated, items))
+        universe = universe if universe is None or isinstance(universe, str) else tuple(universe)
+        f = _as_utility(utility, items, universe or ())
+        ground = _universe(items, f, universe)
+        if backstop:
+            items += (_backstop(items, f, ground, correlated=scenarios is not None),)
+        for repeated, count in Counter(item.name for item in items).most_common(1):
+            if count > 1:
+                raise InputError(f"two items are named {quoted(repeated)}", "Give each its own name.")
+        goal = None if goal is None else at_least_zero(goal, "goal")
+        fill(self, items=items, utility=f, goal=goal, universe=ground, name=str(name))
+        fill(self, scenarios=None if scenarios is None else _complete(scenarios, items))
+        if check:
+            self._check()
+
+    def _check(self) -> None:
+        if isinstance(self.utility, SetFunction):
+            with located("utility"):
+                self.utility.check(self.universe)
+        if self.goal is not None and self.goal > (most := self.utility.maximum(self.universe)):
+            cause = f"{text(self.goal)} is above the utility's maximum, {text(most)}"
+            raise InputError(cause, "Lower the goal, or leave it out.", "goal")
+        require_feasible(self)
+
+    def replace(self, **changes: Any) -> "Instance":
+        """A copy with some arguments changed, such as `x.replace(goal=2)`."""
+        return Instance(**{**self.__getstate__(), **changes})
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Caches and solvers' tables stay behind when an instance goes to another process."""
+        return {f.name: getattr(self, f.name) for f in fields(self)}
+
+    def __repr__(self) -> str:
+        kind = "independent" if self.independent else "correlated"
+        return f"<Instance {self.name!r}: {len(self.items)} {kind} items, Q = {text(self.Q)}>"
+
+    @property
+    def independent(self) -> bool:
+        return self.scenarios is None
+
+    @cached_property
+    def Q(self) -> Fraction:
+        return self.utility.maximum(self.universe) if self.goal is None else self.goal
+
+    def index(self, name: object) -> int:
+        """The position of the item with this name."""
+        if str(name) not in self._positions:
+            raise InputError(f"there is no item {quoted(name)}", suggestion(name, self._positions))
+        return self._positions[str(name)]
+
+    # The utility, on covers.
+
+    @cached_property
+    def valuation(self) -> Valuation:
+        return self.utility.on(self.universe)
+
+    @cached_property
+    def covers(self) -> list[list[Cover]]:
+        """`covers[i][o]` is the cover of outcome o of item i."""
+        return [[self.valuation.of(outcome) for outcome in item.outcomes] for item in self.items]
+
+    def f(self, cover: Cover) -> Fraction:
+        """The utility, capped at the goal."""
+        value = self._values.get(cover)
+        if value is None:
+            if len(self._values) > 500_000:  # A simulation meets new covers for ever.
+                self._values.clear()
+            value = self._values[cover] = min(self.valuation.value(cover), self.Q)
+        return value
+
+    # States, and the steps between them.
+
+    @cached_property
+    def start(self) -> State:
+        alive = mask_of(k for k, scenario in enumerate(self.scenarios or ()) if scenario.p)
+        return State(0, self.valuation.empty, alive)
+
+    def done(self, state: State) -> bool:
+        return self.f(state.cover) == self.Q
+
+    def unused(self, state: State) -> list[int]:
+        return [i for i in range(len(self.items)) if not state.used >> i & 1]
+
+    def after(self, state: State, i: int, o: int) -> State:
+        """The state once item i has shown outcome o."""
+        alive = state.alive and state.alive & self._agreeing[i][o]
+        return State(state.used | 1 << i, self.valuation.join(state.cover, self.covers[i][o]), alive)
+
+    def branches(self, state: State, i: int) -> list[Branch]:
+        """What can happen, with positive probability, when item i is realized in this state."""
+        if self.scenarios is None:
+            return [Branch(p, o, self.after(state, i, o)) for o, p in self.chances[i]]
+        nexts = [self.after(state, i, o) for o in range(len(self.items[i].outcomes))]
+        total = self._mass(state.alive)
+        return [Branch(self._mass(s.alive) / total, o, s) for o, s in enumerate(nexts) if s.alive]
+
+    def spread(self, law: Mapping[State, Fraction], i: int) -> dict[State, Fraction]:
+        """The law of the state once item i has been realized."""
+        result: dict[State, Fraction] = {}
+        for state, weight in law.items():
+            for p, _, later in self.branches(state, i):
+                result[later] = result[later] + weight * p if later in result else weight * p
+        return result
+
+    def gain(self, state: State, i: int) -> Fraction:
+        """The conditional expected gain of item i."""
+        return sum(p * self.f(later.cover) for p, _, later in self.branches(state, i)) - self.f(state.cover)
+
+    def useful(self, state: State) -> list[int]:
+        """The unused items that can raise f or, if correlated, tell something. The rest never will."""
+        now = self.f(state.cover)
+        return [
+            i
+            for i in self.unused(state)
+            if any(self.f(s.cover) > now or s.alive != state.alive for _, _, s in self.branches(state, i))
+        ]
+
+    # Whole realizations.
+
+    @cached_property
+    def chances(self) -> list[list[tuple[int, Fraction]]]:
+        """For each item, the outcomes that can happen, with their marginal probabilities."""
+        if self.scenarios is None:
+            return [[(o, out.p) for o, out in enumerate(item.outcomes) if out.p] for item in self.items]
+        return [[(o, self._mass(k)) for o, k in enumerate(masks) if k] for masks in self._agreeing]
+
+    def realizations(self) -> Iterator[tuple[Fraction, Realization]]:
+        """Every realization of all items that has a positive probability."""
+        if self.scenarios is None:
+            for choice in itertools.product(*self.chances):
+                yield math.prod((p for _, p in choice), start=Fraction(1)), tuple(o for o, _ in choice)
+        else:
+            yield from ((s.p, row) for s, row in zip(self.scenarios, self._rows, strict=True) if s.p)
+
+    def describe(self, i: int, o: int) -> str:
+        """An outcome, in a few words."""
+        outcome = self.items[i].outcomes[o]
+        if outcome.name is not None:
+            return quoted(outcome.name)
+        if isinstance(self.utility, Demands):
+            return braces(f"{row} +{text(amount)}" for row, amount in outcome.adds.items())
+        if len(self.universe) > 4 and 0 < len(self.universe) - len(outcome.covers) < len(self.universe) / 3:
+            return "all but " + braces(set(self.universe) - outcome.covers)
+        return braces(outcome.covers)
+
+    @cached_property
+    def memo(self) -> dict[Any, Any]:
+        """Where solvers keep their tables, which so live as long as the instance."""
+        return {}
+
+    @cached_property
+    def _values(self) -> dict[Cover, Fraction]:
+        return {}
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        return {item.name: i for i, item in enumerate(self.items)}
+
+    @cached_property
+    def _rows(self) -> list[Realization]:
+        indices = [(item.name, {o.name: k for k, o in enumerate(item.outcomes)}) for item in self.items]
+        return [tuple(at[s.outcomes.get(name)] for name, at in indices) for s in self.scenarios or ()]
+
+    @cached_property
+    def _agreeing(self) -> list[list[int]]:
+        """`_agreeing[i][o]` is the mask of the possible scenarios in which item i has outcome o."""
+        found: dict[tuple[int, int], list[int]] = defaultdict(list)
+        for k, row in enumerate(self._rows):
+            for i, o in enumerate(row):
+                found[i, o].append(k)
+        return [
+            [mask_of(found[i, o]) & self.start.alive for o in range(len(item.outcomes))]
+            for i, item in enumerate(self.items)
+        ]
+
+    @cached_property
+    def _mass(self) -> Callable[[int], Fraction]:
+        return lru_cache(1 << 18)(weigher([scenario.p for scenario in self.scenarios or ()]))
+
+
+def _as_utility(given: object, items: Iterable[Item], universe: Iterable[Element]) -> Utility:
+    if given is None:
+        return Coverage()
+    if isinstance(given, Utility):
+        return given
+    if not callable(given):
+        raise InputError(f"{quoted(given)} is not a utility", "Give Coverage, Demands, Table or a function.")
+    spelt = itertools.chain((e for item in items for o in item.outcomes for e in o._spelt), universe)
+    return Function(given, {element(e): e for e in spelt})
+
+
+def _universe(items: Iterable[Item], f: Utility, given: Iterable[Element] | None) -> tuple[Element, ...]:
+    mentioned = set(f.mentions())
+    with located("universe"):
+        allowed = None if given is None else elements(given)
+        if allowed is not None and mentioned - allowed:
+            raise InputError(f"it lacks {braces(mentioned - allowed)}, which the utility names", "Add them.")
+        if allowed is not None and isinstance(f, Demands) and allowed - mentioned:
+            raise InputError(f"{braces(allowed - mentioned)} has no demand", "Leave the universe out.")
+    for item in items:
+        with located(f"item {quoted(item.name)}"):
+            for outcome in item.outcomes:
+                _require_fit(outcome, f, allowed)
+                mentioned |= outcome.covers
+    return tuple(in_order(mentioned if allowed is None else allowed))
+
+
+def _require_fit(outcome: Outcome, f: Utility, universe: frozenset[Element] | None) -> None:
+    if isinstance(f, Demands):
+        if outcome.covers:
+            raise InputError('the utility is of demands, but an outcome has "covers"', 'Write "adds".')
+        for row in outcome.adds:
+            if row not in f.demands:
+                raise InputError(f"the row {quoted(row)} has no demand", suggestion(row, f.demands))
+    elif outcome.adds:
+        raise InputError('an outcome has "adds", but the utility is not of demands', 'Write "covers".')
+    elif universe is not None and not outcome.covers <= universe:
+        cause = f"it covers {braces(outcome.covers - universe)}, outside the universe"
+        raise InputError(cause, "Correct the element, or add it to the universe.")
+
+
+def _backstop(items: tuple[Item, ...], f: Utility, universe: Iterable[Element], correlated: bool) -> Item:
+    taken = {item.name for item in items}
+    names = itertools.chain(["backstop"], (f"backstop {k}" for k in itertools.count(2)))
+    p, label = (None, "all") if correlated else (1, None)
+    everything = (
+        Outcome(p, adds=f.demands, name=label) if isinstance(f, Demands) else Outcome(p, universe, name=label)
+    )
+    return Item(next(n for n in names if n not in taken), 1 + sum(i.cost for i in items), [everything])
+
+
+def _complete(scenarios: Iterable[Scenario], items: tuple[Item, ...]) -> tuple[Scenario, ...]:
+    """The scenarios, checked, with each sole outcome filled in if it has a name."""
+    names = {item.name: dict.fromkeys(o.name for o in item.outcomes) for item in items}
+    sole = {item.name: item.outcomes[0].name for item in items if len(item.outcomes) == 1}
+    filled = {item: outcome for item, outcome in sole.items() if outcome is not None}
+    result = []
+    for number, scenario in enumerate(scenarios, 1):
+        with located(f"scenario {number}"):
+            for item, outcome in scenario.outcomes.items():
+                if item not in names:
+                    raise InputError(f"there is no item {quoted(item)}", suggestion(item, names))
+                if outcome not in names[item]:
+                    cause = f"item {quoted(item)} has no outcome named {quoted(outcome)}"
+                    unnamed = None in names[item]
+                    raise InputError(cause, "Name it." if unnamed else suggestion(outcome, names[item]))
+            for item in names:
+                if item not in scenario.outcomes and item not in sole:
+                    raise InputError(f"item {quoted(item)} is given no outcome", "Name one for every item.")
+        result.append(Scenario(scenario.p, {**scenario.outcomes, **filled}))
+    with located("scenarios"):
+        require_distribution([scenario.p for scenario in result])
+    return tuple(result)

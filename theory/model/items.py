@@ -1,0 +1,151 @@
+"""Items, their outcomes, and the scenarios that correlate them."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from typing import Any
+
+from adaptgap.theory.errors import InputError, listed, located, quoted
+from adaptgap.theory.model.sets import Element, element, elements
+from adaptgap.theory.numbers import Number, decimal, exact, text, with_decimal
+
+
+def at_least_zero(value: object, what: str) -> Fraction:
+    with located(what):
+        number = exact(value)
+        if number < 0:
+            raise InputError(f"{quoted(text(number))} is negative", "Give a number that is at least 0.")
+    return number
+
+
+def amounts(given: Mapping[Any, Number], what: str) -> dict[Element, Fraction]:
+    """A non-negative number for each element or row."""
+    if not isinstance(given, Mapping):
+        raise InputError(f"{quoted(given)} is not a mapping", "Give a number for each name.", what)
+    result = {element(key): at_least_zero(value, f"{what} of {quoted(key)}") for key, value in given.items()}
+    if len(result) < len(given):
+        raise InputError('one name is given twice, as 1 and "1" are the same', "Keep one.", what)
+    return result
+
+
+def require_distribution(probabilities: Sequence[Fraction]) -> None:
+    total = sum(probabilities, Fraction(0))
+    if total == 1:
+        return
+    remedy = "Correct them, or pass --normalize to rescale them."
+    meant = [p.limit_denominator(100) for p in probabilities]
+    if sum(meant) == 1 and abs(total - 1) <= Fraction(1, 50):
+        remedy = f"If they are rounded, write {listed(map(text, meant))}; or pass --normalize to rescale."
+    shown = with_decimal(total) if len(text(total)) < 200 else f"1 + ({decimal(total - 1)})"
+    raise InputError(f"the probabilities sum to {shown}, not 1", remedy)
+
+
+def fill(record: object, **fields: object) -> None:
+    """Set the fields of a frozen dataclass from its own `__init__`."""
+    vars(record).update(fields)
+
+
+@dataclass(frozen=True, init=False)
+class Outcome:
+    """One way for an item to turn out: it `covers` elements, or `adds` to the rows of `Demands`.
+
+    An outcome of an independent item has a probability `p`. One of a correlated item has a `name`.
+    """
+
+    p: Fraction | None
+    covers: frozenset[Element]
+    adds: Mapping[Element, Fraction] = field(hash=False)
+    name: str | None
+    # A user's function must get its elements back as they were spelt, "1" or 1.
+    _spelt: tuple[Element, ...] = field(init=False, compare=False, repr=False)
+
+    def __init__(
+        self,
+        p: Number | None = None,
+        covers: Iterable[Element] = (),
+        *,
+        adds: Mapping[Any, Number] | None = None,
+        name: str | None = None,
+    ) -> None:
+        spelt = tuple(covers) if isinstance(covers, Iterable) and not isinstance(covers, str) else covers
+        with located("covers"):
+            covered = elements(spelt)
+        fill(
+            self,
+            p=None if p is None else at_least_zero(p, "probability"),
+            covers=covered,
+            adds={row: a for row, a in amounts(adds, "adds").items() if a} if adds else {},
+            name=None if name is None else str(name),
+            _spelt=spelt,
+        )
+
+    def with_p(self, p: Number | None) -> "Outcome":
+        return Outcome(p, self._spelt, adds=self.adds, name=self.name)
+
+
+@dataclass(frozen=True, init=False)
+class Item:
+    """A stochastic item. An outcome may be written as a pair `(p, covers)`.
+
+    >>> Item("coin", 2, [("1/3", [1, 2]), ("2/3", [])]).cost
+    Fraction(2, 1)
+    """
+
+    name: str
+    cost: Fraction
+    outcomes: tuple[Outcome, ...]
+
+    def __init__(
+        self, name: str, cost: Number = 1, outcomes: Iterable[Outcome | tuple[Any, Any]] = ()
+    ) -> None:
+        with located(f"item {quoted(name)}"):
+            given = tuple(map(_outcome, outcomes))
+            if not given:
+                raise InputError("it has no outcomes", "Give at least one.")
+            fill(self, name=str(name), cost=at_least_zero(cost, "cost"), outcomes=given)
+
+
+def _outcome(given: object) -> Outcome:
+    if isinstance(given, Outcome):
+        return given
+    if isinstance(given, tuple | list) and len(given) == 2:
+        return Outcome(*given)
+    raise InputError(f"{quoted(given)} is not an outcome", "Give an Outcome, or a pair (p, covers).")
+
+
+@dataclass(frozen=True, init=False)
+class Scenario:
+    """With probability `p`, each named item has the named outcome. A sole outcome may be left out."""
+
+    p: Fraction
+    outcomes: Mapping[str, str] = field(hash=False)
+
+    def __init__(self, p: Number, outcomes: Mapping[str, str]) -> None:
+        named = {str(item): str(outcome) for item, outcome in outcomes.items()}
+        fill(self, p=at_least_zero(p, "probability"), outcomes=named)
+
+
+def as_independent(item: Item) -> Item:
+    """The item with a probability on every outcome, checked."""
+    if len(item.outcomes) == 1 and item.outcomes[0].p is None:
+        return replace(item, outcomes=(item.outcomes[0].with_p(1),))
+    with located(f"item {quoted(item.name)}"):
+        probabilities = [o.p for o in item.outcomes if o.p is not None]
+        if len(probabilities) < len(item.outcomes):
+            raise InputError("an outcome has no probability", 'Give each outcome a "p".')
+        require_distribution(probabilities)
+    return item
+
+
+def as_correlated(item: Item) -> Item:
+    """The item with named outcomes, each listed once, checked."""
+    if len(item.outcomes) == 1 and item.outcomes[0].p in (None, 1):
+        return replace(item, outcomes=(item.outcomes[0].with_p(None),))
+    named: dict[str, Outcome] = {}
+    with located(f"item {quoted(item.name)}"):
+        for outcome in item.outcomes:
+            if outcome.p is not None or outcome.name is None:
+                raise InputError("scenarios give the probabilities", 'Give each outcome a "name" and no "p".')
+            if named.setdefault(outcome.name, outcome) != outcome:
+                raise InputError(f"two different outcomes are named {quoted(outcome.name)}", "Rename one.")
+    return replace(item, outcomes=tuple(named.values()))

@@ -1,0 +1,1 @@
+"""Short recurrences on Fractions, one for each model. They take any instance."""

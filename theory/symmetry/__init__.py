@@ -1,0 +1,1 @@
+"""Canonical states and orbits of items, found from the instance itself."""
