@@ -1,5 +1,6 @@
 """Exact numbers, from text and back."""
 
+import functools
 import math
 import numbers
 import re
@@ -11,23 +12,35 @@ from adaptgap.theory.errors import InputError, quoted
 
 Number = int | float | str | Fraction | Decimal
 MAX_DIGITS = 4000
+_TOO_LONG = 10**MAX_DIGITS
 
-_DECIMAL = re.compile(r"[+-]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE]([+-]?[0-9]+))?")
+_DECIMAL = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE]([+-]?[0-9]++))?")
 
 
 def exact(value: object) -> Fraction:
-    """The number that `value` spells: 0.1, "0.1" and "1/10" are all 1/10."""
+    """The number that `value` spells: 0.1, "0.1", "1/10" and "10%" are all 1/10."""
     if type(value) is Fraction:
         return value
-    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+    if type(value) is int:
+        return Fraction(value)
+    if type(value) is not str and isinstance(value, numbers.Rational) and not isinstance(value, bool):
         return Fraction(int(value.numerator), int(value.denominator))
-    spelt = str(value).strip()
+    return _spelt(str(value).strip())
+
+
+@functools.lru_cache(4096)  # A large file spells the same few numbers over and over.
+def _spelt(spelt: str) -> Fraction:
     above, slash, below = spelt.partition("/")
+    if not slash and above.endswith("%"):
+        above, below = above[:-1], "100"
     numerator = _decimal(above, spelt)
-    denominator = _decimal(below, spelt) if slash else 1
+    denominator = _decimal(below, spelt) if slash or below else 1
     if denominator == 0:
         raise InputError(f"{quoted(spelt)} divides by zero", "Give a denominator other than 0.")
-    return numerator / denominator
+    number = numerator / denominator
+    if max(abs(number.numerator), number.denominator) >= _TOO_LONG:  # It could not be written and read back.
+        raise _too_long(spelt)
+    return number
 
 
 def _decimal(part: str, whole: str) -> Fraction:
@@ -35,8 +48,12 @@ def _decimal(part: str, whole: str) -> Fraction:
     if not match:
         raise InputError(f"{quoted(whole)} is not a number", "Write it like 2, 0.25 or 1/3.")
     if len(part) > MAX_DIGITS or abs(int(match[1] or 0)) > MAX_DIGITS:
-        raise InputError(f"{quoted(whole)} is past the limit of {MAX_DIGITS:,} digits", "Shorten it.")
+        raise _too_long(whole)
     return Fraction(part)
+
+
+def _too_long(spelt: str) -> InputError:
+    return InputError(f"{quoted(spelt)} is past the limit of {MAX_DIGITS:,} digits", "Shorten it.")
 
 
 def text(number: Fraction | int) -> str:

@@ -1,1 +1,73 @@
-"""Instance files."""
+"""Instance files in JSON, TOML and CSV, and policy files."""
+
+import gc
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from adaptgap.instances.files.decoding import label, read_text
+from adaptgap.instances.files.outcome_rows import parse_csv
+from adaptgap.instances.files.schema import from_dict, to_dict
+from adaptgap.instances.files.syntax import parse_json, parse_toml
+from adaptgap.instances.files.writing import instance_bytes
+from adaptgap.theory import atomic
+from adaptgap.theory.errors import InputError, located, quoted
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.policy import Policy
+from adaptgap.theory.model.policy_file import policy_from_dict
+
+__all__ = ["from_dict", "load_policy", "read", "save", "to_dict"]
+
+_FORMS = {".json": "json", ".toml": "toml", ".csv": "csv"}
+_TOML_LINE = re.compile(r"^[ \t]*+(?:\[\[ *+items *+\]\]|(?:items|name|format) *+=)", re.M)
+
+
+def read(path: atomic.PathLike, *, normalize: bool = False, backstop: bool = False) -> Instance:
+    """The instance in a file. The file's ending gives its form or, failing that, its content does."""
+    with located(file=label(path)), _collector_paused():
+        source = read_text(path)
+        form = _FORMS.get(Path(path).suffix.lower()) or _form_of(source)
+        if form == "csv":
+            data = parse_csv(source, normalize=normalize)
+        else:
+            data = parse_json(source) if form == "json" else parse_toml(source)
+        del source
+        return from_dict(data, normalize=normalize, backstop=backstop)
+
+
+def save(x: Instance, path: atomic.PathLike) -> None:
+    """Write the instance as JSON, TOML or CSV, by the file's ending, so that `load` reads it back equal.
+
+    A Python function is written as its table. CSV takes independent, unweighted coverage alone, and keeps
+    neither the instance's name nor those of outcomes.
+    """
+    with located(file=label(path)):
+        ending = Path(path).suffix.lower()
+        if ending and ending not in _FORMS:
+            raise InputError(f"the ending {quoted(ending)} names no format", "Use .json, .toml or .csv.")
+        atomic.write(path, instance_bytes(x, _FORMS.get(ending, "json")))
+
+
+def load_policy(x: Instance, path: atomic.PathLike) -> Policy:
+    """The policy that `Policy.save` or `solve --policy` wrote, for an instance with the same items."""
+    with located(file=label(path)):
+        return policy_from_dict(x, parse_json(read_text(path)))
+
+
+def _form_of(source: str) -> str:
+    if _TOML_LINE.search(source):
+        return "toml"
+    return "json" if re.match(r"\s*+[\[{]", source) else "csv"
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """Reading makes millions of objects and no cycles, so looking for cycles only slows it."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()

@@ -1,0 +1,34 @@
+"""The two repairs that a user may ask for. Each says what it changed."""
+
+from collections.abc import Mapping, Sequence
+from fractions import Fraction
+
+from adaptgap.theory.errors import InputError, notice, quoted
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.numbers import decimal, text, with_decimal
+
+_MOST_TOLD = 20
+
+
+def rescaled(chances: Sequence[Fraction], owner: str, sums: dict[str, Fraction]) -> list[Fraction] | None:
+    """The probabilities divided by their sum, which is noted in `sums`. None if it was 1 already."""
+    total = sum(chances, Fraction(0))
+    if total == 1 or not chances:
+        return None
+    if total == 0:
+        raise InputError("the probabilities are all 0, so they cannot be rescaled", "Make one positive.")
+    sums[owner] = total
+    return [p / total for p in chances]
+
+
+def tell_rescaled(sums: Mapping[str, Fraction]) -> None:
+    for owner, total in list(sums.items())[:_MOST_TOLD]:
+        shown = with_decimal(total) if len(text(total)) < 80 else f"1 + ({decimal(total - 1)})"
+        notice(f"--normalize rescaled the probabilities of {owner}, which summed to {shown}.")
+    if len(sums) > _MOST_TOLD:
+        notice(f"--normalize rescaled the probabilities of {len(sums) - _MOST_TOLD:,} more items.")
+
+
+def tell_backstop(x: Instance) -> None:
+    name, cost = quoted(x.items[-1].name), with_decimal(x.items[-1].cost)
+    notice(f"--backstop added the item {name}, which covers everything and costs {cost}.")

@@ -1,0 +1,242 @@
+"""An instance as plain data, and back. JSON and TOML share this schema, and CSV is turned into it."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from adaptgap.instances.files import bounds
+from adaptgap.instances.files.repairs import rescaled, tell_backstop, tell_rescaled
+from adaptgap.instances.files.syntax import Numeral
+from adaptgap.theory.errors import InputError, located, quoted, suggestion
+from adaptgap.theory.limits import checkpoint
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item, Outcome, Scenario
+from adaptgap.theory.model.sets import Element, element, in_order, members
+from adaptgap.theory.model.utility import MAX_CHECKED_TABLE, Coverage, Demands, Table, Utility
+from adaptgap.theory.numbers import exact, text
+
+FORMAT = 1
+_KEYS = ("format", "name", "items", "universe", "utility", "goal", "scenarios", "$schema")
+_UTILITY_KEYS = {"coverage": "weights", "demands": "demands", "table": "values"}
+
+
+def from_dict(data: object, *, normalize: bool = False, backstop: bool = False) -> Instance:
+    """The instance that `data` describes, checked. The two repairs say what they changed."""
+    if isinstance(data, Mapping):
+        _require_instance(data)
+    top = _record(data, _KEYS, required=("items",))
+    sums: dict[str, Fraction] = {}
+    entries = _list(top["items"], "items")
+    bounds.require_within(sum(map(_size, entries)), bounds.MAX_ROWS, "outcomes")
+    items = [_item(entry, number, sums if normalize else None) for number, entry in enumerate(entries, 1)]
+    with located("costs"):
+        bounds.require_summable(item.cost for item in items)
+    scenarios = None
+    if top.get("scenarios") is not None:
+        scenarios = _scenarios(_list(top["scenarios"], "scenarios"), len(items), sums if normalize else None)
+    with located("utility"):
+        utility = Coverage() if top.get("utility") is None else _utility(top["utility"], items)
+    x = Instance(
+        items,
+        utility=utility,
+        goal=top.get("goal"),
+        universe=None if top.get("universe") is None else _list(top["universe"], "universe"),
+        scenarios=scenarios,
+        name="" if top.get("name") is None else _name(top["name"], "name"),
+        backstop=backstop,
+    )
+    bounds.require_within(len(x.universe), bounds.MAX_ELEMENTS, "elements")
+    tell_rescaled(sums)
+    if backstop:
+        tell_backstop(x)
+    return x
+
+
+def _require_instance(data: Mapping[str, Any]) -> None:
+    """The format comes before all else, since a newer one may have keys that are unknown here."""
+    if data.get("kind") in ("policy", "certificate"):
+        raise InputError(f"this is a {data['kind']}, not an instance", "Name an instance file.")
+    with located("format"):
+        version = FORMAT if data.get("format") is None else exact(data["format"])
+        if version > FORMAT:
+            cause = f"format {quoted(data['format'])} is newer than format {FORMAT}, which this program reads"
+            raise InputError(cause, "Upgrade adaptgap.")
+        if version != FORMAT:
+            raise InputError(f"there is no format {quoted(data['format'])}", f"Write {FORMAT}.")
+
+
+def _size(item: object) -> int:
+    outcomes = item.get("outcomes") if isinstance(item, dict) else None
+    return len(outcomes) if isinstance(outcomes, list) else 1
+
+
+def _item(data: Any, number: int, sums: dict[str, Fraction] | None) -> Item:
+    named = isinstance(data, Mapping) and "name" in data
+    name = _name(data["name"], f"item {number}, name") if named else f"item {number}"
+    place = f"item {quoted(name)}" if named else name
+    with located(place):
+        fields = _record(data, ("name", "cost", "outcomes"), required=("outcomes",))
+        outcomes = [_outcome(entry, k) for k, entry in enumerate(_list(fields["outcomes"], "outcomes"), 1)]
+        chances = [outcome.p for outcome in outcomes if outcome.p is not None]
+        bounds.require_summable(chances)
+        if sums is not None and len(chances) == len(outcomes) and (new := rescaled(chances, place, sums)):
+            outcomes = [outcome.with_p(p) for outcome, p in zip(outcomes, new, strict=True)]
+    return Item(name, fields.get("cost", 1), outcomes)
+
+
+def _outcome(data: object, number: int) -> Outcome:
+    checkpoint()
+    with located(f"outcome {number}"):
+        fields = _record(data, ("p", "covers", "adds", "name"))
+        return Outcome(
+            fields.get("p"),
+            _list(fields.get("covers", ()), "covers"),
+            adds=_mapping(fields["adds"], "adds") if "adds" in fields else None,
+            name=_name(fields["name"], "name") if "name" in fields else None,
+        )
+
+
+def _scenarios(entries: Sequence[Any], items: int, sums: dict[str, Fraction] | None) -> list[Scenario]:
+    bounds.require_within(len(entries), bounds.MAX_ROWS, "scenarios")
+    bounds.require_within(len(entries) * items, bounds.MAX_CELLS, "scenarios times items")
+    scenarios = []
+    for number, entry in enumerate(entries, 1):
+        checkpoint()
+        with located(f"scenario {number}"):
+            needed = ("outcomes",) if len(entries) == 1 else ("p", "outcomes")
+            fields = _record(entry, ("p", "outcomes"), required=needed)
+            named = {i: _name(o, "outcomes") for i, o in _mapping(fields["outcomes"], "outcomes").items()}
+            scenarios.append(Scenario(fields.get("p", 1), named))
+    with located("scenarios"):
+        chances = [scenario.p for scenario in scenarios]
+        bounds.require_summable(chances)
+        if sums is not None and (new := rescaled(chances, "the scenarios", sums)):
+            return [Scenario(p, s.outcomes) for s, p in zip(scenarios, new, strict=True)]
+    return scenarios
+
+
+def _utility(data: object, items: Sequence[Item]) -> Utility:
+    kind = _name(_record(data, ("kind", *_UTILITY_KEYS.values())).get("kind", "coverage"), "kind")
+    if kind not in _UTILITY_KEYS:
+        raise InputError(f"there is no kind {quoted(kind)}", suggestion(kind, _UTILITY_KEYS))
+    given, key = _mapping(data, ""), _UTILITY_KEYS[kind]
+    for other, its_key in _UTILITY_KEYS.items():
+        if other != kind and its_key in given:
+            raise InputError(f'the kind "{kind}" has no "{its_key}"', f'Write "kind": "{other}".')
+    fields = _record(data, ("kind", key), required=() if kind == "coverage" else (key,))
+    if kind == "coverage":
+        coverage = Coverage(_mapping(fields.get(key, {}), key))
+        bounds.require_summable(coverage.weights.values())
+        return coverage
+    if kind == "demands":
+        demands = Demands(_mapping(fields[key], key))
+        added = [a for item in items for outcome in item.outcomes for a in outcome.adds.values()]
+        bounds.require_summable([*demands.demands.values(), *added])
+        return demands
+    table = Table(_table_rows(_list(fields[key], key)))
+    bounds.require_summable(table.values.values())
+    return table
+
+
+def _table_rows(entries: Sequence[Any]) -> Iterator[tuple[Sequence[Any], Any]]:
+    bounds.require_within(len(entries), bounds.MAX_ROWS, "values")
+    for number, entry in enumerate(entries, 1):
+        checkpoint()
+        with located(f"value {number}"):
+            fields = _record(entry, ("set", "value"), required=("set", "value"))
+            row = _list(fields["set"], "set"), exact(fields["value"])
+        yield row
+
+
+def _record(data: object, keys: Sequence[str], required: Sequence[str] = ()) -> Mapping[str, Any]:
+    fields = _mapping(data, "")
+    for key in fields:
+        if key not in keys:
+            raise InputError(f"unknown key {quoted(key)}", suggestion(key, keys))
+    for key in required:
+        if key not in fields:
+            raise InputError(f'the key "{key}" is missing', "Add it.")
+    return fields
+
+
+def _mapping(value: object, place: str) -> Mapping[str, Any]:
+    if not isinstance(value, dict | Mapping):
+        raise InputError(f"{_shown(value)} is not an object", "Write keys and values in braces.", place)
+    return value
+
+
+def _list(value: object, place: str) -> Sequence[Any]:
+    if not isinstance(value, list | tuple):
+        remedy = "Write the entries in square brackets, with commas between them."
+        raise InputError(f"{_shown(value)} is not a list", remedy, place)
+    return value
+
+
+def _name(value: object, place: str) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int | Numeral):
+        raise InputError(f"{_shown(value)} is not a name", "Write it as text in quotes.", place)
+    return str(value)
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, list | dict):
+        return "a list" if isinstance(value, list) else "an object"
+    return "null" if value is None else quoted(value)
+
+
+def to_dict(x: Instance) -> dict[str, Any]:
+    """The instance as in a file, ready for `json.dumps`. A Python function is written as its table."""
+    spelt = _spellings(x.universe)
+    data: dict[str, Any] = {"format": FORMAT, **({"name": x.name} if x.name else {})}
+    covered = set().union(*(outcome.covers for item in x.items for outcome in item.outcomes))
+    if len(covered.union(x.utility.mentions())) < len(x.universe):
+        data["universe"] = list(spelt.values())
+    if x.utility != Coverage():
+        data["utility"] = _utility_to_dict(x, spelt)
+    if x.goal is not None:
+        data["goal"] = text(x.goal)
+    data["items"] = [
+        {
+            "name": item.name,
+            "cost": text(item.cost),
+            "outcomes": [_outcome_to_dict(o, spelt, isinstance(x.utility, Demands)) for o in item.outcomes],
+        }
+        for item in x.items
+    ]
+    if x.scenarios is not None:
+        data["scenarios"] = [{"p": text(s.p), "outcomes": dict(s.outcomes)} for s in x.scenarios]
+    return data
+
+
+def _spellings(universe: Sequence[Element]) -> dict[Element, Element]:
+    """Each element as an integer or a string. From Python it may be a tuple, say."""
+    spelt = {e: e if isinstance(e, int | str) else element(str(e)) for e in universe}
+    if len(set(spelt.values())) < len(spelt):
+        raise InputError("two elements have the same text", "Use integers or strings as elements.")
+    return spelt
+
+
+def _outcome_to_dict(outcome: Outcome, spelt: Mapping[Element, Element], adds: bool) -> dict[str, Any]:
+    data: dict[str, Any] = {} if outcome.name is None else {"name": outcome.name}
+    if outcome.p is not None:
+        data["p"] = text(outcome.p)
+    if adds:
+        return data | {"adds": _amounts(outcome.adds, spelt)}
+    return data | {"covers": [spelt[e] for e in in_order(outcome.covers)]}
+
+
+def _utility_to_dict(x: Instance, spelt: Mapping[Element, Element]) -> dict[str, Any]:
+    if isinstance(x.utility, Coverage):
+        return {"kind": "coverage", "weights": _amounts(x.utility.weights, spelt)}
+    if isinstance(x.utility, Demands):
+        return {"kind": "demands", "demands": _amounts(x.utility.demands, spelt)}
+    if not isinstance(x.utility, Table) and len(x.universe) > MAX_CHECKED_TABLE:
+        cause = f"a function is written as a table, which is limited to {MAX_CHECKED_TABLE} elements"
+        raise InputError(cause, "Use Coverage or Demands, or fewer elements.")
+    subsets = ([x.universe[k] for k in members(mask)] for mask in range(1 << len(x.universe)))
+    values = [{"set": [spelt[e] for e in S], "value": text(x.utility(frozenset(S)))} for S in subsets]
+    return {"kind": "table", "values": values}
+
+
+def _amounts(given: Mapping[Element, Fraction], spelt: Mapping[Element, Element]) -> dict[str, str]:
+    return {str(spelt[e]): text(given[e]) for e in in_order(given)}

@@ -1,0 +1,67 @@
+"""Instances as text that the readers read back equal."""
+
+import json
+import re
+import warnings
+from collections.abc import Mapping
+from typing import Any
+
+from adaptgap.instances.files import bounds
+from adaptgap.instances.files.decoding import decode
+from adaptgap.instances.files.outcome_rows import csv_text, parse_csv
+from adaptgap.instances.files.schema import to_dict
+from adaptgap.theory.errors import InputError, Notice
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.numbers import MAX_DIGITS, exact, text
+
+
+def instance_bytes(x: Instance, form: str) -> bytes:
+    """The file's content in the form "json", "toml" or "csv". Refuses what could not be read back."""
+    data = to_dict(x)
+    written = {"json": _json_text, "toml": _toml_text, "csv": csv_text}[form](data)
+    try:
+        content = written.encode()
+    except UnicodeEncodeError:
+        raise InputError("a name holds half of a Unicode character", "Rename it.") from None
+    bounds.require_within(len(content), bounds.MAX_BYTES, "bytes")
+    if re.search(rf"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}", written):
+        raise InputError(f"a number is past the limit of {MAX_DIGITS:,} digits", "Shorten it.")
+    if form == "csv" and not _survives_csv(data, content):
+        cause = "CSV would change it: it has no items, a name with spaces around it, or an element with"
+        raise InputError(f"{cause} a space, a comma or the like", "Write a .json or a .toml file.")
+    return content
+
+
+def _json_text(value: Any, indent: str = "") -> str:
+    """One line for each item, scenario and value of a table."""
+    inner = indent + " "
+    if isinstance(value, dict) and (not indent or "values" in value):
+        lines = [f"{inner}{json.dumps(key)}: {_json_text(entry, inner)}" for key, entry in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}" + ("" if indent else "\n")
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        lines = [inner + json.dumps(entry, ensure_ascii=False) for entry in value]
+        return "[\n" + ",\n".join(lines) + f"\n{indent}]"
+    return json.dumps(value, ensure_ascii=False)
+
+
+def _toml_text(data: Mapping[str, Any]) -> str:
+    import tomli_w
+
+    return tomli_w.dumps(data, indent=2)
+
+
+def _survives_csv(data: Mapping[str, Any], content: bytes) -> bool:
+    """CSV has no way to escape a name, so the test is to read it back."""
+
+    def essence(items: list[Any]) -> list[Any]:
+        return [
+            (i["name"], text(exact(i["cost"])), text(exact(o["p"])), list(map(str, o["covers"])))
+            for i in items
+            for o in i["outcomes"]
+        ]
+
+    try:
+        with warnings.catch_warnings(action="ignore", category=Notice):
+            return essence(parse_csv(decode(content))["items"]) == essence(data["items"])
+    except InputError:
+        return False

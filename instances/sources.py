@@ -1,0 +1,40 @@
+"""`load`: an instance from wherever the command line can name one."""
+
+import os
+import re
+
+from adaptgap.instances import files
+from adaptgap.instances.files.repairs import tell_backstop
+from adaptgap.theory.atomic import PathLike
+from adaptgap.theory.errors import InputError, quoted
+from adaptgap.theory.model.instance import Instance
+
+__all__ = ["load"]
+
+
+def load(source: PathLike, *, normalize: bool = False, backstop: bool = False) -> Instance:
+    """The instance in a JSON, TOML or CSV file, on standard input ("-"), or of a family ("edifice:q=3,k=2").
+
+    Every number is read exactly from its text, and bad input raises InputError. Nothing is repaired
+    unasked: `normalize` rescales probabilities to sum to 1, and `backstop` appends an item that covers
+    everything. Each says what it changed, in a `Notice` warning.
+    """
+    if not isinstance(source, str | os.PathLike):
+        raise InputError(f"{quoted(source)} is not a file or a family", "Give a path or a family's name.")
+    if not isinstance(source, str) or not _names_a_family(source):
+        return files.read(source, normalize=normalize, backstop=backstop)
+    from adaptgap.instances import families
+
+    x = families.build(source)
+    if backstop:
+        tell_backstop(x := x.replace(backstop=True))
+    return x
+
+
+def _names_a_family(source: str) -> bool:
+    """A file that exists comes first. A misspelt family counts, so that it gets a suggestion."""
+    if source == "-" or (os.path.exists(source) and not os.path.isdir(source)):
+        return False
+    from adaptgap.instances import families
+
+    return families.is_family(source) or bool(re.fullmatch(r"[\w.-]{2,}:[^\\]*=.*", source))
