@@ -1,0 +1,196 @@
+"""Methods that look at instances one by one: sweeps, stored witnesses, lists of cases, measurements."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+from adaptgap.checkers.claims import Claim, Judgement, as_claim
+from adaptgap.checkers.domains import Domain, Listed
+from adaptgap.checkers.methods import Method, counted
+from adaptgap.checkers.verdicts import Verdict
+from adaptgap.theory.errors import InputError, printable, quoted
+from adaptgap.theory.limits import checkpoint
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.numbers import decimal, text, with_decimal
+
+ClaimLike = str | Callable[[Instance], Any] | Claim
+Trial = tuple[Instance, Judgement, Callable[[], Judgement]]  # The last part judges again, afresh.
+_MOST_NOTES = 4
+
+
+class Sweep(Method):
+    """A claim on every instance of a domain. `what` says what is checked on each, as a sentence's subject.
+
+    Instances that a user names take the place of the domain.
+    """
+
+    name = "sweep"
+    takes_instances = True
+
+    def __init__(self, claim: ClaimLike, over: "Domain | Any", what: str = "") -> None:
+        from adaptgap.checkers.domains import Classes
+
+        self.claim, self.what = as_claim(claim), what
+        self.over = over if isinstance(over, Domain) else Classes(over)
+
+    def parts(self) -> Sequence[Any]:
+        return self.over.parts()
+
+    def fingerprint(self) -> Any:
+        return [self.name, self.claim.fingerprint(), self.over.fingerprint()]
+
+    def trials(self, part: Any) -> Iterator[Trial]:
+        for x in self.over.instances(part):
+            yield x, self.claim.judge(x), partial(self.claim.confirm, x)
+
+    def run(self, part: Any) -> dict[str, Any]:
+        tally: dict[str, Any] = {"seen": 0, "met": 0, "open": 0, "notes": Counter(), "refuted": False}
+        worst: tuple[Instance, Judgement] | None = None
+        for x, judgement, again in self.trials(part):
+            checkpoint()
+            tally["seen"] += 1
+            tally["met"] += judgement.premise
+            tally["open"] += judgement.premise and judgement.holds is None
+            if judgement.note:
+                tally["notes"][judgement.note] += 1
+            if judgement.premise and judgement.holds is False:
+                tally["refuted"], worst = True, (x, self._confirmed(again()))
+                break
+            if judgement.ratio is not None and (worst is None or _strain(judgement) > _strain(worst[1])):
+                worst = (x, judgement)
+        if worst is not None:
+            x, judgement = worst
+            ratio = None if judgement.ratio is None else _packed(judgement.ratio)
+            tally["worst"] = [_packed(_strain(judgement)), ratio, judgement.detail, self.over.keep(x, part)]
+        return {**tally, "notes": dict(tally["notes"])}
+
+    def _confirmed(self, again: Judgement) -> Judgement:
+        if not again.premise or again.holds is not False:
+            cause = "it failed on an instance, and then did not fail on a copy of it"
+            raise InputError(cause, "Make it depend on the instance alone.", f"claim {quoted(self.claim.id)}")
+        return again
+
+    def settles(self, result: Mapping[str, Any]) -> bool:
+        return result["refuted"]
+
+    def conclude(self, id: str, results: Sequence[Mapping[str, Any]], complete: bool) -> Verdict:
+        seen, met, left_open = (sum(result[key] for result in results) for key in ("seen", "met", "open"))
+        counts: dict[str, Any] = {"instances": seen, "premise_met": met}
+        for result in filter(self.settles, results):
+            _, ratio, detail, kept = result["worst"]
+            which = "" if seen == 1 or not complete else f"number {seen:,} among "
+            which = which or ("" if isinstance(self.over, Listed) or complete else "one among ")
+            scope = f"{self.what or 'It'} fails on {which}{self.over.words()}, re-checked in exact arithmetic"
+            scope += f": {detail}." if detail else "."
+            return Verdict(id, "refuted", scope, self.over.restore(kept), ratio=_unpacked(ratio), **counts)
+        scope = self._coverage(seen, met, left_open, complete) + _notes(results)
+        if rows := [result["worst"] for result in results if "worst" in result]:
+            _, ratio, _, kept = max(rows, key=lambda row: Fraction(_unpacked(row[0]) or 0))
+            counts |= {"tightest": self.over.restore(kept), "ratio": _unpacked(ratio)}
+            scope += f" {'Tightest left' if met > 1 else 'Left'} over right: {short(counts['ratio'])}."
+        limited = bool(left_open) or not complete
+        verdict = self.over.verdict if met and not limited else "undecided"
+        return Verdict(id, verdict, scope, limited=limited, **counts)
+
+    def _coverage(self, seen: int, met: int, left_open: int, complete: bool) -> str:
+        what, where = self.what or "It", self.over.words()
+        if not complete:
+            held = f"{what} held on {counted(met - left_open, 'instance')} of the {seen:,} tried"
+            return f"Stopped before the end of {where}. {held}."
+        if not met:
+            return f"Not tested: its premise never held on {where} ({counted(seen, 'instance')})."
+        tried = f"{counted(seen, 'instance')}, {met:,} meeting the premise"
+        if left_open:
+            return f"{what} could not be decided on {left_open:,} of {where}: {tried}."
+        return f"{what} holds on {where}: {tried}."
+
+
+class Witness(Sweep):
+    """One stored instance on which a claim should fail. It is built and solved afresh at every run."""
+
+    name = "witness"
+
+    def __init__(self, claim: ClaimLike, build: Callable[[], Instance], description: str, what: str = ""):
+        super().__init__(claim, Listed(description, lambda: [build()]), what)
+
+
+class Cases(Sweep):
+    """A statement about a family. `test(case)` builds an instance, and returns it with a bool or a Judgement.
+
+    The description must name exactly the cases. Each case is a part of the work.
+    """
+
+    name = "cases"
+    takes_instances = False
+
+    def __init__(
+        self,
+        test: Callable[[Any], tuple[Instance, bool | Judgement]],
+        cases: Iterable[Any],
+        description: str,
+        what: str = "",
+    ) -> None:
+        super().__init__(test, Listed(description, list), what)
+        self.test, self.cases = test, list(cases)
+
+    def parts(self) -> Sequence[int]:
+        return range(len(self.cases))
+
+    def trials(self, part: int) -> Iterator[Trial]:
+        def judged() -> tuple[Instance, Judgement]:
+            x, answer = self.test(self.cases[part])
+            return x, answer if isinstance(answer, Judgement) else Judgement(True, bool(answer))
+
+        yield *judged(), lambda: judged()[1]
+
+
+class Measure(Method):
+    """Figures for an asymptotic statement. `row(case)` maps column names to Fractions, integers or text."""
+
+    name = "measurement"
+
+    def __init__(self, row: Callable[[Any], Mapping[str, Any]], cases: Iterable[Any], description: str):
+        self.row, self.cases, self.description = row, list(cases), description
+
+    def parts(self) -> Sequence[int]:
+        return range(len(self.cases))
+
+    def run(self, part: int) -> list[list[str]]:
+        row = self.row(self.cases[part])
+        return [
+            [key, text(value) if isinstance(value, Fraction) else str(value)] for key, value in row.items()
+        ]
+
+    def conclude(self, id: str, results: Sequence[Any], complete: bool) -> Verdict:
+        figures = tuple(map(dict, results))
+        if not complete:
+            scope = f"Stopped after {len(results)} of {len(self.cases)} cases of: {self.description}."
+            return Verdict(id, "undecided", scope, figures=figures, limited=True)
+        scope = f"{self.description}. No finite check decides an asymptotic statement."
+        return Verdict(id, "measured", scope, figures=figures)
+
+
+def short(number: Fraction) -> str:
+    """The number in full where that is short enough to read."""
+    return with_decimal(number) if len(text(number)) <= 13 else f"about {decimal(number)}"
+
+
+def _strain(judgement: Judgement) -> Fraction:
+    return (judgement.ratio or Fraction(0)) if judgement.strain is None else judgement.strain
+
+
+def _packed(number: Fraction) -> list[str]:
+    """In hexadecimal, which Python reads back at any length."""
+    return [hex(number.numerator), hex(number.denominator)]
+
+
+def _unpacked(pair: Sequence[str] | None) -> Fraction | None:
+    return None if pair is None else Fraction(int(pair[0], 16), int(pair[1], 16))
+
+
+def _notes(results: Sequence[Mapping[str, Any]]) -> str:
+    notes = sum((Counter(result["notes"]) for result in results), Counter())
+    ranked = sorted(notes.items(), key=lambda pair: (-pair[1], pair[0]))[:_MOST_NOTES]
+    return "".join(f" On {count:,}, {printable(note)}." for note, count in ranked)
