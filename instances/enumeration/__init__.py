@@ -1,1 +1,5 @@
-"""Every instance of a shape."""
+"""Every instance of a shape, once for each class."""
+
+from adaptgap.instances.enumeration.shape import Shape
+
+__all__ = ["Shape"]

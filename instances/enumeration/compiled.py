@@ -1,0 +1,99 @@
+"""Orderly generation as a kernel: the same rows as `orderly.rows`, in the same order, a block at a time."""
+
+import functools
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from adaptgap.instances.enumeration.kinds import Kinds
+from adaptgap.instances.enumeration.orderly import Part
+from adaptgap.theory.kernels.jit import kernel
+from adaptgap.theory.limits import checkpoint, reserve
+
+_EFFORT = 20_000_000  # Table look-ups in one call, which nothing can interrupt.
+
+
+def blocks(kinds: Kinds, items: int, every: bool, part: Part, size: int) -> Iterator[np.ndarray]:
+    """Arrays of at most `size` rows."""
+    images, sure = _tables(kinds)
+    row, stop = (np.array([*prefix, *[prefix[-1]] * (items - len(prefix))], np.int64) for prefix in part)
+    steps = 1 + _EFFORT // (images.shape[1] * items)
+    while row.tolist() < stop.tolist():
+        checkpoint()
+        block = np.empty((size, items), np.int64)
+        if count := _fill(block, row, stop, images, sure, 0 if every else kinds.full, steps):
+            yield block[:count]
+
+
+@functools.lru_cache(1)
+def _tables(kinds: Kinds) -> tuple[np.ndarray, np.ndarray]:
+    renamings = math.factorial(kinds.elements)
+    reserve(4 * len(kinds) * renamings)
+    images = np.empty((len(kinds), renamings), np.int32)
+    for t in range(len(kinds)):
+        images[t] = kinds.images(t)
+    return images, np.array(kinds.sure, np.int64)
+
+
+@kernel
+def _fill(
+    block: np.ndarray,
+    row: np.ndarray,
+    stop: np.ndarray,
+    images: np.ndarray,
+    sure: np.ndarray,
+    needed: int,
+    steps: int,
+) -> int:
+    """Move `row` on towards `stop`, writing the least feasible rows into the block. Returns their number."""
+    m, count = len(row), 0
+    image = np.empty(m, np.int64)
+    known = 0  # The prefix of this length is known to be least.
+    for _ in range(steps):
+        if count == len(block) or not _before(row, stop, m):
+            break
+        while known < m - 1 and _is_least(row, known + 1, images, image):
+            known += 1
+        if known == m - 1:
+            covered = 0
+            for i in range(m):
+                covered |= sure[row[i]]
+            if covered & needed == needed and _is_least(row, m, images, image):
+                for i in range(m):
+                    block[count, i] = row[i]
+                count += 1
+        # Skip all rows that share the first prefix that is not least.
+        while known > 0 and row[known] == len(sure) - 1:
+            known -= 1
+        following = row[known] + 1
+        for i in range(known, m):
+            row[i] = following
+    return count
+
+
+@kernel
+def _is_least(row: np.ndarray, length: int, images: np.ndarray, image: np.ndarray) -> bool:
+    for g in range(1, images.shape[1]):
+        lowest = images[row[0], g]
+        for i in range(1, length):
+            lowest = min(lowest, images[row[i], g])
+        if lowest > row[0]:  # The usual case, which needs no sorting.
+            continue
+        for i in range(length):
+            t, place = images[row[i], g], i
+            while place > 0 and image[place - 1] > t:
+                image[place] = image[place - 1]
+                place -= 1
+            image[place] = t
+        if _before(image, row, length):
+            return False
+    return True
+
+
+@kernel
+def _before(a: np.ndarray, b: np.ndarray, length: int) -> bool:
+    for i in range(length):
+        if a[i] != b[i]:
+            return a[i] < b[i]
+    return False

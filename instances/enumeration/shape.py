@@ -1,0 +1,142 @@
+"""A shape: a finite set of small independent coverage instances."""
+
+import functools
+import itertools
+import math
+import numbers
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass
+from fractions import Fraction
+from typing import Any
+
+from adaptgap.instances.enumeration import orderly
+from adaptgap.instances.enumeration.burnside import count_classes
+from adaptgap.instances.enumeration.kinds import Kind, Kinds
+from adaptgap.instances.enumeration.orderly import Part
+from adaptgap.theory.errors import InputError, quoted
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item, at_least_zero, fill
+from adaptgap.theory.model.sets import members
+from adaptgap.theory.numbers import Number, text
+
+MAX_SIZE = 200  # Items, and elements.
+_MAX_TABLE = 60_000_000  # Entries in the kernel's table of every kind under every renaming.
+_WORTH_COMPILING = 5_000_000  # Renamings of classes. Plain Python tries fewer before a compiler is done.
+
+
+@dataclass(frozen=True, init=False)
+class Shape:
+    """All feasible independent coverage instances with exactly these numbers of items and elements.
+
+    An item has at most `outcomes` distinct outcomes, with probabilities that are positive multiples of
+    1/`denominator`, and one of the `costs`. With `backstop`, every instance gets one, so none is infeasible.
+    Iterating gives one instance of each class (up to renaming items and elements), always in the same order,
+    in memory that does not grow with their number.
+
+    >>> shape = Shape(items=2, elements=2)
+    >>> shape.count(), len(list(shape))
+    (10, 10)
+    """
+
+    items: int
+    elements: int
+    outcomes: int
+    denominator: int
+    costs: tuple[Fraction, ...]
+    backstop: bool
+
+    def __init__(
+        self,
+        *,
+        items: int,
+        elements: int,
+        outcomes: int = 2,
+        denominator: int = 2,
+        costs: Iterable[Number] = (1,),
+        backstop: bool = False,
+    ) -> None:
+        fill(self, items=_whole(items, "items", MAX_SIZE), elements=_whole(elements, "elements", MAX_SIZE))
+        fill(self, outcomes=_whole(outcomes, "outcomes"), denominator=_whole(denominator, "denominator"))
+        if isinstance(costs, str) or not isinstance(costs, Iterable):
+            raise InputError(f"{quoted(costs)} is not a list", "Give one like [1, 2].", "costs")
+        fill(self, costs=tuple(sorted({at_least_zero(c, "costs") for c in costs})), backstop=bool(backstop))
+        if not self.costs:
+            raise InputError("the list is empty", "Give at least one cost.", "costs")
+
+    def __str__(self) -> str:
+        """The flags that describe it on the command line."""
+        sizes = (
+            f"--{name} {getattr(self, name)}" for name in ("items", "elements", "outcomes", "denominator")
+        )
+        return f"{' '.join(sizes)} --costs {','.join(map(text, self.costs))}{' --backstop' * self.backstop}"
+
+    def to_dict(self) -> dict[str, Any]:
+        """The arguments, fit for JSON."""
+        return {**asdict(self), "costs": [text(cost) for cost in self.costs]}
+
+    def count(self) -> int:
+        """The number of classes, by Burnside's lemma: at once, even if they are far too many to list."""
+        return _count(self)
+
+    def __iter__(self) -> Iterator[Instance]:
+        return self.instances(((0,), (len(kinds_of(self)),)))
+
+    def parts(self, size: int = 500) -> Iterator[Part]:
+        """Split the classes into consecutive parts of at most `size`. A part is JSON, and may be empty."""
+        return orderly.parts(kinds_of(self), self.items, _whole(size, "size"))
+
+    def instances(self, part: Part) -> Iterator[Instance]:
+        """The instances of one of the `parts`."""
+        if self.count() * math.factorial(self.elements) > _WORTH_COMPILING:
+            rows = (row for block in blocks(self, part, 1000) for row in block.tolist())
+            return (instance_of(self, row) for row in rows)
+        return (instance_of(self, row) for row in plain_rows(self, part))
+
+
+def plain_rows(shape: Shape, part: Part) -> Iterator[orderly.Row]:
+    return orderly.rows(kinds_of(shape), shape.items, shape.backstop, part)
+
+
+def blocks(shape: Shape, part: Part, size: int) -> Iterator[Any]:
+    """The part's rows in numpy arrays of at most `size`: from the kernel, if its table is not too large."""
+    import numpy as np
+
+    from adaptgap.instances.enumeration import compiled
+
+    kinds = kinds_of(shape)
+    if len(kinds) * math.factorial(shape.elements) <= _MAX_TABLE:
+        yield from compiled.blocks(kinds, shape.items, shape.backstop, part, size)
+    else:
+        rows = plain_rows(shape, part)
+        while block := list(itertools.islice(rows, size)):
+            yield np.array(block, np.int64)
+
+
+def instance_of(shape: Shape, row: Sequence[int]) -> Instance:
+    kinds = kinds_of(shape)
+    items = [_item(i, kinds.all[t], shape.denominator) for i, t in enumerate(row)]
+    return Instance(items, universe=range(1, shape.elements + 1), backstop=shape.backstop, check=False)
+
+
+@functools.lru_cache(2)
+def kinds_of(shape: Shape) -> Kinds:
+    return Kinds(shape.elements, shape.outcomes, shape.denominator, shape.costs)
+
+
+@functools.lru_cache(16)
+def _count(s: Shape) -> int:
+    return count_classes(s.items, s.elements, s.outcomes, s.denominator, len(s.costs), s.backstop)
+
+
+@functools.lru_cache(4096)
+def _item(i: int, kind: Kind, denominator: int) -> Item:
+    outcomes = [(Fraction(p, denominator), [e + 1 for e in members(mask)]) for mask, p in kind.law]
+    return Item(f"X{i + 1}", kind.cost, outcomes)
+
+
+def _whole(value: object, name: str, most: float = math.inf) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < 1:
+        raise InputError(f"{quoted(value)} is not a whole number from 1 on", "Give one that is.", name)
+    if int(value) > most:
+        raise InputError(f"{quoted(value)} is past the limit of {most}", "Give fewer.", name)
+    return int(value)
