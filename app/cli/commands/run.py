@@ -1,0 +1,123 @@
+"""`adaptgap run`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.instances.sources import load
+from adaptgap.theory import atomic
+from adaptgap.theory.algorithms import ALGORITHMS, Run, run
+from adaptgap.theory.errors import InputError, listed
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.numbers import decimal, text, with_decimal
+
+
+def command(
+    algorithm: Annotated[str, typer.Argument(metavar="ALGORITHM", help=", ".join(ALGORITHMS) + ".")],
+    source: options.Source,
+    rounds: Annotated[int | None, typer.Option(help="For r-round and ggn (default 2).")] = None,
+    ties: Annotated[
+        str,
+        typer.Option(metavar="first|best|worst", help="For the two greedy rules. first: the file's order."),
+    ] = "first",
+    seed: options.Seed = 0,
+    model: Annotated[str, typer.Option(metavar="threshold|batch", help="The form of r-round.")] = "threshold",
+    failure: Annotated[
+        str, typer.Option(metavar="ε", help="How often the batch form may miss the goal.")
+    ] = "0",
+    given: Annotated[str | None, typer.Option(metavar="a,b", help="Select's set S (default empty).")] = None,
+    alpha: Annotated[str | None, typer.Option(metavar="α", help="Select's α (default Q/Δ).")] = None,
+    variant: Annotated[
+        str, typer.Option(metavar="auto|exact|sampled", help="auto: exact while that is within reach.")
+    ] = "auto",
+    samples: Annotated[int, typer.Option(help="Sampled variant: realizations that a round plans on.")] = 1000,
+    trials: Annotated[int, typer.Option(help="Sampled variant: plays that estimate the cost.")] = 200,
+    policy: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save the policy of an exact run.")
+    ] = None,
+    normalize: options.Normalize = False,
+    backstop: options.Backstop = False,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Run one of the paper's algorithms, or a greedy baseline, and give its expected cost.
+
+    The cost is exact up to 8 items, and usually far beyond. For a randomized algorithm it is the exact cost
+    of the policy that the seed gives. Out of exact reach, a sampled variant runs and is labelled.
+    """
+    options.one_of(algorithm, ALGORITHMS, "ALGORITHM")
+    atomic.require_folder(policy)
+    if policy and algorithm in ("non-adapt-greedy", "select"):
+        raise InputError(f"{algorithm} picks a set, and has no policy", "Leave out --policy.")
+    if policy and variant == "sampled":
+        raise InputError("a sampled policy is too large to list", "Leave out --policy or --variant.")
+    try:
+        with supervised(time_limit, memory_limit):
+            x = load(source, normalize=normalize, backstop=backstop)
+            S = [] if not given else [given] if given in (i.name for i in x.items) else given.split(",")
+            variant = "exact" if policy and variant == "auto" else variant
+            asked: dict[str, Any] = {"rounds": rounds, "ties": ties, "seed": seed, "model": model}
+            asked |= {"failure": failure, "given": [name.strip() for name in S], "alpha": alpha}
+            result = run(algorithm, x, **asked, variant=variant, samples=samples, trials=trials)
+            if policy and result.policy:
+                result.policy.save(policy)
+    except output.STOPS as stop:
+        if isinstance(known := getattr(stop, "partial", None), Run):
+            output.emit_partial(stop, _data(known), _lines(x, known, ties, seed), as_json)
+        raise
+    output.emit(_data(result), _lines(x, result, ties, seed), as_json)
+
+
+def _data(result: Run) -> dict[str, Any]:
+    """A simulated number is a rounded decimal, so that it does not pass for an exact one."""
+    show = decimal if result.trials else text
+    data = {
+        "algorithm": result.algorithm,
+        "cost": show(result.cost),
+        "exact": result.exact,
+        "variant": "exact" if result.exact else "sampled",
+        "interval": result.interval and [show(end) for end in result.interval],
+        "trials": result.trials,
+        "items": result.items,
+        "value": result.value,
+        "rounds": result.policy and result.policy.rounds,
+        "failure": None if result.failure is None else show(result.failure),
+    }
+    return {key: value for key, value in data.items() if value is not None}
+
+
+def _lines(x: Instance, result: Run, ties: str, seed: int) -> Iterator[str]:
+    policy, terms = result.policy, []
+    if policy and policy.rounds:
+        one, many = ("batch", "batches") if policy.model == "batch" else ("round", "rounds")
+        terms.append(f"{policy.rounds} {one if policy.rounds == 1 else many}")
+    if result.algorithm.endswith("greedy"):
+        terms.append(f"{ties} ties")
+    if result.algorithm in ("select", "r-round") or not result.exact:
+        terms.append(f"seed {seed}")
+    yield f"{result.algorithm} ({', '.join(terms)})"
+    if result.trials and result.interval:
+        low, high = map(decimal, result.interval)
+        yield f"simulated cost ≈ {decimal(result.cost)} (about 95% confidence: {low} to {high}; {result.trials:,} plays)"
+    else:
+        yield f"{'expected cost' if policy else 'cost'} = {with_decimal(result.cost)}"
+    if result.failure is not None:
+        yield _failure(result.failure, result.trials)
+    if result.items is not None:
+        yield f"items: {listed(result.items, 200) or 'none'}"
+    if result.value is not None:
+        yield f"F = {with_decimal(result.value)}, of Q = {text(x.Q)}"
+    if not result.exact and result.algorithm != "greedy":
+        yield "This is the sampled variant, which carries no guarantee."
+
+
+def _failure(failure: Fraction, trials: int | None) -> str:
+    if trials:
+        return f"it missed the goal in {text(failure * trials)} of the plays"
+    return f"it misses the goal with probability {with_decimal(failure)}"

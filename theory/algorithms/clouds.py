@@ -1,0 +1,217 @@
+"""The sampled variant's stand-in for a law: a cloud of realizations of independent items.
+
+Floats here only choose orderings. Amounts are shares of Q, and costs shares of the largest, so that none
+overflows. A policy is then played on exact states.
+"""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from adaptgap.theory.algorithms.laws import Forecast, scaled
+from adaptgap.theory.limits import checkpoint, reserve
+from adaptgap.theory.model.instance import Instance, State
+from adaptgap.theory.model.sets import members
+from adaptgap.theory.model.utility import Cover, Coverage, Demands
+
+_NOISE = 1e-12  # What rounding may leave of a deficit that is really 0.
+_MOST_DRAWS = 10**18  # For numpy's integers. By then every realization has been drawn.
+
+
+class Gauge:
+    """Any utility, on many covers at once. Outcomes are numbered through all items."""
+
+    def __init__(self, x: Instance, size: int) -> None:
+        self.x, self.z, self.size = x, scaled(x), size
+        self.pairs = [(i, o) for i, row in enumerate(x.chances) for o, _ in row]
+        self.p = np.array([float(p) for row in x.chances for _, p in row])
+        self.first = np.cumsum([0, *map(len, x.chances)])
+        dearest = max(self.z.costs) or 1
+        self.costs = np.array([max(cost / dearest, 1e-200) for cost in self.z.costs])
+        self.free = np.array([not cost for cost in self.z.costs])
+        reserve(24 * size * len(self.pairs))
+
+    def cloud(self, state: State, rng: random.Random) -> Cloud:
+        """`size` realizations from this state. An item's outcomes are drawn when it is listed."""
+        points = np.repeat(self.point(state.cover), self.size, axis=0)
+        unused = np.array([not state.used >> i & 1 for i in range(len(self.x.items))])
+        return Cloud(self, unused, points, np.ones(self.size), np.random.default_rng(rng.getrandbits(64)))
+
+    def point(self, cover: Cover) -> NDArray:
+        return np.array([cover], dtype=object)
+
+    def join(self, points: NDArray, outcomes: NDArray) -> NDArray:
+        return points | self._covers[outcomes]
+
+    def deficits(self, points: NDArray) -> NDArray:
+        checkpoint()
+        return np.array([float(self.z.deficit(cover) / self.z.Q) for cover in points])
+
+    def gains(self, points: NDArray, deficits: NDArray, weights: NDArray) -> NDArray:
+        """For each item, the weighted sum of its expected gains on these points."""
+        distinct, where = np.unique(points, return_inverse=True)
+        weights, now = np.bincount(where, weights), self.deficits(distinct)
+        return self.by_item(np.array([weights @ (now - self.deficits(distinct | c)) for c in self._covers]))
+
+    def by_item(self, amounts: NDArray) -> NDArray:
+        """From something for each outcome to its expectation for each item."""
+        return np.add.reduceat((amounts.T * self.p).T, self.first[:-1])
+
+    def best_buys(self, gains: NDArray, unused: NDArray) -> list[int]:
+        useful = unused & (gains > 0)
+        if (useful & self.free).any():
+            return [int((useful & self.free).argmax())]
+        ratios = useful * gains / self.costs
+        # The margin lets the file's order, and not the rounding, break a tie.
+        return [int((ratios >= ratios.max() * (1 - _NOISE)).argmax())] if ratios.max() > 0 else []
+
+    @cached_property
+    def _covers(self) -> NDArray:
+        return np.array([self.x.covers[i][o] for i, o in self.pairs], dtype=object)
+
+
+class AdditiveGauge(Gauge):
+    """Coverage and demands. A point is what each element or row still lacks, capped at Q."""
+
+    def __init__(self, x: Instance, size: int) -> None:
+        super().__init__(x, size)
+        assert isinstance(x.utility, Coverage | Demands)
+        self.coverage = isinstance(x.utility, Coverage)
+        full = x.utility.weight if isinstance(x.utility, Coverage) else x.utility.demands.__getitem__
+        caps = [min(full(e), x.Q) for e in x.universe]
+        self.caps = np.array([float(cap / x.Q) for cap in caps])
+        self.slack = float(sum(caps) / x.Q - 1)
+        reserve(8 * len(caps) * (3 * len(self.pairs) + 4 * size))
+        self.adds = np.array([self._amounts(x.covers[i][o]) for i, o in self.pairs])
+        self.hits = (self.adds > 0).astype(float)
+        self.chances = self.by_item(self.hits)
+
+    def _amounts(self, cover: Cover) -> NDArray:
+        checkpoint()
+        if not self.coverage:
+            return np.array([float(min(total, self.x.Q) / self.x.Q) if total else 0.0 for total in cover])
+        amounts, covered = np.zeros(len(self.caps)), list(members(cover))
+        amounts[covered] = self.caps[covered]
+        return amounts
+
+    def point(self, cover: Cover) -> NDArray:
+        return (self.caps - self._amounts(cover))[None]
+
+    def join(self, points: NDArray, outcomes: NDArray) -> NDArray:
+        return np.maximum(points - self.adds[outcomes], 0)
+
+    def deficits(self, points: NDArray) -> NDArray:
+        deficits = points.sum(axis=1) - self.slack
+        return deficits if self.z.has_product_form else deficits * (deficits > _NOISE)
+
+    def gains(self, points: NDArray, deficits: NDArray, weights: NDArray) -> NDArray:
+        if self.z.has_product_form:
+            return self.chances @ (weights @ points)
+        if self.coverage:
+            return self.by_item(weights @ np.minimum(points @ self.hits.T, deficits[:, None]))
+        gains = np.zeros((len(self.p), len(points)))
+        for amount, where in self._by_amount:
+            checkpoint()
+            gains[where.any(axis=1)] += where[where.any(axis=1)] @ np.minimum(points, amount).T
+        return self.by_item(np.minimum(gains, deficits) @ weights)
+
+    @cached_property
+    def _by_amount(self) -> list[tuple[float, NDArray]]:
+        amounts = np.unique(self.adds[self.adds > 0])
+        reserve(len(amounts) * self.adds.size)
+        return [(amount, self.adds == amount) for amount in amounts]
+
+
+def gauge(x: Instance, size: int) -> Gauge:
+    return (AdditiveGauge if isinstance(x.utility, Coverage | Demands) else Gauge)(x, size)
+
+
+@dataclass
+class Cloud:
+    """Weighted points. Conditioning filters them, so an event that none meets counts as impossible."""
+
+    gauge: Gauge
+    unused: NDArray
+    points: NDArray
+    weights: NDArray
+    rng: np.random.Generator
+    branches: bool = False  # Whether a point may split into all outcomes of an item, while there is room.
+
+    @property
+    def mass(self) -> Fraction:
+        return Fraction(len(self.points), self.gauge.size)
+
+    @cached_property
+    def deficits(self) -> NDArray:
+        return self.gauge.deficits(self.points)
+
+    @cached_property
+    def deficit(self) -> float:
+        return float(self.weights @ self.deficits / self.weights.sum())
+
+    def after(self, i: int) -> Cloud:
+        checkpoint()
+        g, points, weights = self.gauge, self.points, self.weights
+        own = np.arange(g.first[i], g.first[i + 1])
+        if self.branches and len(points) * len(own) <= g.size:
+            outcomes = np.tile(own, len(points))
+            points, weights = points.repeat(len(own), axis=0), weights.repeat(len(own)) * g.p[outcomes]
+        else:
+            outcomes = own[np.searchsorted(np.cumsum(g.p[own[:-1]]), self.rng.random(len(points)), "right")]
+        return Cloud(g, _without(self.unused, i), g.join(points, outcomes), weights, self.rng, self.branches)
+
+    def above(self, deficit: int) -> Cloud:
+        kept = self.deficits > (2 * deficit + 1) / (2 * self.gauge.z.Q)
+        return Cloud(self.gauge, self.unused, self.points[kept], self.weights[kept], self.rng)
+
+    def best_buys(self, relative: bool = False) -> list[int]:
+        checkpoint()
+        weights = self.weights / np.maximum(self.deficits, 1e-100) if relative else self.weights
+        return self.gauge.best_buys(self.gauge.gains(self.points, self.deficits, weights), self.unused)
+
+    def samples(self, count: int, rng: random.Random) -> Iterator[Forecast]:
+        drawn = self.rng.multinomial(min(count, _MOST_DRAWS), self.weights / self.weights.sum()).nonzero()[0]
+        met = set()
+        for n in self.rng.permutation(drawn[self.deficits[drawn] > 0]):
+            point = self.points[n : n + 1]
+            if (key := point[0] if point.dtype == object else point.tobytes()) not in met:
+                met.add(key)
+                yield self._forecast(point)
+
+    def _forecast(self, point: NDArray) -> Forecast:
+        if isinstance(self.gauge, AdditiveGauge) and self.gauge.z.has_product_form:
+            return FloatProduct(self.gauge, self.unused, point[0])
+        return Cloud(self.gauge, self.unused, point, np.ones(1), self.rng, branches=True)
+
+
+@dataclass
+class FloatProduct:
+    """F in product form, which needs no sample: the expected uncovered weight of each element."""
+
+    gauge: AdditiveGauge
+    unused: NDArray
+    missed: NDArray
+
+    @property
+    def deficit(self) -> float:
+        return float(self.missed.sum())
+
+    def after(self, i: int) -> FloatProduct:
+        return FloatProduct(self.gauge, _without(self.unused, i), self.missed * (1 - self.gauge.chances[i]))
+
+    def best_buys(self) -> list[int]:
+        checkpoint()
+        return self.gauge.best_buys(self.gauge.chances @ self.missed, self.unused)
+
+
+def _without(unused: NDArray, i: int) -> NDArray:
+    unused = unused.copy()
+    unused[i] = False
+    return unused

@@ -1,0 +1,31 @@
+"""A count of exact work. It decides what is within reach, so the answer does not depend on a clock."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from adaptgap.theory.limits import checkpoint
+
+_left: ContextVar[float] = ContextVar("steps left", default=math.inf)
+
+
+class OutOfReach(Exception):
+    """The steps that `allowance` granted are used up."""
+
+
+@contextmanager
+def allowance(steps: float) -> Iterator[None]:
+    token = _left.set(steps)
+    try:
+        yield
+    finally:
+        _left.reset(token)
+
+
+def spend(steps: int) -> None:
+    checkpoint()
+    if (left := _left.get()) < math.inf:
+        if steps > left:
+            raise OutOfReach
+        _left.set(left - steps)

@@ -1,0 +1,25 @@
+"""What running an algorithm gives."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from adaptgap.theory.model.policy import Policy
+
+
+@dataclass(frozen=True)
+class Run:
+    """The expected cost of an algorithm's policy, or the plain cost of the set that it picks.
+
+    If `exact` is false, this is the sampled variant, which carries no guarantee. A policy's `cost` is
+    then its mean over `trials` simulated plays, and `interval` is an approximate 95% confidence interval.
+    """
+
+    algorithm: str
+    cost: Fraction
+    exact: bool = True
+    policy: Policy | None = None  # None for an algorithm that picks a set.
+    items: tuple[str, ...] | None = None  # A non-adaptive choice, in the order picked.
+    value: Fraction | None = None  # F of the set picked, with any given items, if it is known exactly.
+    failure: Fraction | None = None  # How often a batch policy misses the goal.
+    interval: tuple[Fraction, Fraction] | None = None
+    trials: int | None = None

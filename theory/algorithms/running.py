@@ -1,0 +1,156 @@
+"""`run`: any algorithm by name, exact where that is within reach and sampled beyond."""
+
+import functools
+import math
+import random
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from fractions import Fraction
+
+from adaptgap.theory.algorithms import adaptive_greedy, rounds, selection
+from adaptgap.theory.algorithms.effort import OutOfReach, allowance
+from adaptgap.theory.algorithms.laws import forecast, scaled
+from adaptgap.theory.algorithms.results import Run
+from adaptgap.theory.algorithms.rounds import MAX_ROUNDS, allowed_failure, require_count
+from adaptgap.theory.algorithms.simulation import simulate
+from adaptgap.theory.errors import InputError, notice, quoted, suggestion
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.policy import Policy, Round
+from adaptgap.theory.numbers import Number
+
+ALGORITHMS = ("greedy", "non-adapt-greedy", "select", "r-round", "ggn")
+VARIANTS = ("auto", "exact", "sampled")
+ALWAYS_EXACT = 8  # Items.
+EXACT_STEPS = 10_000_000  # A few seconds' work.
+DEFAULT_ROUNDS = 2
+
+
+def run(
+    algorithm: str,
+    x: Instance,
+    *,
+    rounds: int | None = None,
+    ties: str = "first",
+    seed: int = 0,
+    model: str = "threshold",
+    failure: Number = 0,
+    given: Iterable[str] = (),
+    alpha: Number | None = None,
+    variant: str = "auto",
+    samples: int = 1000,
+    trials: int = 200,
+) -> Run:
+    """Run "greedy", "non-adapt-greedy", "select", "r-round" or "ggn". See the function of each name.
+
+    The result is exact up to 8 items, with correlated items, under best or worst ties, and wherever a
+    fixed amount of work is enough. Otherwise it is the sampled variant, with `exact` false: each round
+    plans on `samples` realizations, and the cost is the mean of `trials` plays. `variant` set to "exact"
+    or "sampled" overrides that choice. The same arguments always give the same result.
+    """
+    for word, choices in ((algorithm, ALGORITHMS), (variant, VARIANTS)):
+        if word not in choices:
+            raise InputError(f"{quoted(word)} is not known", suggestion(word, choices))
+    in_rounds = algorithm in ("r-round", "ggn")
+    if rounds is not None and not in_rounds:
+        notice(f"{algorithm} does not play in rounds, so their number is ignored.")
+    r = rounds if in_rounds and rounds is not None else DEFAULT_ROUNDS
+    names = [x.items[i].name for i in selection.indices(x, given)]
+    job = _Job(algorithm, x, r, ties, seed, model, allowed_failure(model, failure), names, alpha)
+    job.check()
+    require_count(samples, "samples", 10**7)
+    require_count(trials, "trials", least=10)
+    obstacle = job.obstacle()
+    if variant == "sampled" and obstacle:
+        raise InputError(f"there is no sampled variant {obstacle}", "Leave out --variant.")
+    if variant != "sampled":
+        unlimited = variant == "exact" or obstacle or len(x.items) <= ALWAYS_EXACT
+        with suppress(OutOfReach), allowance(math.inf if unlimited else EXACT_STEPS):
+            return job.exact()
+    return job.sampled(samples, trials)
+
+
+@dataclass(frozen=True)
+class _Job:
+    algorithm: str
+    x: Instance
+    r: int
+    ties: str
+    seed: int
+    model: str
+    failure: Fraction
+    given: list[str]
+    alpha: Number | None
+
+    def check(self) -> None:
+        """Refuse an option that would change the answer if the algorithm could honour it."""
+        adaptive_greedy.require_ties(self.ties)
+        require_count(self.r, "rounds", MAX_ROUNDS)
+        for what, asked, takers in (
+            (f"--ties {self.ties}", self.ties != "first", ("greedy", "non-adapt-greedy")),
+            ("--model batch", self.model == "batch", ("r-round",)),
+            ("--given or --alpha", self.given or self.alpha is not None, ("select",)),
+        ):
+            if asked and self.algorithm not in takers:
+                raise InputError(
+                    f"{self.algorithm} does not take {what}", f"It is for {' and '.join(takers)}."
+                )
+        if self.algorithm != "greedy" and not self.x.independent:
+            notice(f"The items are correlated, so the guarantee of {self.algorithm} does not apply.")
+
+    def obstacle(self) -> str | None:
+        """Why sampling cannot stand in for the exact run, if it cannot."""
+        if not self.x.independent:
+            return "for correlated items, whose scenarios are all played"
+        if self.ties != "first":
+            return f"for the {self.ties} ties, which need every state"
+        if self.model == "batch" and not self.failure:
+            return "of a batch that may never fail, as no sample shows that"
+        return None if self.x.Q else "for the goal 0"
+
+    def exact(self) -> Run:
+        match self.algorithm:
+            case "greedy":
+                return adaptive_greedy.greedy(self.x, ties=self.ties)
+            case "non-adapt-greedy":
+                return selection.non_adapt_greedy(self.x, ties=self.ties)
+            case "select":
+                return selection.select(self.x, self.given, alpha=self.alpha, seed=self.seed)
+            case "ggn":
+                return rounds.ggn(self.x, self.r)
+        return rounds.r_round(self.x, self.r, seed=self.seed, model=self.model, failure=self.failure)
+
+    def sampled(self, samples: int, trials: int) -> Run:
+        if self.algorithm in ("non-adapt-greedy", "select"):
+            return self._sampled_set(samples)
+        policy = self._sampled_policy(samples)
+        result = simulate(self.algorithm, policy, trials, self.seed)
+        return replace(result, items=rounds.whole_ordering(policy))
+
+    def _sampled_policy(self, samples: int) -> Policy:
+        x = self.x
+        if self.algorithm == "greedy":  # Its rule needs no sample: only its cost does.
+            rule = functools.lru_cache(10_000)(functools.partial(adaptive_greedy.greedy_items, x))
+            return Policy(x, lambda position: Round((rule(position.state)[0],)))
+        from adaptgap.theory.algorithms.clouds import gauge
+
+        believe = gauge(x, samples).cloud
+        if self.algorithm == "ggn":
+            return rounds.ggn_policy(x, self.r, self.seed, believe)
+        return rounds.r_round_policy(
+            x, rounds.Terms.of(x, self.r), self.seed, self.model, self.failure, believe
+        )
+
+    def _sampled_set(self, samples: int) -> Run:
+        """The set's cost is known, so its interval is a point: what the sample affects is the choice."""
+        from adaptgap.theory.algorithms.clouds import gauge
+
+        x, rng, S = self.x, random.Random(self.seed), selection.indices(self.x, self.given)
+        cloud = selection.after_all(gauge(x, samples).cloud(x.start, rng), S)
+        share = Fraction(cloud.deficit) if S else Fraction(1)
+        if scaled(x).has_product_form:
+            share = selection.after_all(forecast(x, x.start), S).deficit / scaled(x).Q
+        psi = selection.sample_count(share, self.alpha) if self.algorithm == "select" else 1
+        T = selection.union_of_picks(cloud, psi, rng)
+        cost, names = selection.cost_of(x, T), tuple(x.items[i].name for i in T)
+        return Run(self.algorithm, cost, False, items=names, interval=(cost, cost))

@@ -1,0 +1,62 @@
+"""The cost of a policy by playing it on seeded realizations of independent items."""
+
+import math
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+from adaptgap.theory.algorithms.laws import scaled, weighted_index
+from adaptgap.theory.algorithms.results import Run
+from adaptgap.theory.algorithms.selection import cost_of
+from adaptgap.theory.errors import LimitReached
+from adaptgap.theory.limits import checkpoint, report
+from adaptgap.theory.model.policy import Policy
+
+_Z = 1.959964  # The normal law's 97.5% point.
+_FEWEST = 10  # Plays. With fewer, the series for Student's law below is too rough.
+
+
+def simulate(algorithm: str, policy: Policy, trials: int, seed: int) -> Run:
+    """The mean cost of `trials` plays. A limit or Ctrl-C carries the plays so far as its `partial`."""
+    rng, plays = random.Random(f"plays {seed}"), []
+    try:
+        for trial in range(trials):
+            checkpoint()
+            report(f"{algorithm}: simulated plays", trial, trials)
+            plays.append(_play(policy, rng))
+    except (LimitReached, KeyboardInterrupt) as stop:
+        vars(stop)["partial"] = _summary(algorithm, policy, plays) if len(plays) >= _FEWEST else None
+        raise
+    return _summary(algorithm, policy, plays)
+
+
+def _play(policy: Policy, rng: random.Random) -> tuple[Fraction, bool]:
+    """The cost of one play, and whether it missed the goal."""
+    x, z = policy.instance, scaled(policy.instance)
+    drawn = [
+        chances[weighted_index((chance for _, _, chance in z.draws(i, 0)), z.units[i], rng)][0]
+        for i, chances in enumerate(x.chances)
+    ]
+    taken = [
+        x.index(name) for name in policy.run({item.name: o for item, o in zip(x.items, drawn, strict=True)})
+    ]
+    state = x.start
+    for i in taken:
+        state = x.after(state, i, drawn[i])
+    return cost_of(x, taken), not x.done(state)
+
+
+def _summary(algorithm: str, policy: Policy, plays: list[tuple[Fraction, bool]]) -> Run:
+    n, costs = len(plays), [cost for cost, _ in plays]
+    mean, unit = sum(costs, Fraction(0)) / n, max(costs) or 1
+    error = math.sqrt(sum(float((cost - mean) / unit) ** 2 for cost in costs) / (n - 1) / n)
+    student = _Z + (_Z**3 + _Z) / (4 * (n - 1)) + (5 * _Z**5 + 16 * _Z**3 + 3 * _Z) / (96 * (n - 1) ** 2)
+    low, high = (mean + sign * unit * Fraction(student * error) for sign in (-1, 1))
+    if not error:
+        # Equal costs do not show that there is no other: an event of chance 3/n is missed one time in 20.
+        everything = sum(item.cost for item in policy.instance.items)
+        low, high = mean - 3 * mean / n, mean + 3 * (everything - mean) / n
+    result = Run(algorithm, mean, False, policy, interval=(max(low, Fraction(0)), high), trials=n)
+    return (
+        replace(result, failure=Fraction(sum(m for _, m in plays), n)) if policy.model == "batch" else result
+    )
