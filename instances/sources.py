@@ -4,7 +4,7 @@ import os
 import re
 
 from adaptgap.instances import files
-from adaptgap.instances.files.repairs import tell_backstop
+from adaptgap.instances.files.repairs import with_backstop
 from adaptgap.theory.atomic import PathLike
 from adaptgap.theory.errors import InputError, quoted
 from adaptgap.theory.model.instance import Instance
@@ -26,9 +26,7 @@ def load(source: PathLike, *, normalize: bool = False, backstop: bool = False) -
     from adaptgap.instances import families
 
     x = families.build(source)
-    if backstop:
-        tell_backstop(x := x.replace(backstop=True))
-    return x
+    return with_backstop(x) if backstop else x
 
 
 def _names_a_family(source: str) -> bool:

@@ -47,6 +47,12 @@ class Numerals:
             self.known[cell, small] = self._read(cell, small)
         return self.known[cell, small]
 
+    def probability(self, cell: str, title: str, normalize: bool) -> Fraction:
+        """Under a title with %, 60 is 60%. One that is yet to be rescaled may be a count in the thousands."""
+        if "%" in title and "%" not in cell:
+            return self.read(cell, small=True) / 100
+        return self.read(cell, small=not normalize)
+
     def _read(self, cell: str, small: bool) -> Fraction:
         spelt = _plain(cell)
         if _DATE.fullmatch(spelt):

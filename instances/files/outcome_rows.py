@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from adaptgap.instances.files.numerals import Numerals
-from adaptgap.instances.files.sheets import Row, read_sheet
+from adaptgap.instances.files.sheets import Row, column_title, read_sheet, require_named_cells
 from adaptgap.theory.errors import InputError, listed, located, notice, quoted, suggestion
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.items import at_least_zero
@@ -32,7 +32,6 @@ def parse_csv(source: str, *, normalize: bool = False) -> dict[str, Any]:
         raise InputError("there are no rows under the header", "Add a row for each outcome.", header.place)
     item, cost, chance, covers = _columns(header, body)
     numbers = Numerals((row.cell(k) for row in body for k in (cost, chance)), separator)
-    in_percent = "%" in header.cell(chance)
     items: dict[str, dict[str, Any]] = {}
     name = ""
     for row in body:
@@ -48,10 +47,8 @@ def parse_csv(source: str, *, normalize: bool = False) -> dict[str, Any]:
                 outcome: dict[str, Any] = {"covers": _elements(row.cell(covers))}
                 if cell := row.cell(chance):
                     with located("probability"):
-                        p = numbers.read(cell, small=in_percent or not normalize)
-                    outcome["p"] = at_least_zero(
-                        p / 100 if in_percent and "%" not in cell else p, "probability"
-                    )
+                        p = numbers.probability(cell, header.cell(chance), normalize)
+                        outcome["p"] = at_least_zero(p, "")
                 entry["outcomes"].append(outcome)
                 if row.cell(cost):
                     _set_cost(entry, row.cell(cost), numbers)
@@ -62,8 +59,7 @@ def parse_csv(source: str, *, normalize: bool = False) -> dict[str, Any]:
 
 
 def _title(cell: str) -> str:
-    """A column's name in lower case, without a unit such as (%)."""
-    word = re.split(r"[(\[%]", cell, maxsplit=1)[0].strip("# :").casefold()
+    word = column_title(cell)
     return _ALIASES.get(word, word)
 
 
@@ -88,15 +84,8 @@ def _columns(header: Row, body: list[Row]) -> list[int | None]:
             raise InputError(f"unknown column {quoted(others[0])}", suggestion(others[0], missing))
         if needed := [title for title in missing if title in ("item", "covers")]:
             raise InputError(f"the column {quoted(needed[0])} is missing", _HEADER)
-    # A cell under no name may have spilt from its neighbour, unless it is left of all: a row number.
-    first = next(k for k, cell in enumerate(header.cells) if cell)
-    for row in body:
-        for k in range(first, len(row.cells)):
-            if row.cells[k] and not header.cell(k):
-                remedy = "Put quotes around a cell that holds the separator, or name the column."
-                raise InputError(
-                    f"the cell {quoted(row.cells[k])} is under no column name", remedy, row.place
-                )
+    # Left of every name there may be row numbers.
+    require_named_cells(header, body, next(k for k, cell in enumerate(header.cells) if cell))
     if others:
         notice(f"These columns were not read: {listed(map(quoted, others))}.")
     return [titles.index(title) if title in titles else None for title in COLUMNS]
@@ -130,7 +119,10 @@ def _elements(cell: str) -> list[str]:
 
 
 def _balanced(word: str) -> bool:
-    return all(word.count(a) == word.count(b) for a, b in (*_BRACKETS, "“”")) and word.count('"') % 2 == 0
+    return (
+        all(word.count(a) == word.count(b) for a, b in zip("[{(“", "]})”", strict=True))
+        and word.count('"') % 2 == 0
+    )
 
 
 def _require_plain_elements(body: list[Row], covers: int | None, items: Iterable[dict[str, Any]]) -> None:
@@ -140,10 +132,8 @@ def _require_plain_elements(body: list[Row], covers: int | None, items: Iterable
     everything = in_company.union(*(words for words in lists if len(words) == 1))
     for row in body:
         cell = row.cell(covers)
-        if (
-            (cell.casefold() in _PLACEHOLDERS
-            and cell not in in_company)
-            or re.fullmatch(r"#[A-Z/0]+[!?]", cell)
+        if (cell.casefold() in _PLACEHOLDERS and cell not in in_company) or re.fullmatch(
+            r"#[A-Z/0]+[!?]", cell
         ):
             remedy = f"Leave the cell blank to cover nothing, or write {{{cell}}} for an element."
             raise InputError(f"{quoted(cell)} may be an element or may mean none", remedy, row.place)

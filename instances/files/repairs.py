@@ -29,6 +29,12 @@ def tell_rescaled(sums: Mapping[str, Fraction]) -> None:
         notice(f"--normalize rescaled the probabilities of {len(sums) - _MOST_TOLD:,} more items.")
 
 
+def with_backstop(x: Instance) -> Instance:
+    repaired = x.replace(backstop=True)
+    tell_backstop(repaired)
+    return repaired
+
+
 def tell_backstop(x: Instance) -> None:
     name, cost = quoted(x.items[-1].name), with_decimal(x.items[-1].cost)
     notice(f"--backstop added the item {name}, which covers everything and costs {cost}.")

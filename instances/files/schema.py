@@ -59,7 +59,7 @@ def _require_instance(data: Mapping[str, Any]) -> None:
     with located("format"):
         version = FORMAT if data.get("format") is None else exact(data["format"])
         if version > FORMAT:
-            cause = f"format {quoted(data['format'])} is newer than format {FORMAT}, which this program reads"
+            cause = f"{quoted(data['format'])} is newer than format {FORMAT}, which this program reads"
             raise InputError(cause, "Upgrade adaptgap.")
         if version != FORMAT:
             raise InputError(f"there is no format {quoted(data['format'])}", f"Write {FORMAT}.")

@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from adaptgap.instances.files import bounds
-from adaptgap.theory.errors import InputError
+from adaptgap.theory.errors import InputError, quoted
 from adaptgap.theory.limits import checkpoint
 
 SEPARATORS = ",;\t|"
@@ -45,6 +45,21 @@ def read_sheet(text: str, score: Callable[[list[Row]], float]) -> Sheet:
         separator = max(SEPARATORS, key=lambda s: score(_head(head, s)))
     bounds.require_within(text.count(separator), bounds.MAX_CELLS, "cells")
     return Sheet(separator, list(_rows(text, separator, strict=True)))
+
+
+def column_title(cell: str) -> str:
+    """A column's name in lower case, without a unit such as (%)."""
+    return re.split(r"[(\[%]", cell, maxsplit=1)[0].strip("# :").casefold()
+
+
+def require_named_cells(header: Row, body: list[Row], first: int) -> None:
+    """From the column `first` on, a cell under no name may have spilt from its neighbour."""
+    for row in body:
+        for k in range(first, len(row.cells)):
+            if row.cells[k] and not header.cell(k):
+                cause = f"the cell {quoted(row.cells[k])} has no column name on {header.place}"
+                remedy = "Put quotes around a cell that holds the separator, or name the column."
+                raise InputError(cause, remedy, row.place)
 
 
 def _head(text: str, separator: str) -> list[Row]:

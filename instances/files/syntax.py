@@ -52,9 +52,9 @@ def parse_json(text: str) -> Any:
         place = f"line {error.lineno}, column {error.colno}"
         cause = f"it is not valid JSON ({error.msg.removesuffix(' at')})"
         raise InputError(cause, _json_remedy(text, error.pos), place) from None
-    if re.search(r"\\u[dD][89a-fA-F]", text):
-        if re.search("[\ud800-\udfff]", json.dumps(data, ensure_ascii=False, default=str)):
-            raise InputError("a \\u escape gives half of a character", "Write the character itself.")
+    escapes_a_half = re.search(r"\\u[dD][89a-fA-F]", text)
+    if escapes_a_half and re.search("[\ud800-\udfff]", json.dumps(data, ensure_ascii=False, default=str)):
+        raise InputError("a \\u escape gives half of a character", "Write the character itself.")
     return data
 
 

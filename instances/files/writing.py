@@ -18,7 +18,7 @@ from adaptgap.theory.numbers import MAX_DIGITS, exact, text
 def instance_bytes(x: Instance, form: str) -> bytes:
     """The file's content in the form "json", "toml" or "csv". Refuses what could not be read back."""
     data = to_dict(x)
-    written = {"json": _json_text, "toml": _toml_text, "csv": csv_text}[form](data)
+    written = _json_text(data) if form == "json" else _toml_text(data) if form == "toml" else csv_text(data)
     try:
         content = written.encode()
     except UnicodeEncodeError:
@@ -45,9 +45,24 @@ def _json_text(value: Any, indent: str = "") -> str:
 
 
 def _toml_text(data: Mapping[str, Any]) -> str:
-    import tomli_w
+    """Laid out as people write it, with one line for each outcome. Lists of tables must come last."""
+    tables = [key for key in ("items", "scenarios") if data.get(key)]
+    lines = [f"{key} = {_toml_value(value)}" for key, value in data.items() if key not in tables]
+    for key in tables:
+        for entry in data[key]:
+            lines += ["", f"[[{key}]]", *(f"{field} = {_toml_value(v)}" for field, v in entry.items())]
+    return "\n".join(lines) + "\n"
 
-    return tomli_w.dumps(data, indent=2)
+
+def _toml_value(value: Any) -> str:
+    if isinstance(value, dict):
+        keys = (key if re.fullmatch(r"[A-Za-z]+", key) else _toml_value(key) for key in value)
+        pairs = [f"{key} = {_toml_value(entry)}" for key, entry in zip(keys, value.values(), strict=True)]
+        return "{ " + ", ".join(pairs) + " }"
+    if isinstance(value, list) and value and isinstance(value[0], dict):
+        return "[\n" + "".join(f"  {_toml_value(entry)},\n" for entry in value) + "]"
+    # JSON's strings, integers and lists of them are TOML's too, but for one control character.
+    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
 def _survives_csv(data: Mapping[str, Any], content: bytes) -> bool:
