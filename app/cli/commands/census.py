@@ -1,0 +1,101 @@
+from fractions import Fraction
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.theory.errors import InputError
+from adaptgap.theory.numbers import text, with_decimal
+
+if TYPE_CHECKING:
+    from adaptgap.checkers.census import Census
+
+
+def command(
+    items: options.Items = None,
+    elements: options.Elements = None,
+    outcomes: options.Outcomes = None,
+    denominator: options.Denominator = None,
+    costs: options.Costs = None,
+    backstop: options.Backstop = False,
+    rounds: Annotated[str, typer.Option(metavar="1,2", help="The numbers of rounds to measure.")] = "1",
+    count: Annotated[bool, typer.Option("--count", help="Only count the classes, at once.")] = False,
+    engine: Annotated[
+        str, typer.Option(metavar="auto|reference|kernel", help="Plain Python, or compiled. They agree.")
+    ] = "auto",
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    table: options.TableStyle = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve every instance of a shape, once for each class, and show the largest gaps OPT_r / OPT.
+
+    Two instances are one class if renaming items and elements turns one into the other.
+
+    Try: adaptgap census --items 3 --elements 2 --costs 1,2 --rounds 1,2
+    """
+    from adaptgap.checkers.census import ENGINES, census
+
+    shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
+    if shape is None:
+        raise InputError("a census needs a shape", "For example: --items 3 --elements 2.")
+    wanted = options.round_numbers(rounds)
+    options.one_of(engine, ENGINES, "--engine")
+    options.one_of(table, ("latex", "markdown"), "--table")
+    try:
+        with supervised(time_limit, memory_limit):
+            if count:
+                classes = shape.count()
+                output.emit({"shape": shape.to_dict(), "classes": classes}, [f"{classes:,} classes"], as_json)
+                return
+            result = census(shape, wanted, engine=engine, jobs=jobs, scheduler=scheduler, resume=resume)
+    except output.STOPS as stop:
+        if (known := getattr(stop, "partial", None)) is None:
+            raise
+        output.emit_partial(stop, _data(known), _lines(known), as_json)
+    if table is None:
+        output.emit(_data(result), _lines(result), as_json)
+    else:
+        from adaptgap.reporting import tables
+
+        shown = tables.table(result, style=table)
+        output.emit({**_data(result), "table": shown}, [shown], as_json)
+
+
+def _data(result: "Census") -> dict[str, Any]:
+    from adaptgap.instances.files import to_dict
+
+    return {
+        "shape": result.shape.to_dict(),
+        "classes": result.classes,
+        "total": result.total,
+        "max_gap": result.max_gap,
+        "attained": result.attained,
+        "witnesses": {r: to_dict(x) for r, x in result.witnesses.items()},
+        "distribution": {r: {text(g): n for g, n in bins.items()} for r, bins in result.distribution.items()},
+        "engine": result.engine,
+    }
+
+
+def _lines(result: "Census") -> list[str]:
+    from adaptgap.cli.witnesses import sketch
+
+    whole = result.classes == result.total
+    share = "" if whole or result.total is None else f" of {result.total:,}"
+    lines = [f"{result.classes:,}{share} classes of {result.shape}"]
+    for r, gap in result.max_gap.items():
+        largest = f"largest OPT_{r}/OPT{'' if whole else ' so far'}: {with_decimal(gap)}"
+        if gap == 1:
+            lines += ["", f"{largest} (no class has a gap)"]
+            continue
+        with_gap = result.classes - result.distribution[r].get(Fraction(1), 0)
+        lines += [
+            "",
+            f"{largest}, reached by {result.attained[r]:,} of the {with_gap:,} with a gap. The first:",
+        ]
+        lines += sketch(result.witnesses[r])
+    return lines

@@ -1,0 +1,1 @@
+"""Kernels that fill a table of every state: the fastest way through millions of tiny instances."""
