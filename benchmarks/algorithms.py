@@ -18,7 +18,7 @@ def timed(function, *arguments, **options):
 
 def main(quick):
     items, elements, trials = (60, 30, 20) if quick else (200, 100, 200)
-    x = ag.families.random(items=items, elements=elements, outcomes=3, denominator=10, seed=1)
+    x = ag.families.random(items=items, elements=elements, outcomes=3, denominator=10, density="0.08", seed=1)
     print(f"{items} items, {elements} elements\n")
     print("| algorithm | variant | cost | 95% interval | cost / greedy's | CPU s | share of 120 s |")
     print("|---|---|---|---|---|---|---|")

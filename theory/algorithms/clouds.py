@@ -115,18 +115,19 @@ class AdditiveGauge(Gauge):
         if self.z.has_product_form:
             return self.chances @ (weights @ points)
         if self.coverage:
-            return self.by_item(weights @ np.minimum(points @ self.hits.T, deficits[:, None]))
-        gains = np.zeros((len(self.p), len(points)))
-        for amount, where in self._by_amount:
-            checkpoint()
-            gains[where.any(axis=1)] += where[where.any(axis=1)] @ np.minimum(points, amount).T
-        return self.by_item(np.minimum(gains, deficits) @ weights)
+            gains = points @ self.hits.T
+        else:
+            rows, amounts, holders = self._additions
+            gains = np.minimum(points[:, rows], amounts) @ holders
+        return self.by_item(weights @ np.minimum(gains, deficits[:, None]))
 
     @cached_property
-    def _by_amount(self) -> list[tuple[float, NDArray]]:
-        amounts = np.unique(self.adds[self.adds > 0])
-        reserve(len(amounts) * self.adds.size)
-        return [(amount, self.adds == amount) for amount in amounts]
+    def _additions(self) -> tuple[NDArray, NDArray, NDArray]:
+        """Each distinct pair of a row and an amount, and which outcomes add that amount to that row."""
+        pairs = sorted({(row, self.adds[o, row]) for o, row in zip(*self.adds.nonzero(), strict=True)})
+        reserve(24 * len(pairs) * (len(self.p) + self.size))
+        rows, amounts = (np.array(column) for column in zip(*pairs, strict=True))
+        return rows, amounts, (self.adds[:, rows] == amounts).T.astype(float)
 
 
 def gauge(x: Instance, size: int) -> Gauge:

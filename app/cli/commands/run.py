@@ -104,7 +104,8 @@ def _lines(x: Instance, result: Run, ties: str, seed: int) -> Iterator[str]:
     yield f"{result.algorithm} ({', '.join(terms)})"
     if result.trials and result.interval:
         low, high = map(decimal, result.interval)
-        yield f"simulated cost ≈ {decimal(result.cost)} (about 95% confidence: {low} to {high}; {result.trials:,} plays)"
+        yield f"simulated cost ≈ {decimal(result.cost)}, the mean of {result.trials:,} plays"
+        yield f"approximate 95% confidence interval: {low} to {high}"
     else:
         yield f"{'expected cost' if policy else 'cost'} = {with_decimal(result.cost)}"
     if result.failure is not None:
