@@ -1,16 +1,18 @@
 """Adaptive submodularity: seeing more never raises an item's conditional expected gain."""
 
-import functools
 from collections import deque
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
+from adaptgap.theory.algorithms.laws import Exact, scaled
 from adaptgap.theory.errors import quoted
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.instance import Instance, State
 from adaptgap.theory.model.policy import Seen, history
+from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.utility import Demands
-from adaptgap.theory.numbers import text
+from adaptgap.theory.numbers import common_denominator, text
 
 __all__ = ["Violation", "violation"]
 
@@ -34,37 +36,71 @@ class Violation:
 
 
 def violation(x: Instance) -> Violation | None:
-    """A violation with the fewest observations, or None if the instance is adaptive submodular.
+    """A violation with few observations, or None if the instance is adaptive submodular.
 
     Single observations are enough, as longer ones are chains of them. Independent items need no search.
     """
     if x.independent:
         return None
-    # A set that is covered twice is covered once, so the items used add nothing to a state. Amounts differ.
-    by_sets = not isinstance(x.utility, Demands)
-
-    def key(state: State) -> State:
-        return state._replace(used=0) if by_sets else state
-
-    @functools.cache
-    def gains(state: State) -> dict[int, Fraction]:
-        checkpoint()
-        return {i: x.gain(state, i) for i in x.unused(state)}
-
-    queue: deque[tuple[State, Seen]] = deque([(x.start, ())])
-    met = {key(x.start)}
+    graph = _Graph(x)
+    queue = deque([] if x.done(x.start) else [graph.node(x.start, ())])
+    met = set(queue)
     while queue:
-        state, seen = queue.popleft()
-        before = gains(key(state))
-        for j in x.unused(state):
-            checkpoint()
-            for _, o, later in x.branches(state, j):
-                if x.done(later):
-                    continue
-                for i, gain in gains(key(later)).items():
-                    if gain > before[i]:
-                        return Violation(x, x.items[i].name, (*seen, (j, o)), before[i], gain)
-                if key(later) not in met:
-                    met.add(key(later))
-                    queue.append((later, (*seen, (j, o))))
+        node = queue.popleft()
+        for observation, later in node.children:
+            for i, gain in later.gains.items():
+                if gain * node.mass > (before := node.gains.get(i, 0)) * later.mass:
+                    rise = (
+                        Fraction(before, node.mass * graph.z.scale),
+                        Fraction(gain, later.mass * graph.z.scale),
+                    )
+                    return Violation(x, x.items[i].name, (*node.seen, observation), *rise)
+            if later not in met:
+                met.add(later)
+                queue.append(later)
     return None
+
+
+class _Graph:
+    """The states short of the goal, each made once, with probabilities as integers."""
+
+    def __init__(self, x: Instance) -> None:
+        self.x, self.z = x, scaled(x)
+        unit = common_denominator(scenario.p for scenario in x.scenarios or ())
+        self.weights = [int(scenario.p * unit) for scenario in x.scenarios or ()]
+        self.nodes: dict[State, _Node] = {}
+
+    def node(self, state: State, seen: Seen) -> "_Node":
+        # An item that two histories with one key do not share is known and covered: it gains nothing more.
+        # That fails for demands, where the same amounts can be added again.
+        key = state if isinstance(self.x.utility, Demands) else state._replace(used=0)
+        if (node := self.nodes.get(key)) is None:
+            mass = sum(map(self.weights.__getitem__, members(state.alive)))
+            node = self.nodes[key] = _Node(self, state, seen, mass, self.z.deficit(state.cover))
+        return node
+
+
+@dataclass(eq=False)
+class _Node:
+    graph: _Graph
+    state: State
+    seen: Seen
+    mass: int
+    deficit: Exact
+
+    @cached_property
+    def children(self) -> list[tuple[tuple[int, int], "_Node"]]:
+        checkpoint()
+        x, z = self.graph.x, self.graph.z
+        steps = [((i, o), x.after(self.state, i, o)) for i in x.unused(self.state) for o, _ in x.chances[i]]
+        return [
+            (io, self.graph.node(s, (*self.seen, io))) for io, s in steps if s.alive and z.deficit(s.cover)
+        ]
+
+    @cached_property
+    def gains(self) -> dict[int, Exact]:
+        """Each item's expected gain, times `mass`: the deficit now, less what is expected to stay."""
+        gains = dict.fromkeys(self.graph.x.unused(self.state), self.mass * self.deficit)
+        for (i, _), later in self.children:
+            gains[i] -= later.mass * later.deficit
+        return gains
