@@ -1,1 +1,153 @@
-"""Certificates."""
+"""Certificates: files that prove a result to someone who does not trust the solver."""
+
+import json
+import re
+import sys
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from adaptgap.checkers.certificates import verifier
+from adaptgap.checkers.certificates.prover import Prover, too_large
+from adaptgap.instances.files import to_dict
+from adaptgap.instances.files.bounds import MAX_BYTES
+from adaptgap.instances.files.decoding import label, read_text
+from adaptgap.instances.files.syntax import require_json
+from adaptgap.theory import atomic
+from adaptgap.theory.engine import gap, solve
+from adaptgap.theory.errors import InputError, located, quoted
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.numbers import text
+
+__all__ = ["Certificate", "Verification", "certify", "save_verifier", "verify"]
+
+FORMAT = 1
+_SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "·": "*", "×": "*"})
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """An `instance`, a `statement` about it and a `proof`, each as plain data."""
+
+    instance: dict[str, Any] = field(repr=False)
+    statement: dict[str, Any]
+    proof: dict[str, Any] = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        parts = {"statement": self.statement, "instance": self.instance, "proof": self.proof}
+        return {"format": FORMAT, "kind": "certificate", **parts}
+
+    def save(self, path: atomic.PathLike) -> None:
+        """Write it as JSON, with the statement on the first lines."""
+        lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(part)}" for key, part in self.to_dict().items())
+        if len(lines) + 5 > MAX_BYTES:
+            raise too_large(
+                f"it would take {len(lines) // 10**6:,} MB, over the {MAX_BYTES // 10**6} MB allowed"
+            )
+        atomic.write(path, f"{{\n{lines}\n}}\n")
+
+
+@dataclass(frozen=True)
+class Verification:
+    """What the verifier found. It is true exactly when the certificate is `valid`."""
+
+    valid: bool
+    statement: dict[str, Any] | None  # What was established: nothing, if it is not valid.
+    message: str  # The statement in words, or the first step that fails.
+
+    def __bool__(self) -> bool:
+        return self.valid
+
+
+def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None = None) -> Certificate:
+    """A certificate of OPT, of OPT_r in the threshold model for each r, and that x refutes `claim`.
+
+    The claim is an inequality over opt, opt(r), greedy, greedy_best, Q and m. The proof is found apart from
+    `solve`, and must give its values. Raises LimitReached if the certificate would be too large.
+
+    >>> from adaptgap import families
+    >>> verify(certify(families.example_4_1(6), [1])).statement["rounds"]
+    {'1': '9/2'}
+    """
+    asked = [rounds] if isinstance(rounds, int) else list(rounds)
+    if not all(type(r) is int and r > 0 for r in asked):
+        raise InputError(f"{quoted(rounds)} is not a list of rounds", "Give whole numbers from 1 on.")
+    used = [] if claim is None else _quantities(claim, x)
+    asked = sorted({*asked, *(r for name, r in used if name == "opt" and r is not None)})
+    instance = to_dict(x)
+    try:
+        game = verifier.Game(instance)
+    except verifier.Invalid as failure:  # Only an instance that was not checked can get here.
+        raise InputError(f"the instance cannot be certified: {failure}", "Correct it.") from None
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 1000 + 20 * len(x.items)))
+    prover = Prover(game)
+    values = {r: prover.value(r) for r in (None, *asked)}
+    if any(value != solve(x, r).cost for r, value in values.items()):
+        raise RuntimeError("the proof and the solver disagree: this is a bug in adaptgap")
+    statement: dict[str, Any] = {
+        "adaptive": text(values[None]),
+        "rounds": {str(r): text(values[r]) for r in asked},
+        "gaps": {str(r): text(gap(values[r], values[None]) or 0) for r in asked},
+    }
+    if claim is not None:
+        statement |= _refutation(claim, {name for name, _ in used}, game, values)
+    return Certificate(instance, statement, prover.proof(asked))
+
+
+def _quantities(claim: str, x: Instance) -> list[tuple[str, Any]]:
+    from adaptgap.checkers.inequality import parse
+    from adaptgap.checkers.inequality_numbers import TooHard, Undefined
+
+    try:
+        used: list[tuple[str, Any]] = [quantity.on(x) for quantity in parse(claim).quantities]
+    except (TooHard, Undefined) as error:
+        raise InputError(f"the inequality has no value here: {error}", "Certify a witness of it.") from None
+    for name, _ in used:
+        if name not in ("opt", "greedy", "greedy_best", "Q", "m"):
+            remedy = "Certificates cover opt, opt(r), greedy, greedy_best, Q and m."
+            raise InputError(f"an inequality that uses {name} cannot be certified", remedy)
+    return used
+
+
+def _refutation(
+    claim: str, names: set[str], game: verifier.Game, optima: dict[int | None, Fraction]
+) -> dict[str, Any]:
+    """The part of the statement that refutes the claim, which is tried here as the verifier will try it."""
+    greedy = {key: verifier.greedy(game, pick) for key, pick in verifier.TIES.items() if key in names}
+    statement: dict[str, Any] = {key: text(value) for key, value in greedy.items()}
+    if greedy:  # The premise of the greedy bounds.
+        statement["adaptive_submodular"] = verifier.adaptive_submodular(game)
+    # The verifier reads one spelling of each sign, and no integer with a leading zero.
+    spelt = re.sub(r"(?<![<>=])=(?!=)", "==", " ".join(claim.split()).translate(_SPELLINGS))
+    spelt = re.sub(r"(?<![\w.])0+(?=[0-9])", "", spelt)
+    values = {f"opt({r})" if r else "opt": value for r, value in optima.items()}
+    try:
+        if verifier.refuted(spelt, {**values, **greedy, "Q": game.Q, "m": Fraction(len(game.names))}):
+            return statement | {"refutes": spelt}
+        cause = "it holds here, or its sides agree to 200 digits"
+    except (verifier.Invalid, *verifier.MALFORMED):
+        cause = "the verifier cannot work out its sides"
+    raise InputError(
+        f"{quoted(claim)} cannot be certified as false: {cause}", "Give a witness that refutes it."
+    )
+
+
+def verify(certificate: Certificate | atomic.PathLike) -> Verification:
+    """Check a certificate, or the file of one, with the stand-alone verifier and nothing else.
+
+    A file that cannot be read, or is not JSON at all, raises InputError. Any other fault makes it invalid.
+    """
+    if isinstance(certificate, Certificate):
+        source = json.dumps(certificate.to_dict())
+    else:
+        with located(file=label(certificate)):
+            require_json(source := read_text(certificate))
+    valid, lines = verifier.verdict(source)
+    return Verification(valid, json.loads(source)["statement"] if valid else None, "\n".join(lines))
+
+
+def save_verifier(path: atomic.PathLike) -> None:
+    """Copy the verifier out: one file that needs only Python's standard library."""
+    atomic.write(path, Path(verifier.__file__).read_bytes())

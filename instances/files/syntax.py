@@ -49,13 +49,20 @@ def parse_json(text: str) -> Any:
     except _RepeatedKey:
         raise _repeated_key(text) from None
     except json.JSONDecodeError as error:
-        place = f"line {error.lineno}, column {error.colno}"
-        cause = f"it is not valid JSON ({error.msg.removesuffix(' at')})"
-        raise InputError(cause, _json_remedy(text, error.pos), place) from None
+        raise _not_json(error) from None
     escapes_a_half = re.search(r"\\u[dD][89a-fA-F]", text)
     if escapes_a_half and re.search("[\ud800-\udfff]", json.dumps(data, ensure_ascii=False, default=str)):
         raise InputError("a \\u escape gives half of a character", "Write the character itself.")
     return data
+
+
+def require_json(text: str) -> None:
+    """Refuse text that is not JSON, or is past a limit, before another reader takes it."""
+    _prepared(text, _JSON_STRING)
+    try:
+        json.loads(text, parse_int=_integer)
+    except json.JSONDecodeError as error:
+        raise _not_json(error) from None
 
 
 def parse_toml(text: str) -> Any:
@@ -114,6 +121,11 @@ def _repeated_key(text: str) -> InputError:
             open_objects[-1].add(key)
     line = text.count("\n", 0, token.start()) + 1
     return InputError(f"the key {quoted(key)} is given twice", "Keep one.", f"line {line}")
+
+
+def _not_json(error: json.JSONDecodeError) -> InputError:
+    cause = f"it is not valid JSON ({error.msg.removesuffix(' at')})"
+    return InputError(cause, _json_remedy(error.doc, error.pos), f"line {error.lineno}, column {error.colno}")
 
 
 def _json_remedy(text: str, at: int) -> str:

@@ -1,0 +1,41 @@
+"""`adaptgap export`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.theory.errors import InputError
+
+
+def command(
+    subject: Annotated[
+        str, typer.Argument(metavar="INSTANCE|CLAIM", help="An instance for prism, a claim's id for smtlib.")
+    ],
+    to: Annotated[str, typer.Option(metavar="prism|smtlib", help="The language to write.")],
+    file: Annotated[
+        Path | None, typer.Option("-o", "--output", metavar="FILE", help="The file. Default: print the text.")
+    ] = None,
+    normalize: options.Normalize = False,
+    backstop: options.Backstop = False,
+    as_json: options.Json = False,
+) -> None:
+    """Write an instance for Storm and PRISM, or a claim for any SMT solver.
+
+    On the model, the query Rmin=? [ F "done" ] gives OPT. The SMT-LIB text is the claim's negation, so the
+    answer unsat confirms the claim.
+    """
+    from adaptgap.checkers.exporting import LANGUAGES, export
+    from adaptgap.instances.sources import load
+
+    options.one_of(to, LANGUAGES, "--to")
+    if to == "smtlib" and (normalize or backstop):
+        raise InputError("--normalize and --backstop repair instances, not claims", "Leave them out.")
+    written = export(
+        load(subject, normalize=normalize, backstop=backstop) if to == "prism" else subject, to, file
+    )
+    if file is None:
+        output.emit({"files": [], "text": written}, written.splitlines(), as_json)
+    else:
+        output.emit({"files": [str(file)]}, [f"Wrote {file}."], as_json)

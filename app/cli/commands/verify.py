@@ -1,0 +1,45 @@
+"""`adaptgap verify`"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.theory.errors import InputError
+
+
+def command(
+    certificate: Annotated[
+        str | None, typer.Argument(metavar="CERTIFICATE", help="A file that --certificate wrote.")
+    ] = None,
+    save_verifier: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Copy the verifier out: one Python file that runs on its own."),
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check a certificate, and print what it proves.
+
+    The verifier shares no code with the solvers. An invalid certificate exits 1, with the first step that
+    fails.
+    """
+    from adaptgap.checkers import certificates
+
+    if save_verifier is not None:
+        certificates.save_verifier(save_verifier)
+        if certificate is None:
+            line = f"Wrote {save_verifier}. Run it as: python {save_verifier} CERTIFICATE"
+            output.emit({"files": [str(save_verifier)]}, [line], as_json)
+            return
+    if certificate is None:
+        raise InputError("no certificate is named", "Write one with `adaptgap solve --certificate FILE`.")
+    with supervised(time_limit, memory_limit):
+        found = certificates.verify(certificate)
+    data = {"valid": found.valid, "statement": found.statement, "message": found.message}
+    output.emit(data, ["VALID" if found.valid else "INVALID", found.message], as_json)
+    if not found.valid:
+        raise typer.Exit(1)
