@@ -2,6 +2,7 @@
 
 import hashlib
 import inspect
+import json
 import numbers
 import os
 import sys
@@ -108,7 +109,7 @@ class FunctionClaim(Claim):
         except (LimitReached, MemoryError):
             raise
         except (Exception, SystemExit) as error:
-            raise _failure(error, f"claim {quoted(self.id)}", self._file(), f" on {x!r}") from error
+            raise _failure(error, f"claim {quoted(self.id)}", self._file(), f" on {_sketch(x)}") from error
         finally:
             _judging.reset(token)
         return self._read(answer)
@@ -131,7 +132,7 @@ class FunctionClaim(Claim):
     def fingerprint(self) -> str:
         import cloudpickle
 
-        # The pickle holds the code with the constants that it reads; the file, the helpers beside it.
+        # A file holds the function's helpers too. A notebook has none, so there the pickle must serve.
         digest = hashlib.sha256(repr(_plain_parts(self.function)).encode())
         try:
             digest.update(Path(self._file()).read_bytes())
@@ -231,6 +232,14 @@ def _plain_parts(function: Any) -> list[Any]:
     return [part for part in parts if isinstance(part, numbers.Number | str)]
 
 
+def _sketch(x: Instance) -> str:
+    """The instance as in a file, so that the error can be seen again with --on; or its name if it is large."""
+    from adaptgap.instances.files import to_dict
+
+    few = len(x.universe) <= 8 and sum(len(item.outcomes) for item in x.items) <= 20
+    return json.dumps(to_dict(x)) if few and len(x.scenarios or ()) <= 8 else repr(x)
+
+
 def _failure(error: BaseException, place: str, file: str, when: str = "") -> InputError:
     """An error in a user's code is no verdict on the claim. It is told in one message, with its line."""
     import traceback
@@ -240,7 +249,7 @@ def _failure(error: BaseException, place: str, file: str, when: str = "") -> Inp
         lines = [error.lineno]
     place = ", ".join(part for part in (place, f"line {lines[-1]}" if lines else "") if part)
     words = printable(str(error)[:300])
-    cause = f"it raised {type(error).__name__}{when}" + (f": {words}" if words else "")
+    cause = f"it raised {type(error).__name__}{f' ({words})' if words else ''}{when}"
     remedy = "Correct the code."
     if when:
         remedy = "Return False where the claim fails, and rule instances out with ag.assume."

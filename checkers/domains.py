@@ -1,6 +1,8 @@
 """The finite sets of instances that a sweep can run over."""
 
+import hashlib
 import itertools
+import json
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
@@ -16,6 +18,8 @@ from adaptgap.theory.numbers import text
 if TYPE_CHECKING:
     from adaptgap.instances.enumeration import Shape
 
+# Saved progress counts in parts, so a change to these needs a new `checking.FORMAT`.
+_CLASSES_IN_A_PART = 200
 _SAMPLES_IN_A_PART = 25
 
 
@@ -26,7 +30,10 @@ class Domain:
         """A noun phrase that names the whole set."""
         raise NotImplementedError
 
-    def parts(self) -> Sequence[Any]:
+    def size(self) -> int | None:
+        return None
+
+    def parts(self) -> Iterable[Any]:
         return [None]
 
     def instances(self, part: Any) -> Iterable[Instance]:
@@ -47,20 +54,23 @@ class Domain:
         return self.words()
 
 
-@dataclass(frozen=True)
 class Classes(Domain):
-    """One instance from each class of a shape."""
+    """One instance from each class of some shapes."""
 
-    shape: "Shape"
+    def __init__(self, *shapes: "Shape") -> None:
+        self.shapes = shapes
 
     def words(self) -> str:
-        return f"every class of {shape_words(self.shape)}"
+        return "every class of " + ", and of ".join(map(shape_words, self.shapes))
 
-    def parts(self) -> Sequence[Any]:
-        return self.shape.parts()
+    def size(self) -> int:
+        return sum(shape.count() for shape in self.shapes)
+
+    def parts(self) -> Iterator[Any]:
+        return ((k, part) for k, shape in enumerate(self.shapes) for part in shape.parts(_CLASSES_IN_A_PART))
 
     def instances(self, part: Any) -> Iterable[Instance]:
-        return self.shape.instances(part)
+        return self.shapes[part[0]].instances(part[1])
 
 
 @dataclass(frozen=True)
@@ -86,6 +96,9 @@ class Given(Domain):
     def words(self) -> str:
         return "the given instance" + "s" * (len(self.given) != 1)
 
+    def size(self) -> int:
+        return len(self.given)
+
     def parts(self) -> Sequence[int]:
         return range(len(self.given))
 
@@ -99,9 +112,6 @@ class Given(Domain):
         return self.given[kept]
 
     def fingerprint(self) -> Any:
-        import hashlib
-        import json
-
         from adaptgap.instances.files import to_dict
 
         return hashlib.sha256(json.dumps([to_dict(x) for x in self.given]).encode()).hexdigest()
@@ -117,9 +127,12 @@ class Samples(Domain):
     verdict = "sampled"
 
     def words(self) -> str:
-        kind = "independent coverage with 2 to 6 items, 1 to 6 elements and costs from 1 to 100"
+        kind = "independent coverage with 2 to 6 items, 1 to 6 elements and varied costs"
         kind = shape_words(self.shape) if self.shape is not None else kind
         return f"random instances (seed {self.seed}) of {kind}"
+
+    def size(self) -> int:
+        return self.count
 
     def parts(self) -> Sequence[int]:
         return range(0, self.count, _SAMPLES_IN_A_PART)
@@ -150,8 +163,7 @@ def _of_shape(rng: random.Random, shape: "Shape") -> Instance:
 def _varied(rng: random.Random) -> Instance:
     backstop, costs = rng.random() < 0.3, rng.choice([(1,), (1, 2, 3), range(1, 11), (1, 3, 10, 30, 100)])
     items = rng.randint(2, 6) - backstop
-    x = _random(rng, items, rng.randint(1, 6), 3, rng.choice([2, 3, 4, 6, 10]), costs, backstop)
-    return x.replace(items=[Item(i.name, min(i.cost, 100), i.outcomes) for i in x.items]) if backstop else x
+    return _random(rng, items, rng.randint(1, 6), 3, rng.choice([2, 3, 4, 6, 10]), costs, backstop)
 
 
 def _random(

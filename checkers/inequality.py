@@ -192,7 +192,12 @@ def _float_harmonic(n: float) -> float:
 
 _FLOATS: dict[str, Callable[..., float]] = {
     **ARITHMETIC,
-    "^": math.pow, "ln": math.log, "sqrt": math.sqrt, "H": _float_harmonic, "min": min, "max": max,
+    "^": math.pow,
+    "ln": math.log,
+    "sqrt": math.sqrt,
+    "H": _float_harmonic,
+    "min": min,
+    "max": max,
 }
 
 

@@ -19,8 +19,14 @@ MAX_NESTING = 40
 
 # Each name, with the numbers of arguments that it may take.
 QUANTITIES = {
-    "opt": (0, 1), "opt_stopping": (1,), "opt_batch": (1,), "greedy": (0,), "greedy_best": (0,),
-    "lp": (0, 1), "Q": (0,), "m": (0,),
+    "opt": (0, 1),
+    "opt_stopping": (1,),
+    "opt_batch": (1,),
+    "greedy": (0,),
+    "greedy_best": (0,),
+    "lp": (0, 1),
+    "Q": (0,),
+    "m": (0,),
 }
 _NAMES = {**QUANTITIES, "H": (1,), "ln": (1,), "sqrt": (1,), "min": (2,), "max": (2,)}
 _EXAMPLES = {"opt": "opt or opt(2)", "lp": "lp or lp(1)", "min": "min(m, Q)", "max": "max(m, Q)"}

@@ -1,6 +1,6 @@
 """What every way of checking a statement has in common."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from adaptgap.checkers.verdicts import Verdict
@@ -10,8 +10,9 @@ class Method:
     """Work that splits into parts, in the same way wherever it runs, and a verdict from their results."""
 
     name = ""
+    takes_instances = False  # Whether the instances that a user names can take the place of its own.
 
-    def parts(self) -> Sequence[Any]:
+    def parts(self) -> Iterable[Any]:
         return [None]
 
     def run(self, part: Any) -> Any:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from adaptgap.checkers.claims import Claim, Judgement, as_claim
-from adaptgap.checkers.domains import Domain, Listed
+from adaptgap.checkers.domains import Classes, Domain, Listed
 from adaptgap.checkers.methods import Method, counted
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.theory.errors import InputError, printable, quoted
@@ -23,19 +23,19 @@ _MOST_NOTES = 4
 class Sweep(Method):
     """A claim on every instance of a domain. `what` says what is checked on each, as a sentence's subject.
 
-    Instances that a user names take the place of the domain.
+    One that `measures` checks a step towards an asymptotic statement, and so cannot establish that.
     """
 
     name = "sweep"
     takes_instances = True
 
-    def __init__(self, claim: ClaimLike, over: "Domain | Any", what: str = "") -> None:
-        from adaptgap.checkers.domains import Classes
-
-        self.claim, self.what = as_claim(claim), what
+    def __init__(
+        self, claim: ClaimLike, over: "Domain | Any", what: str = "", *, measures: bool = False
+    ) -> None:
+        self.claim, self.what, self.measures = as_claim(claim), what, measures
         self.over = over if isinstance(over, Domain) else Classes(over)
 
-    def parts(self) -> Sequence[Any]:
+    def parts(self) -> Iterable[Any]:
         return self.over.parts()
 
     def fingerprint(self) -> Any:
@@ -80,9 +80,9 @@ class Sweep(Method):
         counts: dict[str, Any] = {"instances": seen, "premise_met": met}
         for result in filter(self.settles, results):
             _, ratio, detail, kept = result["worst"]
-            which = "" if seen == 1 or not complete else f"number {seen:,} among "
-            which = which or ("" if isinstance(self.over, Listed) or complete else "one among ")
-            scope = f"{self.what or 'It'} fails on {which}{self.over.words()}, re-checked in exact arithmetic"
+            where = self.over.words()
+            where = where if self._has_one_instance() else f"instance {seen:,} of a sweep over {where}"
+            scope = f"{self.what or 'It'} fails on {where}. Re-checked in exact arithmetic"
             scope += f": {detail}." if detail else "."
             return Verdict(id, "refuted", scope, self.over.restore(kept), ratio=_unpacked(ratio), **counts)
         scope = self._coverage(seen, met, left_open, complete) + _notes(results)
@@ -91,19 +91,24 @@ class Sweep(Method):
             counts |= {"tightest": self.over.restore(kept), "ratio": _unpacked(ratio)}
             scope += f" {'Tightest left' if met > 1 else 'Left'} over right: {short(counts['ratio'])}."
         limited = bool(left_open) or not complete
-        verdict = self.over.verdict if met and not limited else "undecided"
+        verdict = "undecided" if limited or not met else "measured" if self.measures else self.over.verdict
         return Verdict(id, verdict, scope, limited=limited, **counts)
+
+    def _has_one_instance(self) -> bool:
+        return self.name == "witness" or self.over.size() == 1
 
     def _coverage(self, seen: int, met: int, left_open: int, complete: bool) -> str:
         what, where = self.what or "It", self.over.words()
         if not complete:
             held = f"{what} held on {counted(met - left_open, 'instance')} of the {seen:,} tried"
-            return f"Stopped before the end of {where}. {held}."
+            return f"Stopped before the end of a sweep over {where}. {held}."
         if not met:
             return f"Not tested: its premise never held on {where} ({counted(seen, 'instance')})."
+        if self._has_one_instance():
+            return f"{what} {'could not be decided' if left_open else 'holds'} on {where}."
         tried = f"{counted(seen, 'instance')}, {met:,} meeting the premise"
         if left_open:
-            return f"{what} could not be decided on {left_open:,} of {where}: {tried}."
+            return f"{what} could not be decided on {left_open:,} in a sweep over {where}: {tried}."
         return f"{what} holds on {where}: {tried}."
 
 
@@ -193,4 +198,4 @@ def _unpacked(pair: Sequence[str] | None) -> Fraction | None:
 def _notes(results: Sequence[Mapping[str, Any]]) -> str:
     notes = sum((Counter(result["notes"]) for result in results), Counter())
     ranked = sorted(notes.items(), key=lambda pair: (-pair[1], pair[0]))[:_MOST_NOTES]
-    return "".join(f" On {count:,}, {printable(note)}." for note, count in ranked)
+    return "".join(f" On {counted(count, 'instance')}, {printable(note)}." for note, count in ranked)

@@ -28,6 +28,7 @@ class Verdict:
     method: str = ""
     statement: str = ""
     source: str = ""
+    inequality: str = ""  # The text of the inequality that was checked, if one was.
     standing: str | None = None  # In the literature: "true", "false" or "open". None for a user's claim.
     reconstructed: bool = False
     instances: int | None = None  # How many a sweep looked at,

@@ -1,0 +1,186 @@
+import itertools
+import shutil
+import sys
+import textwrap
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.errors import InputError, LimitReached
+
+if TYPE_CHECKING:
+    from adaptgap.checkers.verdicts import Verdict
+
+_INDENT = " " * 18
+
+
+def command(
+    claims: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CLAIM]...", help="An id (see --list), an inequality, or a .py file of claims."
+        ),
+    ] = None,
+    on: Annotated[str | None, typer.Option(metavar="INSTANCE", help="Check on this one instance.")] = None,
+    items: options.Items = None,
+    elements: options.Elements = None,
+    outcomes: options.Outcomes = None,
+    denominator: options.Denominator = None,
+    costs: options.Costs = None,
+    backstop: options.Backstop = False,
+    normalize: options.Normalize = False,
+    samples: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="Check on N random instances, of the shape if there is one."),
+    ] = None,
+    seed: options.Seed = 0,
+    witness: Annotated[
+        Path | None, typer.Option("--witness", "-o", metavar="FILE", help="Save the first witness here.")
+    ] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save a certificate of the first refuted inequality.")
+    ] = None,
+    listing: Annotated[bool, typer.Option("--list", help="List the catalogue, and check nothing.")] = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    resume: options.Resume = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    table: options.TableStyle = None,
+    as_json: options.Json = False,
+) -> None:
+    """Check the paper's statements, or your own claims, and say what was established and how.
+
+    With no CLAIM, it checks the whole catalogue. An inequality may use opt, opt(r), opt_stopping(r),
+    opt_batch(r), greedy, greedy_best, lp, lp(factor), Q, m, H(), ln(), sqrt(), min(), max() and + - * / ^.
+    The exit status is 1 if your claim is refuted, or if a statement goes against the literature.
+
+    Try: adaptgap check lemma-4.2 "opt(1) <= 5/4 * opt" --items 3 --elements 2 --costs 1,2
+    """
+    from adaptgap.checkers.checking import check
+    from adaptgap.instances.sources import load
+
+    if listing:
+        return _list(as_json)
+    options.one_of(table, ("latex", "markdown"), "--table")
+    shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
+    if on is None and (normalize or (backstop and shape is None)):
+        flag, needs = ("--normalize", "--on") if normalize else ("--backstop", "--on or a shape")
+        raise InputError(f"{flag} has no instance to act on", f"Give {needs} too.")
+    _require_outputs(witness, certificate)
+    verdicts: list[Verdict] = []
+    saved: list[str] = []
+    try:
+        # What a user's claim prints must not get into the JSON.
+        with supervised(time_limit, memory_limit), redirect_stdout(sys.stderr):
+            x = None if on is None else load(on, normalize=normalize, backstop=backstop)
+            where: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "resume": resume}
+            verdicts = check(*claims or (), on=x, shape=shape, samples=samples, seed=seed, **where)
+            saved += _save_witness(verdicts, witness)
+            saved += _save_certificate(verdicts, certificate)
+    except output.STOPS as stop:
+        if not verdicts:
+            verdicts = getattr(stop, "partial", None) or []
+            saved += _save_witness(verdicts, witness)
+        output.emit_partial(stop, *_report(verdicts, table, saved), as_json)
+    except InputError:
+        if verdicts:  # Only a file is missing, which should not cost the user the verdicts.
+            output.emit(*_report(verdicts, table, saved), as_json)
+        raise
+    wrong = any(verdict.unexpected for verdict in verdicts)
+    if not wrong and any(verdict.limited for verdict in verdicts):
+        reason = LimitReached("a claim was left undecided, as its scope explains")
+        output.emit_partial(reason, *_report(verdicts, table, saved), as_json)
+    output.emit(*_report(verdicts, table, saved), as_json)
+    raise typer.Exit(int(wrong))
+
+
+def _list(as_json: bool) -> None:
+    from adaptgap.checkers.catalogue import statements
+
+    known = statements().values()
+    rows = [{"id": s.id, "statement": s.text, "source": s.source, "standing": s.standing} for s in known]
+    lines = [[s.id, s.text + {"true": ""}.get(s.standing or "", f" ({s.standing})")] for s in known]
+    output.emit({"statements": rows}, output.columns(lines), as_json)
+
+
+def _require_outputs(witness: Path | None, certificate: Path | None) -> None:
+    require_folder(witness)
+    require_folder(certificate)
+    if witness is not None and witness == certificate:
+        raise InputError("the witness and the certificate would be one file", "Name two.", file=str(witness))
+
+
+def _save_witness(verdicts: Sequence["Verdict"], path: Path | None) -> list[str]:
+    from adaptgap.instances.files import save
+
+    if path is None:
+        return []
+    # What the user did not expect comes before the catalogue's known witnesses.
+    for verdict in sorted(verdicts, key=lambda v: not v.unexpected):
+        if verdict.witness is not None:
+            save(verdict.witness, path)
+            return [f"The witness against {verdict.id} is saved in {path}."]
+    output.tell(f"note: there is no witness, so {path} is not written.")
+    return []
+
+
+def _save_certificate(verdicts: Sequence["Verdict"], path: Path | None) -> list[str]:
+    if path is None:
+        return []
+    from adaptgap.checkers.certificates import certify
+
+    for verdict in sorted(verdicts, key=lambda v: not v.unexpected):
+        if verdict.witness is not None and verdict.inequality:
+            certify(verdict.witness, claim=verdict.inequality).save(path)
+            return [f"A certificate against {verdict.inequality} is saved in {path}."]
+    output.tell(f"note: no inequality was refuted, so {path} is not written.")
+    return []
+
+
+def _report(verdicts: Sequence["Verdict"], table: str | None, saved: list[str]) -> tuple[Any, list[str]]:
+    data: dict[str, Any] = {"claims": [verdict.to_dict() for verdict in verdicts]}
+    if table is None or not verdicts:
+        return data, [*_lines(verdicts), *saved]
+    from adaptgap.reporting import tables
+
+    for line in saved:
+        output.tell(line)
+    data["table"] = tables.table(list(verdicts), style=table)
+    return data, [data["table"]]
+
+
+def _lines(verdicts: Sequence["Verdict"]) -> Iterator[str]:
+    from adaptgap.cli.witnesses import sketch
+
+    for (id, statement), group in itertools.groupby(verdicts, lambda v: (v.id, v.statement)):
+        yield from _wrapped(id if statement in ("", id) else f"{id}: {statement}", "", "    ")
+        for verdict in group:
+            yield from _wrapped(verdict.scope, f"  {verdict.verdict}".ljust(len(_INDENT)), _INDENT)
+            if verdict.figures:
+                rows = [list(verdict.figures[0]), *(list(row.values()) for row in verdict.figures)]
+                yield from (_INDENT + line for line in output.columns(rows))
+            if verdict.witness is not None:
+                yield from (f"    {line}" for line in sketch(verdict.witness))
+            if verdict.standing and (verdict.unexpected or verdict.verdict == "refuted"):
+                agreement = "THIS IS NOT WHAT WAS EXPECTED" if verdict.unexpected else "As expected"
+                yield f"{_INDENT}{agreement}: the statement stands as {verdict.standing}."
+        yield ""
+    counts = Counter(verdict.verdict for verdict in verdicts)
+    if len({verdict.id for verdict in verdicts}) > 1:
+        yield ", ".join(f"{count} {verdict}" for verdict, count in counts.items()) + "."
+
+
+def _wrapped(words: str, first: str, later: str) -> list[str]:
+    """Lines are broken only for a terminal, so that a log can be searched."""
+    if not sys.stdout.isatty():
+        return [first + words]
+    width = max(60, min(110, shutil.get_terminal_size().columns - 1))
+    return textwrap.wrap(words, width, initial_indent=first, subsequent_indent=later, break_on_hyphens=False)

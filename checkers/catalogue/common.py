@@ -1,0 +1,59 @@
+"""What several statements share: their source, their premises, and the instances they are swept over."""
+
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from adaptgap.checkers.claims import InequalityClaim, Judgement
+from adaptgap.checkers.domains import Classes
+from adaptgap.instances.enumeration import Shape
+from adaptgap.theory.model.instance import Instance
+
+PAPER = "Agarwal, Assadi and Khanna (2019)"
+COULD_FAIL = "buying every item would break the bound"
+
+CENSUS = Shape(items=3, elements=2, costs=(1, 2))
+WIDER = Shape(items=3, elements=3)
+# In the two above, one item nearly always reaches Q/3. Here items are weak, so the greedy loops go on.
+WEAK = Shape(items=3, elements=1, denominator=6, costs=(1, 4), backstop=True)
+# With costs that are close, a bound like 18·OPT is above the cost of all items, and says nothing.
+UNEVEN = Shape(items=3, elements=2, costs=(1, 100))
+SMALL = Classes(CENSUS, WIDER, WEAK)
+
+Premise = Callable[[Instance], str]
+"""Says how an instance fails the premise, and nothing if it meets it."""
+
+
+def independent(x: Instance) -> str:
+    return "" if x.independent else "the items are given by scenarios, and the statement needs independence"
+
+
+class Premised(InequalityClaim):
+    """An inequality under premises. `bounds_a_cost` says that its left side is the cost of some items."""
+
+    def __init__(self, text: str, *premises: Premise, bounds_a_cost: bool = False) -> None:
+        super().__init__(text)
+        self.premises, self.bounds_a_cost = premises, bounds_a_cost
+
+    def _judge(self, x: Instance, confirm: bool) -> Judgement:
+        for premise in self.premises:
+            if failure := premise(x):
+                return Judgement(False, None, note=failure)
+        judgement = super()._judge(x, confirm)
+        if self.bounds_a_cost and judgement.ratio:
+            bound = self.inequality.left.value(x) / judgement.ratio
+            return judgement._replace(note=could_fail(x, bound))
+        return judgement
+
+
+def could_fail(x: Instance, bound: Fraction) -> str:
+    """A bound on a cost is tested only where some choice of items would break it. A sweep counts those."""
+    return COULD_FAIL if sum(item.cost for item in x.items) > bound else ""
+
+
+def worst_of(judgements: Iterable[Judgement], otherwise: str) -> Judgement:
+    """The judgement of several comparisons at once. With none, the premise fails as `otherwise` says."""
+    found = list(judgements)
+    if not found:
+        return Judgement(False, None, note=otherwise)
+    worst = max(found, key=lambda j: (j.holds is False, j.ratio is not None, j.strain or 0))
+    return worst._replace(note=max(j.note for j in found))

@@ -1,0 +1,103 @@
+"""The published bounds on adaptive greedy: two that are true, and two that are not."""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+
+from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, Premised, independent
+from adaptgap.checkers.domains import Classes, Listed
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps import Sweep, Witness
+from adaptgap.theory.adaptive_submodularity import violation
+from adaptgap.theory.algorithms.laws import scaled
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item, Outcome, Scenario
+from adaptgap.theory.model.utility import Function
+
+
+def integer_valued(x: Instance) -> str:
+    if isinstance(x.utility, Function) and len(x.universe) > x.utility.most_checked:
+        return "the utility has too many values to check that they are integers"
+    return "" if scaled(x).scale == 1 else "the utility is not given in integers"
+
+
+def adaptive_submodular(x: Instance) -> str:
+    return "" if violation(x) is None else "adaptive submodularity fails"
+
+
+def bound(text: str) -> Premised:
+    return Premised(text, integer_valued, adaptive_submodular, bounds_a_cost=True)
+
+
+def hidden_bits(chances: Mapping[str, Fraction], items: list[tuple[str, int]], sure: int) -> Instance:
+    """Q = 1. Each item is some independent bits and a cost, and succeeds if one of its bits is set."""
+    worlds: dict[tuple[str, ...], Fraction] = defaultdict(Fraction)
+    for bits in itertools.product((True, False), repeat=len(chances)):
+        on = set(itertools.compress(chances, bits))
+        row = tuple("yes" if on.intersection(own) else "no" for own, _ in items)
+        worlds[row] += math.prod(p if bit in on else 1 - p for bit, p in chances.items())
+    outcomes = [Outcome(covers=[1], name="yes"), Outcome(name="no")]
+    risky = [Item(f"X{i}", cost, outcomes) for i, (_, cost) in enumerate(items, 1)]
+    names = [item.name for item in risky]
+    scenarios = [Scenario(p, dict(zip(names, row, strict=True))) for row, p in worlds.items()]
+    return Instance([*risky, Item("sure", sure, outcomes[:1])], scenarios=scenarios)
+
+
+def lure() -> Instance:
+    """X3 is the best buy at first, but it shares a bit with X1 and with X2, which are then needed anyway."""
+    chances = {"a": Fraction(1, 4), "b": Fraction(1, 4), "c": Fraction(7, 20), "d": Fraction(7, 20)}
+    return hidden_bits(chances, [("ac", 231), ("bd", 231), ("cd", 259)], sure=1000)
+
+
+def on_three_bits() -> Iterator[Instance]:
+    chances = {"a": Fraction(1, 2), "b": Fraction(1, 2), "c": Fraction(3, 4)}
+    kinds = [(own, cost) for own in ("a", "b", "c", "ab", "ac", "bc", "abc") for cost in (2, 3)]
+    for items in itertools.combinations(kinds, 3):
+        yield hidden_bits(chances, list(items), sure=30)
+
+
+THREE_BITS = Listed(
+    "every instance with Q = 1, a sure item of cost 30, and 3 different items of cost 2 or 3 that each "
+    "succeed on some of three hidden bits (set with chances 1/2, 1/2 and 3/4)",
+    on_three_bits,
+)
+_WITNESS = "a stored instance of 4 items with Q = 1, solved afresh and checked to be adaptive submodular"
+_FOUR_LOG = bound("greedy <= 4 * (1 + ln(Q)) * opt")
+_WHAT = "Under the worst ties, the bound"
+
+STATEMENTS = [
+    Statement(
+        "greedy-independent",
+        "With independent items and an integer f, greedy ≤ H(Q)·OPT.",
+        "Hellerstein, Kletenik and Parthasarathy (2021)",
+        [
+            Sweep(
+                Premised("greedy <= H(Q) * opt", independent, integer_valued, bounds_a_cost=True),
+                Classes(CENSUS, WIDER),
+                _WHAT,
+            )
+        ],
+    ),
+    Statement(
+        "greedy-log",
+        "With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)·OPT.",
+        "Golovin and Krause (2011); Nan and Saligrama (2017) found the error in its proof",
+        [Witness(bound("greedy <= (1 + ln(Q)) * opt"), lure, _WITNESS, "The bound")],
+        standing="false",
+    ),
+    Statement(
+        "greedy-log-squared",
+        "With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)²·OPT.",
+        "The 2017 repair of that bound; Harris and Nagarajan (2024) refuted it",
+        [Witness(bound("greedy <= (1 + ln(Q))^2 * opt"), lure, _WITNESS, "The bound")],
+        standing="false",
+    ),
+    Statement(
+        "greedy-four-log",
+        "With adaptive submodularity and an integer f, greedy ≤ 4(1 + ln Q)·OPT.",
+        "Al-Thani, Cui and Nagarajan",
+        [Sweep(_FOUR_LOG, THREE_BITS, _WHAT), Sweep(_FOUR_LOG, UNEVEN, _WHAT)],
+    ),
+]

@@ -1,0 +1,215 @@
+"""Section 4's algorithms: non-adapt-greedy (Theorem 2) and Select (Theorem 1).
+
+Each check takes its constants as arguments, so that the tests can tighten them and see it fail.
+"""
+
+import functools
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from adaptgap.checkers.catalogue.common import (
+    PAPER,
+    SMALL,
+    UNEVEN,
+    WEAK,
+    could_fail,
+    independent,
+    worst_of,
+)
+from adaptgap.checkers.claims import Judgement, assume, at_most
+from adaptgap.checkers.domains import Classes
+from adaptgap.checkers.inequality import Quantity
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.proofs.algebra import Algebra, Comparison
+from adaptgap.checkers.proofs.proof import Proof
+from adaptgap.checkers.proofs.symbolic import subsets
+from adaptgap.checkers.sweeps import Sweep
+from adaptgap.theory.algorithms import F, non_adapt_greedy, select_law
+from adaptgap.theory.limits import checkpoint
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.sets import braces
+
+P, OPT = Quantity("lp", Fraction(2)).value, Quantity("opt").value
+Ratio = Fraction | int
+_NO_GOAL = "the goal is 0"
+
+
+def _require_premises(x: Instance) -> None:
+    assume(x.independent, independent(x))
+    assume(x.Q > 0, _NO_GOAL)
+
+
+def _cost(x: Instance, names: Any) -> Fraction:
+    return sum((x.items[x.index(name)].cost for name in names), Fraction(0))
+
+
+def lemma_4_5(x: Instance, factor: Ratio = 2) -> Judgement:
+    _require_premises(x)
+    picks, bound = non_adapt_greedy(x).items or (), P(x)
+    values = [F(x, picks[:k]) for k in range(len(picks) + 1)]
+    note = "greedy picks more than one item" if len(picks) > 1 else ""
+
+    def judged(k: int) -> Judgement:
+        left, right = _cost(x, [picks[k]]) * (x.Q - factor * values[k]), bound * (values[k + 1] - values[k])
+        return at_most(left, right, note, f"at pick {k + 1}, ")
+
+    return worst_of(map(judged, range(len(picks))), _NO_GOAL)
+
+
+def lemma_4_4(x: Instance, constant: Ratio = 3) -> Judgement:
+    _require_premises(x)
+    bound = constant * P(x)
+    return at_most(non_adapt_greedy(x, ties="worst").cost, bound, could_fail(x, bound))
+
+
+def theorem_2(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(1, 3)) -> Judgement:
+    _require_premises(x)
+    run, bound = non_adapt_greedy(x, ties="worst"), constant * OPT(x)
+    covers = at_most(share * x.Q, F(x, run.items or ()), where="for F(A), ")
+    # Greedy stops as soon as it may, so the ratio worth showing is that of the cost.
+    return at_most(run.cost, bound, could_fail(x, bound), "for the cost, ") if covers.holds else covers
+
+
+class Selection(NamedTuple):
+    """Select from one set S with the least α, in exact expectation over its samples."""
+
+    where: str
+    delta: Fraction
+    psi: int
+    cost: Fraction
+    deficit: Fraction
+
+
+def selections(x: Instance) -> Iterator[Selection]:
+    _require_premises(x)
+    value = functools.cache(lambda names: F(x, names))
+    for S in subsets(item.name for item in x.items):
+        checkpoint()
+        if delta := x.Q - value(S):
+            law = select_law(x, sorted(S)).items()
+            cost = sum((p * _cost(x, T) for T, p in law), Fraction(0))
+            deficit = x.Q - sum(p * value(S | T) for T, p in law)
+            yield Selection(f"at S = {braces(S)}, ", delta, math.ceil(6 * x.Q / delta), cost, deficit)
+
+
+def _cheap(x: Instance, s: Selection, constant: Ratio) -> Judgement:
+    bound = constant * s.psi * OPT(x)
+    return at_most(s.cost, bound, could_fail(x, bound), f"for the cost {s.where}")
+
+
+def _reduces(s: Selection, share: Ratio) -> Judgement:
+    return at_most(s.deficit, share * s.delta, where=f"for the deficit {s.where}")
+
+
+def claim_4_6(x: Instance, constant: Ratio = 3) -> Judgement:
+    return worst_of((_cheap(x, s, constant) for s in selections(x)), _NO_GOAL)
+
+
+def lemma_4_7(x: Instance, share: Ratio = Fraction(5, 6)) -> Judgement:
+    return worst_of((_reduces(s, share) for s in selections(x)), _NO_GOAL)
+
+
+def theorem_1(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(5, 6)) -> Judgement:
+    return worst_of(
+        (j for s in selections(x) for j in (_cheap(x, s, constant), _reduces(s, share))), _NO_GOAL
+    )
+
+
+def arithmetic_of_4_4(early: Ratio = 1, last: Ratio = 2) -> Iterator[Comparison]:
+    """A pick is made at F = F(A) < Q/3 and gains at most Q − F. Lemma 4.5 bounds its cost by `price`."""
+    import sympy
+
+    value, P, gain = sympy.symbols("F P gain", nonnegative=True)
+    Q = 3 * value + sympy.Symbol("s", positive=True)
+
+    def price(gain: Any) -> Any:
+        return P * gain / (Q - 2 * value)
+
+    # By induction the picks so far cost at most 3P·F/Q, which is at most P before the last one.
+    yield 3 * P * value / Q + price(gain), "<=", 3 * P * (value + gain) / Q
+    yield 3 * P * value / Q, "<=", early * P
+    yield price(Q - value - gain), "<=", last * P
+    yield early * P + last * P, "<=", 3 * P
+
+
+def arithmetic_of_4_7(samples: Ratio = 6, gained: Ratio = Fraction(1, 6)) -> Iterator[Comparison]:
+    """Suppose that T gains less than Δ/6 over S. Then so do its first sets, and u climbs past Q."""
+    import sympy
+
+    delta, Q, short = sympy.symbols("Delta Q s", positive=True)
+    spare, rounding, extra = sympy.symbols("a b c", nonnegative=True)
+    psi = samples * (Q / delta + spare) + rounding
+    increment = delta / 3 - (gained * delta - short) + extra
+    yield delta / 6, "<", increment
+    yield Q, "<", psi * increment
+    yield delta - (gained * delta + extra), "<=", 5 * delta / 6
+
+
+_SELECT = Classes(UNEVEN, WEAK)
+_EVERY_S = "For every S with Δ > 0, the least α and the exact law of T, "
+
+STATEMENTS = [
+    Statement(
+        "lemma-4.5",
+        "With independent items, each pick j of non-adapt-greedy has c_j·(Q − 2F(A)) ≤ P·F_A(j).",
+        f"{PAPER}, Lemma 4.5",
+        [Sweep(lemma_4_5, SMALL, "With ties to the first item, the bound on each pick")],
+    ),
+    Statement(
+        "lemma-4.4",
+        "With independent items, non-adapt-greedy costs at most 3P.",
+        f"{PAPER}, Lemma 4.4",
+        [
+            Proof(
+                Algebra(
+                    "the arithmetic of the proof, for all sizes: the picks before the last cost at most P "
+                    "(by an induction step), and the last at most 2P",
+                    arithmetic_of_4_4,
+                ),
+                trust=["Lemma 4.5, which is only swept", "F never falls and never exceeds Q"],
+            ),
+            Sweep(lemma_4_4, SMALL, "Under the worst ties, cost(A) ≤ 3P"),
+        ],
+    ),
+    Statement(
+        "theorem-2",
+        "With independent items, non-adapt-greedy has cost(A) ≤ 3·OPT and F(A) ≥ Q/3.",
+        f"{PAPER}, Theorem 2",
+        [Sweep(theorem_2, SMALL, "Under the ties that cost most, cost(A) ≤ 3·OPT with F(A) ≥ Q/3")],
+    ),
+    Statement(
+        "claim-4.6",
+        "With independent items, the set T of Select has E[cost(T)] ≤ 3Ψ·OPT.",
+        f"{PAPER}, Claim 4.6",
+        [Sweep(claim_4_6, _SELECT, f"{_EVERY_S}the bound")],
+    ),
+    Statement(
+        "lemma-4.7",
+        "With independent items, the set T of Select leaves an expected deficit of at most 5Δ/6.",
+        f"{PAPER}, Lemma 4.7; the proof is our reconstruction",
+        [
+            Proof(
+                Algebra(
+                    "the arithmetic of the proof, for all sizes: if T gained less than Δ/6, each of the Ψ "
+                    "increments of u would exceed Δ/6, and u would pass Q",
+                    arithmetic_of_4_7,
+                ),
+                trust=[
+                    "each increment, with the gain of the earlier sets over S, is at least Δ/3 "
+                    "(from Theorem 2 and submodularity)",
+                    "f is monotone and never exceeds Q",
+                ],
+            ),
+            Sweep(lemma_4_7, _SELECT, f"{_EVERY_S}the bound"),
+        ],
+        reconstructed=True,
+    ),
+    Statement(
+        "theorem-1",
+        "With independent items, Select has both E[cost(T)] ≤ 3Ψ·OPT and an expected deficit of at most 5Δ/6.",
+        f"{PAPER}, Theorem 1",
+        [Sweep(theorem_1, _SELECT, f"{_EVERY_S}each of the two bounds")],
+    ),
+]
