@@ -66,9 +66,9 @@ def random(
     # Every element is drawn for every outcome, and a demand costs as much to hold as ten elements.
     draws = ((m - 1) * k + 1) * n * (10 if demand else 1) + m * scenarios
     require_buildable(Size(m, n, (m - 1) * k + 1 + scenarios, draws))
-    extras = {"max_cost": (max_cost, 5), "density": (share, Fraction(3, 10))}
-    for key, (value, usual) in (extras | {"demand": (demand, 0), "scenarios": (scenarios, 0)}).items():
-        label += f",{key}={text(value)}" if value != usual else ""
+    extras = {"max_cost": text(max_cost), "density": text(share), "demand": demand, "scenarios": scenarios}
+    usual = FAMILIES["random"].defaults
+    label += "".join(f",{key}={value}" for key, value in extras.items() if str(value) != str(usual[key]))
 
     rng, universe, chance = Random(seed), range(1, n + 1), float(share)
     utility = Demands({row: rng.randint(1, demand) for row in universe}) if demand else None

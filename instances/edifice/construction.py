@@ -115,7 +115,7 @@ class Edifice:
         """
         sets, items = self.tree(), []
         for vertex, held in sets.items():
-            holes = [sets[child] for child in self.children(vertex)] or [{e} for e in sorted(held)]
+            holes = [sets[child] for child in self.children(vertex)] or [frozenset([e]) for e in sorted(held)]
             items.append(all_but_one(name(vertex), held, holes))
         # The singletons make it feasible.
         return Instance([*items, *singletons(self.size.elements)], name=str(self), check=False)

@@ -6,8 +6,10 @@ That is as exact as Fractions, and many times faster. The goal is no node: nothi
 """
 
 import math
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import Any, NamedTuple
 
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
@@ -40,13 +42,29 @@ Law = dict[Node, int]
 """Weights w such that w · (the node's scale) / (the scale where we began) is the node's probability."""
 
 
+class Weights(NamedTuple):
+    """The probabilities without their denominators. They are integers or, for a formula, polynomials."""
+
+    outcomes: Sequence[Mapping[int, Any]]  # For each item and outcome. All are 1 with correlated items.
+    denominators: Sequence[Any]  # For each item.
+    mass: Callable[[int], Any]  # Of a mask of scenarios. It is 1 with independent items.
+
+
+def whole_weights(x: Instance) -> Weights:
+    if x.scenarios is None:
+        below = [common_denominator(p for _, p in chances) for chances in x.chances]
+        above = [{o: int(p * d) for o, p in chances} for chances, d in zip(x.chances, below, strict=True)]
+        return Weights(above, below, lambda alive: 1)
+    unit = common_denominator(scenario.p for scenario in x.scenarios)
+    mass = weigher([scenario.p * unit for scenario in x.scenarios])
+    ones = [{o: 1 for o, _ in chances} for chances in x.chances]
+    return Weights(ones, [1] * len(ones), lambda alive: int(mass(alive)))
+
+
 class Graph:
-    def __init__(self, x: Instance) -> None:
-        self.x = x
+    def __init__(self, x: Instance, weights: Weights | None = None) -> None:
+        self.x, self._weights = x, weights or whole_weights(x)
         self.everything = (1 << len(x.items)) - 1
-        self._denominators = [common_denominator(p for _, p in c) if x.independent else 1 for c in x.chances]
-        unit = common_denominator(scenario.p for scenario in x.scenarios or ())
-        self._mass = weigher([scenario.p * unit for scenario in x.scenarios or ()])
         self._views: dict[tuple[Cover, int], View | None] = {}
         self._nodes: dict[tuple[View, int], Node] = {}
         self._spans: dict[int, int] = {}
@@ -67,7 +85,7 @@ class Graph:
     def span(self, items: int) -> int:
         """The product of these items' denominators."""
         if items not in self._spans:
-            self._spans[items] = math.prod(self._denominators[i] for i in members(items))
+            self._spans[items] = math.prod(self._weights.denominators[i] for i in members(items))
         return self._spans[items]
 
     def steps(self, view: View, i: int) -> list[tuple[int, int, View]]:
@@ -75,8 +93,8 @@ class Graph:
         if i not in view.steps:
             checkpoint()
             view.steps[i] = [
-                (o, int(p * self._denominators[i]) if self.x.independent else 1, later)
-                for p, o, state in self.x.branches(view.state, i)
+                (o, self._weights.outcomes[i][o], later)
+                for _, o, state in self.x.branches(view.state, i)
                 if (later := self._view(state))
             ]
         return view.steps[i]
@@ -91,7 +109,7 @@ class Graph:
             else:
                 for _, weight, view in self.steps(node.view, i):
                     later = self.node(view, rest)
-                    law[later] = law.get(later, 0) + weight * (self.span(rest) // self.span(later.items))
+                    law[later] = law.get(later, 0) + weight * self.span(rest ^ later.items)
             node.edges[i] = law
         return law
 
@@ -123,7 +141,7 @@ class Graph:
         if key not in self._views:
             checkpoint()
             blank = state._replace(used=0)
-            mass = 1 if x.independent else int(self._mass(state.alive))
+            mass = self._weights.mass(state.alive)
             self._views[key] = None if x.done(state) else View(blank, mass, mask_of(x.useful(blank)))
         return self._views[key]
 

@@ -1,0 +1,111 @@
+"""`adaptgap families`: list the families, describe one instance of them, or check a tree of sets."""
+
+from typing import Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.instances import families
+from adaptgap.instances.edifice import Edifice, check_axioms, path_cost
+from adaptgap.instances.sizes import roughly
+from adaptgap.theory.errors import InputError, located
+from adaptgap.theory.numbers import text, with_decimal
+
+Shown = tuple[dict[str, Any], list[str]]
+
+
+def command(
+    family: Annotated[
+        str | None, typer.Argument(metavar="[FAMILY]", help="A name, or an instance like edifice:q=101,k=5.")
+    ] = None,
+    axioms: Annotated[
+        str | None,
+        typer.Option(metavar="TREE", help="Check the edifice's axioms on a file or on edifice:q=4,k=3."),
+    ] = None,
+    overlap: Annotated[
+        int | None, typer.Option(metavar="S", help="With --axioms: the most that a leaf may share.")
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the families of instances, with their parameters.
+
+    Given an edifice of any size, print that size and the exact costs of its two path policies. With --axioms,
+    check that a tree of sets is an edifice, and exit with 1 if it is not.
+    """
+    if axioms is not None and family is not None:
+        raise InputError("--axioms takes the tree itself", "Write: adaptgap families --axioms TREE.")
+    if axioms is None and overlap is not None:
+        raise InputError("--overlap is for --axioms", "Add --axioms TREE, or leave it out.")
+    with supervised(time_limit, memory_limit):
+        if axioms is not None:
+            data, lines = _checked(axioms, overlap)
+        elif family is not None and families.parse(family)[1]:
+            data, lines = _described(family)
+        else:
+            data, lines = _listed([families.parse(family)[0]] if family else list(families.FAMILIES.values()))
+    output.emit(data, lines, as_json)
+    if data.get("valid") is False:
+        raise typer.Exit(1)
+
+
+def _listed(some: list[families.Family]) -> Shown:
+    entries, lines = [], []
+    for family in some:
+        defaults = family.defaults
+        parameters = [
+            {"name": name, "meaning": meaning, "default": defaults.get(name)}
+            for name, meaning in family.parameters.items()
+        ]
+        entries.append(
+            {
+                "name": family.name,
+                "summary": family.summary,
+                "parameters": parameters,
+                "example": family.example,
+            }
+        )
+        rows = [
+            [f"  {name}", f"default {defaults[name]}" if name in defaults else "required", meaning]
+            for name, meaning in family.parameters.items()
+        ]
+        lines += [f"{family.name}: {family.summary}", *output.columns(rows), f"  Try {family.example}", ""]
+    return {"families": entries}, lines[:-1]
+
+
+def _edifice(source: str) -> Edifice | None:
+    family, given = families.complete(source)
+    with located(file=family.name):
+        return Edifice(**given) if family.name == "edifice" else None
+
+
+def _described(source: str) -> Shown:
+    if (edifice := _edifice(source)) is None:
+        x = families.build(source)
+        data = {"name": x.name, "items": len(x.items), "elements": len(x.universe), "goal": x.Q}
+        return data, [f"{x.name}: {len(x.items):,} items on {len(x.universe):,} elements, Q = {text(x.Q)}"]
+    size, k = edifice.size, edifice.k
+    costs = {str(r): path_cost(edifice, r) for r in (k, k + 1)}
+    lines = [
+        f"{edifice}: {roughly(size.items)} items on {roughly(size.elements)} elements"
+        + ("" if size.buildable else " (too large to build)"),
+        "Following the realized path, which bounds each optimum from above:",
+        *(f"  {r} round{'s' * (r != '1')}: {with_decimal(cost)}" for r, cost in costs.items()),
+    ]
+    counts = {"items": size.items, "elements": size.elements, "buildable": size.buildable}
+    return {"name": str(edifice), **counts, "path_costs": costs}, lines
+
+
+def _checked(source: str, overlap: int | None) -> Shown:
+    tree = (families.is_family(source) and _edifice(source)) or source
+    found = check_axioms(tree, overlap=overlap)
+    data = {**vars(found), "valid": bool(found), "violations": [v._asdict() for v in found.violations]}
+    if not found:
+        return data, ["Not an edifice:", *(f"  {v.axiom}: {v.message}" for v in found.violations)]
+    unbounded = overlap is None and not isinstance(tree, Edifice)
+    return data, [
+        f"An edifice with {found.levels} levels, {found.vertices:,} vertices and s = {found.overlap}."
+        + " That s was measured: give --overlap to require a bound." * unbounded
+    ]
