@@ -1,5 +1,6 @@
 """The census: the r-round gap of every class of a shape."""
 
+import copy
 import functools
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -149,7 +150,8 @@ def _tally(shape: Shape, rounds: Sequence[int], engine: str, part: Part) -> list
 
 def _merged(old: Census, tally: list[dict[str, Any]]) -> Census:
     """A new Census, so that an interruption never leaves half a part counted. Parts come in order."""
-    new = Census(**{k: dict(v) if isinstance(v, dict) else v for k, v in vars(old).items()})
+    new = copy.copy(old)
+    vars(new).update({name: dict(value) for name, value in vars(old).items() if isinstance(value, dict)})
     for entry in tally:
         r, gap = entry["r"], Fraction(entry["gap"])
         if gap > new.max_gap.get(r, 0):

@@ -149,7 +149,7 @@ def _round(
             if threshold < value < above:
                 above = value
         threshold = above
-        # law[A] is the law of the covers that are still running after A, and path[A, 0] the least paid so far.
+        # law[A] is the law of the covers still running after A, and path[A, 0] the least paid so far.
         A = S
         while A:
             path[A, 0], A = -1, (A - 1) & S

@@ -1,0 +1,183 @@
+"""The one order of "simpler than", and the passes that propose simpler instances, boldest first.
+
+A pass yields arguments for `Instance.replace`. It need not care whether they are feasible, or simpler.
+"""
+
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item, Outcome, Scenario
+from adaptgap.theory.model.utility import Coverage
+
+Changes = Iterator[dict[str, Any]]
+_SCALES = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 50, 100, 200, 1000, 10**4, 10**6)
+
+
+def size(x: Instance) -> tuple[int, ...]:
+    outcomes = [outcome for item in x.items for outcome in item.outcomes]
+    chances = [o.p for o in outcomes if o.p is not None] + [s.p for s in x.scenarios or ()]
+    weights = x.utility.weights.values() if isinstance(x.utility, Coverage) else ()
+    amounts = [*(item.cost for item in x.items), *weights, *([] if x.goal is None else [x.goal])]
+    return (
+        *(len(x.items), len(x.universe), len(outcomes), len(x.scenarios or ())),
+        sum(p.denominator for p in chances) + sum(a.numerator + a.denominator - 1 for a in amounts),
+        sum(len(outcome.covers) for outcome in outcomes),
+    )
+
+
+def fewer_items(x: Instance) -> Changes:
+    for kept in _without_some(x.items):
+        yield _with_items(x, kept)
+    # Another item may have to take over what the lost one was sure to cover.
+    for lost, heir in itertools.permutations(x.items, 2):
+        if sure := frozenset.intersection(*(outcome.covers for outcome in lost.outcomes)):
+            merged = replace(_recovered(heir, sure.union), cost=heir.cost + lost.cost)
+            yield _with_items(x, [merged if item is heir else item for item in x.items if item is not lost])
+
+
+def fewer_elements(x: Instance) -> Changes:
+    if not isinstance(x.utility, Coverage):
+        return
+    for kept in map(frozenset, _without_some(x.universe)):
+        utility = Coverage({e: w for e, w in x.utility.weights.items() if e in kept})
+        goal = x.goal if x.goal is not None and x.goal < utility.maximum(tuple(kept)) else None
+        items = [_recovered(item, kept.intersection) for item in x.items]
+        yield {"items": items, "universe": kept, "utility": utility, "goal": goal}
+
+
+def fewer_outcomes(x: Instance) -> Changes:
+    for item in x.items:
+        for lost, heir in itertools.permutations(item.outcomes, 2):
+            kept = [outcome for outcome in item.outcomes if outcome is not lost]
+            if x.scenarios is None:
+                kept = [o.with_p((o.p or 0) + (lost.p or 0)) if o is heir else o for o in kept]
+                yield {"items": _swapped(x, item, outcomes=kept)}
+            else:
+                renamed: Any = {item.name: heir.name}
+                rows = (
+                    (s.p, {**s.outcomes, **renamed} if s.outcomes[item.name] == lost.name else s.outcomes)
+                    for s in x.scenarios
+                )
+                yield {"items": _swapped(x, item, outcomes=kept), "scenarios": _scenarios(rows)}
+
+
+def fewer_scenarios(x: Instance) -> Changes:
+    for kept in itertools.islice(_without_some(x.scenarios or ()), 200):
+        if any(s.p for s in kept):
+            yield {"scenarios": _scenarios((s.p, s.outcomes) for s in kept)}
+
+
+def simpler_numbers(x: Instance) -> Changes:
+    """Probabilities and costs at once first, as a witness is often tuned so that neither can move alone."""
+    digits = size(x)[4]
+    scales = [scale for scale in _SCALES if scale < digits]
+    for d, top in sorted(itertools.product(scales[:15], repeat=2), key=sum):
+        for chances in _rounded_chances(x, d, x.items):
+            yield {**chances, "items": _rescaled(chances.get("items", x.items), top)}
+    for scale in scales:
+        yield {"items": _rescaled(x.items, scale)}
+        for some in [x.items, *([item] for item in x.items if x.independent and len(item.outcomes) > 1)]:
+            yield from _rounded_chances(x, scale, some)
+
+
+def smaller_amounts(x: Instance) -> Changes:
+    for item in x.items:
+        yield from ({"items": _swapped(x, item, cost=cost)} for cost in _lower(item.cost))
+    if x.goal is not None:
+        yield {"goal": None}
+    if isinstance(x.utility, Coverage) and x.utility.weights:
+        yield {"utility": Coverage()}
+        for e, weight in x.utility.weights.items():
+            for lower in _lower(weight):
+                weights = {**x.utility.weights, e: Fraction(lower)}
+                yield {"utility": Coverage({e: w for e, w in weights.items() if w != 1})}
+
+
+def smaller_covers(x: Instance) -> Changes:
+    for item in x.items:
+        for outcome in item.outcomes:
+            for e in filter(outcome.covers.__contains__, x.universe):
+                less = Outcome(outcome.p, outcome.covers - {e}, name=outcome.name)
+                yield {
+                    "items": _swapped(x, item, outcomes=[less if o is outcome else o for o in item.outcomes])
+                }
+
+
+PASSES = (
+    *(fewer_items, fewer_elements, fewer_outcomes, fewer_scenarios),
+    *(simpler_numbers, smaller_amounts, smaller_covers),
+)
+
+
+def _without_some(things: Sequence[Any]) -> Iterator[list[Any]]:
+    """The things without a run of them: a half, then a quarter, and at last each single one."""
+    run = len(things) // 2
+    while run:
+        yield from ([*things[:start], *things[start + run :]] for start in range(0, len(things), run))
+        run //= 2
+
+
+def _with_items(x: Instance, items: Sequence[Item]) -> dict[str, Any]:
+    if x.scenarios is None:
+        return {"items": items}
+    names = {item.name for item in items}
+    rows = ((s.p, {name: o for name, o in s.outcomes.items() if name in names}) for s in x.scenarios)
+    return {"items": items, "scenarios": _scenarios(rows)}
+
+
+def _scenarios(rows: Iterable[tuple[Fraction, Mapping[str, str]]]) -> list[Scenario]:
+    """Equal rows merged, and the probabilities rescaled to sum to 1."""
+    law: dict[tuple[tuple[str, str], ...], Fraction] = defaultdict(Fraction)
+    for p, outcomes in rows:
+        law[tuple(sorted(outcomes.items()))] += p
+    total = sum(law.values())
+    return [Scenario(p / total, dict(row)) for row, p in law.items() if p]
+
+
+def _swapped(x: Instance, item: Item, **changes: Any) -> list[Item]:
+    return [replace(item, **changes) if other is item else other for other in x.items]
+
+
+def _recovered(item: Item, change: Callable[[frozenset[Any]], frozenset[Any]]) -> Item:
+    outcomes = tuple(Outcome(o.p, change(o.covers), adds=o.adds, name=o.name) for o in item.outcomes)
+    return replace(item, outcomes=outcomes)
+
+
+def _rescaled(items: Sequence[Item], top: int) -> list[Item]:
+    dearest = max(item.cost for item in items)
+    return [replace(item, cost=Fraction(max(1, round(item.cost * top / dearest)))) for item in items]
+
+
+def _rounded_chances(x: Instance, d: int, items: Sequence[Item]) -> Changes:
+    """The scenarios, or else these items, with probabilities in multiples of 1/d."""
+    if x.scenarios is not None:
+        chances = _apportioned([s.p for s in x.scenarios], d)
+        yield {"scenarios": _scenarios(zip(chances, (s.outcomes for s in x.scenarios), strict=True))}
+        return
+
+    def rounded(item: Item) -> Item:
+        chances = _apportioned([o.p or Fraction(0) for o in item.outcomes], d)
+        return replace(
+            item, outcomes=tuple(o.with_p(p) for o, p in zip(item.outcomes, chances, strict=True) if p)
+        )
+
+    yield {"items": [rounded(item) if item in items else item for item in x.items]}
+
+
+def _apportioned(chances: Sequence[Fraction], d: int) -> list[Fraction]:
+    shares = [math.floor(p * d) for p in chances]
+    for k in sorted(range(len(shares)), key=lambda k: shares[k] - chances[k] * d)[: d - sum(shares)]:
+        shares[k] += 1
+    return [Fraction(share, d) for share in shares]
+
+
+def _lower(amount: Fraction) -> list[int]:
+    """Positive whole numbers: 1, and then ever nearer to the amount."""
+    whole = math.ceil(amount)
+    return list(dict.fromkeys(max(1, whole - (whole >> k)) for k in range(whole.bit_length() + 1)))
