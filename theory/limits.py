@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from adaptgap.theory.errors import InputError, LimitReached
@@ -25,10 +25,15 @@ class Budget:
     memory: float | None = None  # Bytes; None is the safe share.
     progress: Progress | None = None
     next_look: float = 0.0
+    steps: float = math.inf  # Checkpoints left before Impatient.
+
+
+class Impatient(Exception):
+    """A trial has used up its steps."""
 
 
 _budget: ContextVar[Budget] = ContextVar("budget")
-_DEFAULT = Budget()
+_DEFAULT = Budget(next_look=time.monotonic() + 1)
 
 
 def budget() -> Budget:
@@ -58,8 +63,30 @@ def limits(
         _budget.reset(token)
 
 
+@contextmanager
+def trial(steps: float) -> Iterator[Budget]:
+    """Raise Impatient after this many checkpoints. Unlike seconds, steps are the same in every run."""
+    outer = budget()
+    current = replace(outer, steps=steps)
+    token = _budget.set(current)
+    try:
+        yield current
+    finally:
+        outer.next_look = current.next_look
+        _budget.reset(token)
+
+
 def checkpoint() -> None:
-    """Raise LimitReached if a limit has passed. Cheap enough for an inner loop."""
+    """Count a step, and raise LimitReached if a limit has passed. Cheap enough for an inner loop."""
+    current = budget()
+    current.steps -= 1
+    if current.steps < 0:
+        raise Impatient
+    enforce()
+
+
+def enforce() -> None:
+    """Raise LimitReached if a limit has passed."""
     current, now = budget(), time.monotonic()
     if now >= current.deadline:
         raise LimitReached("the time limit was reached (raise it with --time-limit)")

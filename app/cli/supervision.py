@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from adaptgap.theory.errors import LimitReached, printable
-from adaptgap.theory.limits import checkpoint, limits
+from adaptgap.theory.limits import enforce, limits
 
 _PERIOD = 0.25
 _PATIENCE = 4  # Periods that the work gets to notice a limit by itself.
@@ -34,7 +34,7 @@ def _watchdog() -> Iterator[None]:
     def look(*_: object) -> None:
         nonlocal overdue
         try:
-            checkpoint()
+            enforce()
             overdue = 0
         except LimitReached:
             overdue += 1

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adaptgap.theory.kernels.bits import at, count, lowest, squeeze
+from adaptgap.theory.kernels.bits import at, lowest, squeeze
 from adaptgap.theory.kernels.covers import Array, Graph
 from adaptgap.theory.kernels.jit import kernel
 

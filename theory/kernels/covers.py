@@ -54,7 +54,11 @@ def cover_graph(flat: Flat, stop: Array, most_covers: int, most_states: int) -> 
     _renumber(after, rank, loose, depth, offset)
     dearest = max(flat.costs) or 1
     cost = np.array([c / dearest for c in flat.costs])
-    p = [max(a / d, TINY) for item, d in zip(flat.outcomes, flat.denominators, strict=True) for a in item.values()]
+    p = [
+        max(a / d, TINY)
+        for item, d in zip(flat.outcomes, flat.denominators, strict=True)
+        for a in item.values()
+    ]
     twins = np.array(flat.twins, np.int64)
     graph = Graph(
         cost, first, twins, np.array(p), after, opened[order], loose, offset, level, depth, level_start, stop

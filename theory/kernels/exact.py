@@ -34,8 +34,8 @@ class Covers(dict[int, tuple[int, int, int, list[int]]]):
 
 
 class Exact:
-    def __init__(self, flat: Flat, stop: Array, most_covers: int | None = None) -> None:
-        self.flat, self.proposals = flat, Proposals(flat, stop, most_covers)
+    def __init__(self, flat: Flat, stop: Array, most_covers: int | None, most_states: int | None) -> None:
+        self.flat, self.proposals = flat, Proposals(flat, stop, most_covers, most_states)
         self.covers, self.goal = Covers(self.proposals), self.proposals.covers - 1
         self.D = math.prod(flat.denominators)
         first = self.proposals.g.first.tolist()
@@ -116,7 +116,9 @@ class Exact:
                 paid += later // scale
             if rival is None or paid < rival[0]:
                 nodes[level, prefix] = (paid, (*order, i), running, scale)
-        ends = [(paid, level, order) for (level, _), (paid, order, running, _) in nodes.items() if not running]
+        ends = [
+            (paid, level, order) for (level, _), (paid, order, running, _) in nodes.items() if not running
+        ]
         if not ends:
             raise dead_end()
         return min(ends)

@@ -36,7 +36,7 @@ class Flat:
             worth = dict(enumerate(x.utility.demands[row] for row in x.universe))
             amounts = [Fraction(a) for covers in x.covers for cover in covers for a in cover]
         else:
-            worth, amounts = _merged_elements(x, x.utility), []
+            worth, amounts = merged_elements(x, x.utility), []
         self.unit = common_denominator([x.Q, *worth.values(), *amounts])
         self.places = list(worth)
         self.worth = [int(w * self.unit) for w in worth.values()]  # Of a bit, or a row's demand.
@@ -61,7 +61,7 @@ class Flat:
         return tuple(packed >> shift & (1 << WORD) - 1 for shift in range(0, len(self.places), WORD))
 
 
-def _merged_elements(x: Instance, f: Coverage) -> dict[int, Fraction]:
+def merged_elements(x: Instance, f: Coverage) -> dict[int, Fraction]:
     """Elements that every outcome treats alike act as one: the position of the first, and their weight."""
     holders: dict[Element, list[tuple[int, int]]] = defaultdict(list)
     for i, chances in enumerate(x.chances):

@@ -131,7 +131,9 @@ def fill_one_round(g: Graph, misses: Array, value: Array, scratch: Array) -> Non
 
 
 @kernel
-def best_orderings(g: Graph, misses: Array, c: int, U: int, scratch: Array, margin: float, dust: float) -> Any:
+def best_orderings(
+    g: Graph, misses: Array, c: int, U: int, scratch: Array, margin: float, dust: float
+) -> Any:
     """Every edge (level, prefix, item) of an ordering within the floats' error of the best, last first."""
     R, G, items = ordering_costs(g, misses, c, U, scratch)
     slack, top = G[-1] * margin + dust, len(g.level_start) - 1

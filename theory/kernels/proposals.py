@@ -28,13 +28,15 @@ class Stopped(Exception):
 
 
 class Proposals:
-    def __init__(self, flat: Flat, stop: Array, most_covers: int | None = None) -> None:
+    def __init__(self, flat: Flat, stop: Array, most_covers: int | None, most_states: int | None) -> None:
         m, outcomes = len(flat.outcomes), sum(map(len, flat.outcomes))
         room = int(min(memory_left(), 2.0**60))
-        per_cover = 4 * (4 * outcomes + 8 * len(next(iter(flat.outcomes[0]))) + 48)  # With room to grow and to sort.
+        per_cover = 4 * (
+            4 * outcomes + 8 * len(next(iter(flat.outcomes[0]))) + 48
+        )  # With room to grow and to sort.
         most = min(room // per_cover, most_covers or 1 << 30)
         self.g: Graph
-        self.g, self.words, self.values = cover_graph(flat, stop, most, room // 9)
+        self.g, self.words, self.values = cover_graph(flat, stop, most, min(room // 9, most_states or room))
         self.covers, self.states = len(self.g.open), int(self.g.offset[-1])
         # The longest chain: m items, each summing over a law. A* may add that error again at each item.
         chain = m * (self.covers * max(map(len, flat.outcomes)) + 8)

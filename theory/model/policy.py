@@ -38,6 +38,10 @@ class Round:
     stops: frozenset[State] = frozenset()
 
 
+Plan = Callable[[State, int | None], Round]
+"""A solver's optimal round for a state and the rounds left, which are None for adaptive play."""
+
+
 class Exit(NamedTuple):
     """One way for a round to end."""
 

@@ -5,7 +5,6 @@ from fractions import Fraction
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance, State
-from adaptgap.theory.model.policy import Policy, Round
 
 
 class Adaptive:
@@ -36,6 +35,3 @@ class Adaptive:
         for p, _, later in self.x.branches(state, i):
             cost += p * self.value(later)
         return cost
-
-    def policy(self) -> Policy:
-        return Policy(self.x, lambda position: Round((self.best(position.state)[1],)))

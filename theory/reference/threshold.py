@@ -13,8 +13,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adaptgap.theory.limits import checkpoint
-from adaptgap.theory.model.instance import State
-from adaptgap.theory.model.policy import Policy, Position, Round
+from adaptgap.theory.model.instance import Instance, State
+from adaptgap.theory.model.policy import Plan, Round
 from adaptgap.theory.reference.adaptive import Adaptive
 
 Law = dict[State, Fraction]
@@ -42,12 +42,6 @@ class Threshold:
         if (state, r) not in self.table:
             self.table[state, r] = self._shortest_path(state, r)
         return self.table[state, r]
-
-    def policy(self, r: int) -> Policy:
-        def plan(position: Position) -> Round:
-            return self.best(position.state, r - position.played)[1]
-
-        return Policy(self.x, plan, "threshold", r)
 
     def thresholds(self, state: State, r: int) -> list[Fraction]:
         """The attainable values of f. The present one gives a round of one item."""
@@ -97,3 +91,17 @@ class Threshold:
             staying = {s: p for s, p in law.items() if x.f(s.cover) < threshold}
             leaving = {s: p for s, p in law.items() if s not in staying and not x.done(s)}
             yield Prefix(threshold, (*order, i), paid + mass * x.items[i].cost, staying, leaving)
+
+
+class Reference:
+    """Both recurrences, as a solver."""
+
+    def __init__(self, x: Instance) -> None:
+        self.x, self.adaptive = x, Adaptive(x)
+        self.threshold = Threshold(self.adaptive)
+
+    def cost(self, r: int | None) -> Fraction:
+        return self.adaptive.value(self.x.start) if r is None else self.threshold.value(self.x.start, r)
+
+    def planner(self) -> Plan:
+        return lambda s, r: Round((self.adaptive.best(s)[1],)) if r is None else self.threshold.best(s, r)[1]

@@ -1,0 +1,144 @@
+"""`adaptgap solve`."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.cli.trees import tree
+from adaptgap.instances.sources import load
+from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.bounds import Bounds
+from adaptgap.theory.engine import Solution, gap, known_bounds, optima
+from adaptgap.theory.errors import InputError
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.numbers import exact, text, with_decimal
+
+Results = dict[int | None, Solution]
+
+
+def command(
+    source: options.Source,
+    rounds: Annotated[
+        str | None, typer.Option(metavar="1,2,3|all", help="Also OPT_r. `all` goes on until OPT_r = OPT.")
+    ] = None,
+    model: Annotated[
+        str, typer.Option(metavar="threshold|stopping|batch", help="When a round ends.")
+    ] = "threshold",
+    failure: Annotated[str, typer.Option(metavar="P", help="How often a batch policy may fail.")] = "0",
+    policy: Annotated[Path | None, typer.Option(metavar="FILE", help="Save the last policy.")] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save a proof for `verify`.")
+    ] = None,
+    engine: Annotated[
+        str, typer.Option(metavar="auto|reference|kernel|search", help="Force an engine.")
+    ] = "auto",
+    symmetry: Annotated[
+        bool | None, typer.Option("--symmetry/--no-symmetry", help="Force symmetry reduction on or off.")
+    ] = None,
+    lines: Annotated[int, typer.Option(min=0, help="About how many lines of the policy to print.")] = 30,
+    normalize: options.Normalize = False,
+    backstop: options.Backstop = False,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    table: options.TableStyle = None,
+    as_json: options.Json = False,
+) -> None:
+    """The exact optimal adaptive policy, and the best policies of r rounds.
+
+    Example: adaptgap solve example-4.1:n=6 --rounds 1,2
+    """
+    until_equal = rounds is not None and rounds.strip().lower() == "all"
+    numbers = [] if until_equal else options.round_numbers(rounds)
+    options.one_of(table, ("latex", "markdown"), "--table")
+    if certificate and rounds and model != "threshold":
+        raise InputError("certificates cover OPT and the threshold model only", "Leave out --model.")
+    require_folder(policy)
+    require_folder(certificate)
+    x: Instance | None = None
+    results: Results = {}
+    try:
+        with supervised(time_limit, memory_limit):
+            x = load(source, normalize=normalize, backstop=backstop)
+            choice = {"model": model, "failure": failure, "engine": engine, "symmetry": symmetry}
+            for r, solution in optima(x, "all" if until_equal else numbers, **choice):
+                results[r] = solution
+            last = results[list(results)[-1]]
+            if policy:
+                last.policy.save(policy)
+            if certificate:
+                _certify(x, results, certificate)
+            shown = [] if as_json else _shown(x, results, lines, table)
+    except output.STOPS as stop:
+        if x is None:
+            raise
+        wanted = [None, *(range(1, max(len(results), 1) + 1) if until_equal else numbers)]
+        bounds = {
+            r: known_bounds(x, r, model=model, failure=failure if r else 0)
+            for r in wanted
+            if r not in results
+        }
+        ranges = {"adaptive" if r is None else str(r): b._asdict() for r, b in bounds.items()}
+        data = {**_data(results, model, failure), "bounds": ranges}
+        output.emit_partial(stop, data, [*_values(x, results), *_ranges(bounds)], as_json)
+    saved = [
+        f"Saved the {what} to {path}."
+        for what, path in (("policy", policy), ("certificate", certificate))
+        if path
+    ]
+    output.emit(_data(results, model, failure), shown if table else [*shown, *saved], as_json)
+
+
+def _certify(x: Instance, results: Results, path: Path) -> None:
+    from adaptgap.checkers.certificates import certify
+
+    certify(x, [r for r in results if r]).save(path)
+
+
+def _data(results: Results, model: str, failure: str) -> dict[str, Any]:
+    limited = {str(r): solution.cost for r, solution in results.items() if r}
+    return {
+        "adaptive": results[None].cost if results else None,
+        "rounds": limited,
+        "gaps": {r: gap(cost, results[None].cost) for r, cost in limited.items()},
+        "model": model,
+        "failure": exact(failure),
+    }
+
+
+def _shown(x: Instance, results: Results, lines: int, table: str | None) -> list[str]:
+    if table:
+        from adaptgap.reporting import tables
+
+        return [tables.table(results, style=table)]
+    r = list(results)[-1]
+    drawn = ["", f"A policy that achieves {_name(r)}:", *tree(results[r].policy, lines)] if lines else []
+    return [*_values(x, results), *drawn]
+
+
+def _values(x: Instance, results: Results) -> Iterator[str]:
+    kind = "independent" if x.independent else "correlated"
+    items = f"{len(x.items)} {kind} item" + "s" * (len(x.items) != 1)
+    yield f"{x.name or 'The instance'}: {items}, Q = {text(x.Q)}"
+    rows = []
+    for r, solution in results.items():
+        ratio, policy = gap(solution.cost, results[None].cost), solution.policy
+        note = f"gap {'infinite' if ratio is None else with_decimal(ratio)}" if r else ""
+        if policy.model in ("stopping", "batch"):
+            note += f"  ({policy.model}" + (f", failure ≤ {text(policy.failure)})" if policy.failure else ")")
+        rows.append([f"{_name(r)} = {with_decimal(solution.cost)}", note])
+    yield from output.columns(rows)
+
+
+def _ranges(bounds: dict[int | None, Bounds]) -> list[str]:
+    return [
+        f"{_name(r)} is between {with_decimal(b.lower)} and {with_decimal(b.upper)}"
+        for r, b in bounds.items()
+    ]
+
+
+def _name(r: int | None) -> str:
+    return "OPT" if r is None else f"OPT_{r}"

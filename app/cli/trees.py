@@ -1,0 +1,78 @@
+"""A policy as an indented tree of text."""
+
+from collections import deque
+from fractions import Fraction
+
+from adaptgap.theory.errors import listed
+from adaptgap.theory.model.policy import Exit, Policy, Position, Step, history
+from adaptgap.theory.numbers import decimal, text
+
+_MOST_BRANCHES = 8
+
+
+def tree(policy: Policy, most_lines: int) -> list[str]:
+    """The top of the tree, in about this many lines. The nearest rounds are opened first."""
+    steps: dict[Position, Step] = {}
+    opened, room, queue = set(), most_lines - 1, deque([policy.start])
+    while queue:
+        position = queue.popleft()
+        if position in steps:
+            continue
+        step = steps[position] = policy.play(position)
+        needed = min(len(step.exits), _MOST_BRANCHES + 1)
+        if needed <= room and not _finishes(policy, step):
+            opened.add(position)
+            room -= needed
+            queue += [way.position for way in step.exits[:_MOST_BRANCHES]]
+    cut = any(at not in opened and not _finishes(policy, step) for at, step in steps.items())
+    lines: list[str] = []
+
+    def show(position: Position, lead: str, indent: str) -> None:
+        step = steps[position]
+        more = position not in opened and not _finishes(policy, step)
+        lines.append(lead + _decision(policy, position, step) + (" …" if more else ""))
+        if position not in opened:
+            return
+        opened.remove(position)  # A state that comes up again is not drawn again.
+        shown, hidden = step.exits[:_MOST_BRANCHES], len(step.exits) - _MOST_BRANCHES
+        for way in shown:
+            last = way is step.exits[-1]
+            label = f"{indent}{'└─' if last else '├─'} {_outcome(policy, way)}: "
+            show(way.position, label, indent + ("   " if last else "│  "))
+        if hidden > 0:
+            lines.append(f"{indent}└─ … and {hidden:,} more outcomes")
+
+    show(policy.start, "", "")
+    return [*lines, "(… marks a cut. --lines shows more, and --policy saves all.)"] if cut else lines
+
+
+def _finishes(policy: Policy, step: Step) -> bool:
+    return all(policy.instance.done(way.position.state) for way in step.exits)
+
+
+def _decision(policy: Policy, position: Position, step: Step) -> str:
+    x = policy.instance
+    if step.round is None:
+        return "done" if x.done(position.state) else "give up"
+    names = listed(x.items[i].name for i in step.round.order)
+    if policy.model == "adaptive":
+        return f"take {names}" + (", done" if _finishes(policy, step) else "")
+    if policy.model == "batch":
+        ending = "all at once"
+    elif _finishes(policy, step):
+        ending = "until done"
+    elif step.round.threshold is not None:
+        ending = f"until f ≥ {_short(step.round.threshold)}"
+    else:
+        ending = "stopping as below"
+    return f"round {position.played + 1}: {names} ({ending})"
+
+
+def _outcome(policy: Policy, way: Exit) -> str:
+    x = policy.instance
+    seen = x.describe(*way.seen[0]) if policy.model == "adaptive" else history(x, way.seen)
+    return f"{seen} [p = {_short(way.p)}]".replace("p = ≈", "p ≈")
+
+
+def _short(number: Fraction) -> str:
+    return text(number) if len(text(number)) <= 15 else f"≈ {decimal(number, 4)}"

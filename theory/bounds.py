@@ -1,0 +1,67 @@
+"""Quick exact bounds on an optimum, for when a limit ends the real work."""
+
+import math
+from fractions import Fraction
+from typing import NamedTuple
+
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.utility import Coverage
+
+_MOST_WORK = 100_000  # Entries of the instance. A limit has passed already, so this must be brief.
+
+
+class Bounds(NamedTuple):
+    lower: Fraction
+    upper: Fraction
+
+
+def quick_bounds(x: Instance) -> Bounds:
+    """Bounds on OPT and on each OPT_r whose rounds end at the goal. The upper one is an ordering's."""
+    costs = [item.cost for item in x.items]
+    size = sum(
+        len(item.outcomes) + sum(len(o.covers) + len(o.adds) for o in item.outcomes) for item in x.items
+    )
+    digits = sum(o.p.denominator.bit_length() for item in x.items for o in item.outcomes if o.p)
+    if not x.independent or size * (1 + digits // 500) + len(costs) * len(x.universe) > _MOST_WORK:
+        return Bounds(min(costs) if x.Q else Fraction(0), sum(costs, Fraction(0)))
+    gains = [x.gain(x.start, i) for i in range(len(costs))]
+    prices = {i: costs[i] / gain for i, gain in enumerate(gains) if gain}
+    # By submodularity, no item ever gains at a lower price than the best one at the start.
+    lower = x.Q * min(prices.values(), default=0)
+    if not isinstance(x.utility, Coverage) or x.goal is not None:
+        return Bounds(lower, sum((costs[i] for i in prices), Fraction(0)))
+    order = sorted(prices, key=prices.__getitem__)
+    chances = [
+        [sum((o.p for o in item.outcomes if o.p and e in o.covers), Fraction(0)) for item in x.items]
+        for e in x.universe
+        if x.utility.weight(e)
+    ]
+    lower = max([lower, *(_one_element(costs, row) for row in chances)])
+    return Bounds(lower, _union_bound(costs, chances, order))
+
+
+def _one_element(costs: list[Fraction], chances: list[Fraction]) -> Fraction:
+    """The least cost of covering one element: try the items by rising cost over chance."""
+    total, missing = Fraction(0), Fraction(1)
+    for _, cost, p in sorted((c / p, c, p) for c, p in zip(costs, chances, strict=True) if p):
+        total, missing = total + missing * cost, missing * (1 - p)
+    return total
+
+
+def _union_bound(costs: list[Fraction], chances: list[list[Fraction]], order: list[int]) -> Fraction:
+    """An ordering goes on with at most the sum of the chances that each element is still missing."""
+    total, missing = Fraction(0), [Fraction(1)] * len(chances)
+    for i in order:
+        total += costs[i] * min(1, sum(missing))
+        missing = [q * (1 - row[i]) for q, row in zip(missing, chances, strict=True)]
+    return total
+
+
+def rounded_outwards(bounds: Bounds, digits: int = 6) -> Bounds:
+    """The same bounds or a little wider, in numbers short enough to read."""
+    if bounds.lower == bounds.upper:
+        return bounds
+    unit = Fraction(1, 10**digits)
+    short = [b.denominator <= 10**digits for b in bounds]
+    lower = bounds.lower if short[0] else math.floor(bounds.lower / unit) * unit
+    return Bounds(lower, bounds.upper if short[1] else math.ceil(bounds.upper / unit) * unit)

@@ -1,0 +1,87 @@
+"""What is left of an instance in a state, in FLINT's rationals: as exact as Fractions, and faster."""
+
+from collections import defaultdict
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from flint import fmpq
+
+from adaptgap.theory.model.feasibility import dead_end
+from adaptgap.theory.model.instance import Instance, State
+from adaptgap.theory.model.utility import Cover
+
+Rational = Any  # An fmpq.
+ZERO = fmpq(0)
+
+
+def rational(number: Fraction) -> Rational:
+    return fmpq(number.numerator, number.denominator)
+
+
+def fraction(number: Rational) -> Fraction:
+    return Fraction(int(number.p), int(number.q))
+
+
+class Option(NamedTuple):
+    """An item in a state. Its `moves` (p, cover, alive) leave out the outcomes that reach the goal."""
+
+    item: int
+    gain: Rational
+    moves: tuple[tuple[Rational, Cover, int], ...]
+
+    @property
+    def useful(self) -> bool:
+        """Whether it can raise f, or tell scenarios apart."""
+        return bool(self.gain) or (len(self.moves) > 1 and bool(self.moves[0][2]))
+
+
+class Residual:
+    def __init__(self, x: Instance) -> None:
+        self.x, self.Q = x, rational(x.Q)
+        self.cost = [rational(item.cost) for item in x.items]
+        self.too_dear = sum(self.cost, ZERO) + 1
+        self.f = lru_cache(1 << 18)(lambda cover: rational(x.f(cover)))
+        self._chances = [
+            [(rational(p), covers[o]) for o, p in chances]
+            for chances, covers in zip(x.chances, x.covers, strict=True)
+        ]
+        self._ranked = lru_cache(1 << 12)(self._rank)
+        self.option = lru_cache(1 << 17)(self._option)
+
+    def options(self, state: State) -> list[Option]:
+        """The useful items, in greedy's order."""
+        found = [
+            option for option in self._ranked(state.cover, state.alive) if not state.used >> option.item & 1
+        ]
+        if not found:
+            raise dead_end()
+        return found
+
+    def floor(self, state: State) -> Rational:
+        """A quick lower bound on OPT: some item must be bought, and no later one has a better rate."""
+        options = self.options(state)
+        cheapest = min([self.cost[option.item] for option in options])
+        if not self.x.independent:
+            return cheapest
+        return max(cheapest, (self.Q - self.f(state.cover)) * self.cost[options[0].item] / options[0].gain)
+
+    def _rank(self, cover: Cover, alive: int) -> list[Option]:
+        options = [self._option(cover, alive, i) for i in range(len(self.cost))]
+        useful = [option for option in options if option.useful]
+        return sorted(useful, key=lambda o: (0, self.cost[o.item] / o.gain) if o.gain else (1, ZERO))
+
+    def _option(self, cover: Cover, alive: int, i: int) -> Option:
+        merged: dict[tuple[Cover, int], Rational] = defaultdict(int)
+        if alive:
+            for p, _, later in self.x.branches(State(0, cover, alive), i):
+                merged[later.cover, later.alive] += rational(p)
+        else:
+            for p, added in self._chances[i]:
+                merged[self.x.valuation.join(cover, added), 0] += p
+        gain, moves = -self.f(cover), []
+        for (after, still), p in merged.items():
+            gain += p * (value := self.f(after))
+            if value < self.Q:
+                moves.append((p, after, still))
+        return Option(i, gain, tuple(moves))
