@@ -28,6 +28,7 @@ MAX_SIZE = 10_000_000  # Rows times results: each result lists the rows that it 
 
 _PRIOR = ("prior", "priors", "prior probability")
 _ANSWERS = {"yes", "no", "y", "n", "true", "false"}
+_NOTES = ("note", "notes", "remark", "remarks", "comment", "comments", "description")
 _BLANK = "(blank)"
 
 
@@ -98,7 +99,7 @@ def _split(rows: list[Row]) -> tuple[Row, list[Row]]:
             raise InputError(f"{quoted(name)} does not look like a hypothesis", remedy, row.place)
         if lines.setdefault(name, row.line) != row.line:
             cause = f"the row {quoted(name)} is on line {lines[name]} too"
-            raise InputError(cause, "Give each row its own name.", row.place)
+            raise InputError(cause, "Give each row its own name, in the first column.", row.place)
     return header, body
 
 
@@ -106,7 +107,10 @@ def _columns(header: Row, body: list[Row]) -> tuple[int | None, list[int]]:
     """Where the prior is, and where the tests are."""
     named = [k for k, cell in enumerate(header.cells) if k and cell]
     priors = [k for k in named if column_title(header.cell(k)) in _PRIOR]
-    tests = [k for k in named if k not in priors]
+    notes = [k for k in named if column_title(header.cell(k)) in _NOTES]
+    tests = sorted({*named} - {*priors, *notes})
+    if column_title(header.cell(0)) in _PRIOR:
+        raise InputError("the first column must name the rows", "Move the prior to the right.", header.place)
     if len(priors) > 1:
         raise InputError('there are two columns for "prior"', "Keep one.", header.place)
     names: dict[str, int] = {}
@@ -116,6 +120,8 @@ def _columns(header: Row, body: list[Row]) -> tuple[int | None, list[int]]:
         if not priors and _resembles_prior(header.cell(k), [row.cell(k) for row in body]):
             remedy = 'Name it "prior" or, if it is a test, name it otherwise.'
             raise InputError(f"the column {quoted(header.cell(k))} may be the prior", remedy, header.place)
+    for k in notes:
+        notice(f"The column {quoted(header.cell(k))} was not read. If it is a test, rename it.")
     return (priors[0] if priors else None), tests
 
 

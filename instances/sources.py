@@ -21,7 +21,7 @@ def load(source: PathLike, *, normalize: bool = False, backstop: bool = False) -
     """
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a file or a family", "Give a path or a family's name.")
-    if not isinstance(source, str) or not _names_a_family(source):
+    if not isinstance(source, str) or not names_a_family(source):
         return files.read(source, normalize=normalize, backstop=backstop)
     from adaptgap.instances import families
 
@@ -29,7 +29,7 @@ def load(source: PathLike, *, normalize: bool = False, backstop: bool = False) -
     return with_backstop(x) if backstop else x
 
 
-def _names_a_family(source: str) -> bool:
+def names_a_family(source: str) -> bool:
     """A file that exists comes first. A misspelt family counts, so that it gets a suggestion."""
     if source == "-" or (os.path.exists(source) and not os.path.isdir(source)):
         return False

@@ -46,7 +46,9 @@ def _spelt(spelt: str) -> Fraction:
 def _decimal(part: str, whole: str) -> Fraction:
     match = _DECIMAL.fullmatch(part := part.strip())
     if not match:
-        raise InputError(f"{quoted(whole)} is not a number", "Write it like 2, 0.25 or 1/3.")
+        symbolic = re.search(r"(?<![^\W\d])[a-z](?![^\W\d])", whole) and whole.lower() != "n/a"
+        hint = " For symbols, use `adaptgap formula`." if symbolic else ""
+        raise InputError(f"{quoted(whole)} is not a number", f"Write it like 2, 0.25 or 1/3.{hint}")
     if len(part) > MAX_DIGITS or abs(int(match[1] or 0)) > MAX_DIGITS:
         raise _too_long(whole)
     return Fraction(part)

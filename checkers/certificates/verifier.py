@@ -89,7 +89,7 @@ class Game:
 
     def __init__(self, data: Any) -> None:
         fields(data, "format name items universe utility goal scenarios")
-        require(data.get("format", 1) == 1, "the instance's format is not 1")
+        require(data.get("format", 1) in (1, "1"), "the instance's format is not 1")
         self.names = [fields(item, "name cost outcomes")["name"] for item in data["items"]]
         require(len(elements(self.names)) == len(self.names), "two items have one name")
         self.costs = [number(item["cost"]) for item in data["items"]]
@@ -138,12 +138,14 @@ class Game:
         """Set `options`: for each outcome of each item, its effect, its scenarios and its own probability."""
         self.priors = [number(s["p"]) for s in scenarios]
         require(sum(self.priors) == 1, "the scenarios' probabilities do not sum to 1")
+        require(all(s.get("outcomes", {}).keys() <= {*self.names} for s in scenarios), "an item is unknown")
         self.options = []
         for item, some in zip(self.names, self.outcomes, strict=True):
             chances, labels = [number(o.get("p", 1)) for o in some], [o.get("name") for o in some]
             masks = [int(self.independent and p > 0) for p in chances]
             require(sum(chances) == 1 or not self.independent, f"the chances of {item!r} do not sum to 1")
-            require(self.independent or len(set(labels)) == len(some), f"{item!r} repeats an outcome's name")
+            distinct = self.independent or len(some) in (1, len({*labels} - {None}))
+            require(distinct, f"the outcomes of {item!r} need a name each")
             for k, scenario in enumerate([] if self.independent else scenarios):
                 masks[labels.index(scenario["outcomes"].get(item))] |= 1 << k
             self.options.append(list(zip(map(self.effect, some), masks, chances, strict=True)))
@@ -349,7 +351,7 @@ def refuted(inequality: str, values: dict[str, Any]) -> bool:
 def establish(certificate: Any) -> list[str]:
     """Check every part of the statement, and return it in words. Raises Invalid at the first failure."""
     fields(certificate, "format kind instance statement proof")
-    require((certificate["format"], certificate["kind"]) == (1, "certificate"), "this is not format 1")
+    require(certificate["format"] in (1, "1"), "the certificate's format is not 1")
     keys = "adaptive rounds gaps greedy greedy_best adaptive_submodular refutes"
     said = fields(certificate["statement"], keys)
     game = Game(certificate["instance"])

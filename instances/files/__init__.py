@@ -2,9 +2,10 @@
 
 import gc
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from adaptgap.instances.files.decoding import label, read_text
 from adaptgap.instances.files.outcome_rows import parse_csv
@@ -24,16 +25,24 @@ _TOML_LINE = re.compile(r"^[ \t]*+(?:\[\[ *+items *+\]\]|(?:items|name|format) *
 
 
 def read(path: atomic.PathLike, *, normalize: bool = False, backstop: bool = False) -> Instance:
-    """The instance in a file. The file's ending gives its form or, failing that, its content does."""
+    """The instance in a file, or on standard input for "-"."""
     with located(file=label(path)), _collector_paused():
+        return from_dict(read_data(path, normalize=normalize), normalize=normalize, backstop=backstop)
+
+
+def read_data(
+    path: atomic.PathLike, *, normalize: bool = False, keep: Callable[[str], bool] | None = None
+) -> Any:
+    """What `from_dict` takes. The file's ending gives its form or, failing that, its content does.
+
+    In CSV, a cost or a probability for which `keep` is true is left as its text.
+    """
+    with located(file=label(path)):
         source = read_text(path)
         form = _FORMS.get(Path(path).suffix.lower()) or _form_of(source)
         if form == "csv":
-            data = parse_csv(source, normalize=normalize)
-        else:
-            data = parse_json(source) if form == "json" else parse_toml(source)
-        del source
-        return from_dict(data, normalize=normalize, backstop=backstop)
+            return parse_csv(source, normalize=normalize, keep=keep)
+        return parse_json(source) if form == "json" else parse_toml(source)
 
 
 def save(x: Instance, path: atomic.PathLike) -> None:

@@ -35,17 +35,10 @@ class Numerals:
         distinct = set(cells)
         self.marks = {mark for cell in distinct if (mark := _decimal_mark(_plain(cell)))}
         self.separator = separator
-        self.known: dict[tuple[str, bool], Fraction] = {}
         self.told = False
         signs = sorted({sign for cell in distinct for sign in _CURRENCY.findall(cell)})
         if len(signs) > 1:
             raise InputError(f"it mixes the currencies {' and '.join(signs)}", "Convert them to one.")
-
-    def read(self, cell: str, *, small: bool = False) -> Fraction:
-        """The cell's number. A `small` one, such as a probability, cannot be in the thousands."""
-        if (cell, small) not in self.known:
-            self.known[cell, small] = self._read(cell, small)
-        return self.known[cell, small]
 
     def probability(self, cell: str, title: str, normalize: bool) -> Fraction:
         """Under a title with %, 60 is 60%. One that is yet to be rescaled may be a count in the thousands."""
@@ -53,7 +46,8 @@ class Numerals:
             return self.read(cell, small=True) / 100
         return self.read(cell, small=not normalize)
 
-    def _read(self, cell: str, small: bool) -> Fraction:
+    def read(self, cell: str, *, small: bool = False) -> Fraction:
+        """The cell's number. A `small` one, such as a probability, cannot be in the thousands."""
         spelt = _plain(cell)
         if _DATE.fullmatch(spelt):
             raise InputError(

@@ -1,9 +1,11 @@
 """The CSV form of an independent coverage instance: one row for each outcome."""
 
 import csv
+import functools
 import io
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.files.numerals import Numerals
@@ -11,7 +13,6 @@ from adaptgap.instances.files.sheets import Row, column_title, read_sheet, requi
 from adaptgap.theory.errors import InputError, listed, located, notice, quoted, suggestion
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.numbers import text
 
 COLUMNS = ("item", "cost", "probability", "covers")
 _ALIASES = {"items": "item", "costs": "cost", "p": "probability", "prob": "probability", "cover": "covers"}
@@ -20,7 +21,9 @@ _PLACEHOLDERS = {"-", "--", "–", "—", "?", "none", "nothing", "empty", "null
 _BRACKETS = ("[]", "{}", "()")
 
 
-def parse_csv(source: str, *, normalize: bool = False) -> dict[str, Any]:
+def parse_csv(
+    source: str, *, normalize: bool = False, keep: Callable[[str], bool] | None = None
+) -> dict[str, Any]:
     """The sheet as the data of an instance file."""
     separator, rows = read_sheet(source, lambda head: max(map(_likeness, head), default=0))
     at = max(range(len(rows[:100])), key=lambda k: _likeness(rows[k]), default=None)
@@ -31,7 +34,19 @@ def parse_csv(source: str, *, normalize: bool = False) -> dict[str, Any]:
     if not body:
         raise InputError("there are no rows under the header", "Add a row for each outcome.", header.place)
     item, cost, chance, covers = _columns(header, body)
-    numbers = Numerals((row.cell(k) for row in body for k in (cost, chance)), separator)
+    cells = {row.cell(k) for row in body for k in (cost, chance)}
+    kept = {cell for cell in cells if cell and keep and keep(cell)}
+    numbers = Numerals(cells - kept, separator)
+
+    @functools.cache
+    def number(cell: str, column: str) -> Fraction | str:
+        with located(f"item {quoted(name)}, {column}"):
+            if cell in kept:
+                return cell
+            if column == "cost":
+                return at_least_zero(numbers.read(cell), "")
+            return at_least_zero(numbers.probability(cell, header.cell(chance), normalize), "")
+
     items: dict[str, dict[str, Any]] = {}
     name = ""
     for row in body:
@@ -39,19 +54,17 @@ def parse_csv(source: str, *, normalize: bool = False) -> dict[str, Any]:
         with located(row.place):
             if not (name := row.cell(item) or name):
                 raise InputError("the first row names no item", "Fill in its item.")
-            if not row.cell(chance) and not row.cell(covers):
-                remedy = "Fill in the probability or, if the row is a note or a total, delete it."
-                raise InputError(f"the row of {quoted(name)} has no probability and no elements", remedy)
+            if not row.cell(covers) and (not row.cell(chance) or _is_total(row, item)):
+                remedy = "Delete it. If it is an outcome, give its probability, and write {} for no elements."
+                raise InputError(f"the row of {quoted(name)} looks like a note or a total", remedy)
             entry = items.setdefault(name, {"name": name, "outcomes": []})
-            with located(f"item {quoted(name)}"):
-                outcome: dict[str, Any] = {"covers": _elements(row.cell(covers))}
-                if cell := row.cell(chance):
-                    with located("probability"):
-                        p = numbers.probability(cell, header.cell(chance), normalize)
-                        outcome["p"] = at_least_zero(p, "")
-                entry["outcomes"].append(outcome)
-                if row.cell(cost):
-                    _set_cost(entry, row.cell(cost), numbers)
+            outcome: dict[str, Any] = {"covers": _elements(row.cell(covers))}
+            if row.cell(chance):
+                outcome["p"] = number(row.cell(chance), "probability")
+            entry["outcomes"].append(outcome)
+            if row.cell(cost) and entry.setdefault("cost", value := number(row.cell(cost), "cost")) != value:
+                cause = f"item {quoted(name)} has two costs, {quoted(entry['cost'])} and {quoted(value)}"
+                raise InputError(cause, "Give an item one cost, or give the two items different names.")
     _require_plain_elements(body, covers, items.values())
     if cost is not None and (blank := [quoted(name) for name in items if "cost" not in items[name]]):
         notice(f"The cost is blank for {listed(blank)}, so it is 1.")
@@ -69,6 +82,10 @@ def _likeness(row: Row) -> int:
 
 def _is_comment(row: Row) -> bool:
     return len(row.cells) == 1 and row.cells[0].startswith("#")
+
+
+def _is_total(row: Row, item: int | None) -> bool:
+    return column_title(row.cell(item)) in ("total", "totals", "grand total", "sum")
 
 
 def _columns(header: Row, body: list[Row]) -> list[int | None]:
@@ -89,14 +106,6 @@ def _columns(header: Row, body: list[Row]) -> list[int | None]:
     if others:
         notice(f"These columns were not read: {listed(map(quoted, others))}.")
     return [titles.index(title) if title in titles else None for title in COLUMNS]
-
-
-def _set_cost(entry: dict[str, Any], cell: str, numbers: Numerals) -> None:
-    with located("cost"):
-        cost = numbers.read(cell)
-    if entry.setdefault("cost", at_least_zero(cost, "cost")) != cost:
-        cause = f"it has two costs, {quoted(text(entry['cost']))} and {quoted(cell)}"
-        raise InputError(cause, "Give an item one cost, or give the two items different names.")
 
 
 def _elements(cell: str) -> list[str]:
@@ -140,11 +149,8 @@ def _require_plain_elements(body: list[Row], covers: int | None, items: Iterable
         if (match := re.fullmatch(r"([0-9]+)\.0+", cell)) and match[1] in everything:
             cause = f"{quoted(cell)} may or may not be the element {quoted(match[1])}"
             raise InputError(cause, "Format the column as text, and spell them alike.", row.place)
-    spellings: dict[str, str] = {}
-    for word in sorted(word for word in everything if len(word) > 1 and not word.isdigit()):
-        if (other := spellings.setdefault(word.casefold(), word)) != word:
-            notice(f"{quoted(other)} and {quoted(word)} differ only in case, and are two elements.")
-            break
+    if not everything:
+        notice("No row covers an element, so there is nothing to do.")
 
 
 def csv_text(data: dict[str, Any]) -> str:

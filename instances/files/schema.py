@@ -1,5 +1,6 @@
 """An instance as plain data, and back. JSON and TOML share this schema, and CSV is turned into it."""
 
+import unicodedata
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from adaptgap.instances.files import bounds
 from adaptgap.instances.files.repairs import rescaled, tell_backstop, tell_rescaled
 from adaptgap.instances.files.syntax import Numeral
-from adaptgap.theory.errors import InputError, located, quoted, suggestion
+from adaptgap.theory.errors import InputError, located, notice, quoted, suggestion
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
@@ -46,6 +47,7 @@ def from_dict(data: object, *, normalize: bool = False, backstop: bool = False) 
         backstop=backstop,
     )
     bounds.require_within(len(x.universe), bounds.MAX_ELEMENTS, "elements")
+    _tell_lookalikes(x.universe)
     tell_rescaled(sums)
     if backstop:
         tell_backstop(x)
@@ -63,6 +65,17 @@ def _require_instance(data: Mapping[str, Any]) -> None:
             raise InputError(cause, "Upgrade adaptgap.")
         if version != FORMAT:
             raise InputError(f"there is no format {quoted(data['format'])}", f"Write {FORMAT}.")
+
+
+def _tell_lookalikes(universe: Sequence[Element]) -> None:
+    """Two spellings of a word are two elements, which may not be meant. With a and A it surely is."""
+    spellings: dict[str, str] = {}
+    for e in universe:
+        if isinstance(e, str) and len(e) > 1:
+            other = spellings.setdefault(unicodedata.normalize("NFKC", e).strip().casefold(), e)
+            if other != e:
+                notice(f"The elements {quoted(other)} and {quoted(e)} look alike, but count as two.")
+                return
 
 
 def _size(item: object) -> int:

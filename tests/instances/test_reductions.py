@@ -1,0 +1,187 @@
+"""Both reductions against decision trees, found by brute force on the formula or the table itself."""
+
+import itertools
+from fractions import Fraction
+from functools import cache
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from known import ROOT
+
+import adaptgap as ag
+
+pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.theory.errors.Notice")
+
+CONNECTIVES = {
+    "&": lambda a, b: a and b,
+    "|": lambda a, b: a or b,
+    "^": lambda a, b: a != b,
+    "->": lambda a, b: b or not a,
+    "<->": lambda a, b: a == b,
+}
+TREES = st.recursive(
+    st.sampled_from("abcdabcd01"),
+    lambda trees: (
+        st.tuples(st.just("~"), trees) | st.tuples(st.sampled_from(list(CONNECTIVES)), trees, trees)
+    ),
+    max_leaves=10,
+)
+
+
+def spelt(tree):
+    if isinstance(tree, str):
+        return tree
+    return f"~{spelt(tree[1])}" if tree[0] == "~" else f"({spelt(tree[1])} {tree[0]} {spelt(tree[2])})"
+
+
+def truth(tree, values):
+    if isinstance(tree, str):
+        return values.get(tree, tree == "1")
+    parts = [truth(part, values) for part in tree[1:]]
+    return not parts[0] if tree[0] == "~" else CONNECTIVES[tree[0]](*parts)
+
+
+def best_tree(worlds, costs):
+    """The least expected cost of learning the label of a world (probability, results, label)."""
+
+    @cache
+    def best(possible):
+        if len({label for _, _, label in possible}) == 1:
+            return 0
+        options = []
+        for i, cost in enumerate(costs):
+            parts = [tuple(w for w in possible if w[1][i] == seen) for seen in {w[1][i] for w in possible}]
+            if len(parts) > 1:
+                options.append(cost * sum(p for p, _, _ in possible) + sum(map(best, parts)))
+        return min(options)
+
+    return best(tuple(worlds))
+
+
+@given(TREES, st.lists(st.integers(0, 4), min_size=4, max_size=4))
+def test_the_goal_is_reached_exactly_when_the_formula_is_decided(tree, prices):
+    x = ag.from_formula(spelt(tree), p="1/3")
+    names = [item.name for item in x.items]
+    x = ag.from_formula(spelt(tree), p="1/3", costs=dict(zip(names, prices, strict=False)))
+    rows = list(itertools.product([True, False], repeat=len(names)))
+    labels = {row: truth(tree, dict(zip(names, row, strict=True))) for row in rows}
+    for seen in itertools.product([True, False, None], repeat=len(names)):
+        left = {labels[row] for row in rows if all(s in (None, v) for s, v in zip(seen, row, strict=True))}
+        covers = [item.outcomes[not s].covers for item, s in zip(x.items, seen, strict=True) if s is not None]
+        assert (len(set().union(*covers)) == x.Q) == (len(left) == 1)
+    worlds = [(Fraction(2 ** row.count(False), 3 ** len(row)), row, labels[row]) for row in rows]
+    assert ag.solve(x).cost == best_tree(worlds, prices[: len(names)])
+
+
+@pytest.mark.parametrize(
+    ("formula", "same"),
+    [
+        ("a & b | ~c", "(a & b) | (~c)"),
+        ("a | b ^ c & d", "a | (b ^ (c & d))"),
+        ("a -> b -> c", "~a | ~b | c"),
+        ("a <-> b -> c | d", "~(a ^ (~b | c | d))"),
+        ("NOT a and b or c xor True", "!a && b || ¬c"),
+        ("(" * 5000 + "~" * 5000 + "a" + ")" * 5000, "a"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_precedence_and_spellings(formula, same):
+    assert ag.from_formula(formula).items == ag.from_formula(same).items
+
+
+def test_known_formulas():
+    assert ag.solve(ag.from_formula("a & b | b & c | a & c", p="1/3")).cost == Fraction(22, 9)
+    assert ag.solve(ag.from_formula("a | ~a"), rounds=1).cost == 0
+    assert ag.from_formula(" ^ ".join(f"x{k}" for k in range(60))).Q == 60
+
+
+@given(st.text() | st.text("ab01()~&|^-<> "))
+def test_no_text_breaks_the_formula_parser(text):
+    try:
+        assert ag.from_formula(text).independent
+    except ag.InputError as error:
+        assert str(error).startswith("formula")
+
+
+@pytest.mark.parametrize(
+    ("formula", "options", "message"),
+    [
+        ("a b", {}, "character 3"),
+        ("(a", {}, "never closed"),
+        ("a)", {}, "closes no"),
+        ("alpha", {"costs": {"alpah": 2}}, 'Did you mean "alpha"'),
+        ("a", {"p": 2}, "above 1"),
+        ("|".join(f"x{k}" for k in range(201)), {}, "200 variables"),
+        ("|".join(f"x{k}&y{k}" for k in range(40)), {}, "past the limit"),
+    ],
+    ids=lambda value: str(value)[:20],
+)
+def test_bad_formulas(formula, options, message):
+    with pytest.raises(ag.InputError, match=message):
+        ag.from_formula(formula, **options)
+
+
+@pytest.fixture(scope="module")
+def table(tmp_path_factory):
+    path = tmp_path_factory.mktemp("tables") / "table.csv"
+
+    def read(content, **options):
+        path.write_text(content, encoding="utf-8")
+        return ag.from_table(path, **options)
+
+    return read
+
+
+@given(
+    rows=st.lists(
+        st.tuples(st.integers(0, 5), st.tuples(*[st.sampled_from("uvw")] * 3)), min_size=1, max_size=7
+    ),
+    prices=st.lists(st.integers(0, 4), min_size=3, max_size=3),
+)
+def test_identification_costs_what_the_best_tree_costs(table, rows, prices):
+    rows[0] = (rows[0][0] + 1, rows[0][1])
+    content = "name,A,prior,B,C\n" + "".join(
+        f"{k},{a},{w},{b},{c}\n" for k, (w, (a, b, c)) in enumerate(rows)
+    )
+    x = table(content, costs=dict(zip("ABC", prices, strict=True)), normalize=True, merge=True)
+    total = sum(w for w, _ in rows)
+    assert ag.solve(x).cost == best_tree([(Fraction(w, total), row, row) for w, row in rows if w], prices)
+
+
+def test_sorting_three_keys():
+    assert ag.solve(ag.from_table(ROOT / "examples" / "sorting.csv")).cost == Fraction(8, 3)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Birds, 2nd try\n\nbird,prior,big,loud\nemu,1/2,yes,no\njay,1/4,no,yes\ntit,1/4,no,no",
+        "Birds;;;\n;big;loud;Prior (%)\nemu;yes;no;50\njay;NO;Yes;25,0\ntit;no;No;25\n;;;",
+        "bird\tprior\tbig\tloud\tNotes\nemu\t0,5\tx\t\truns\njay\t0,25\t\tx\tblue\ntit\t0,25\t\t\tsmall",
+    ],
+)
+def test_spellings_of_one_table(table, content):
+    x = table(content)
+    assert ([item.name for item in x.items], ag.solve(x).cost) == (["big", "loud"], Fraction(3, 2))
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("n,t\na,1\nb,2\nc,1", 'line 4: no test tells these rows apart: "a" = "c"'),
+        ("n,t\na,1\na,2", "on line 2 too"),
+        ("n,t,t\na,1,1\nb,2,2", "two columns"),
+        ("n,t,prior\na,1,3\nb,2,1", "--normalize"),
+        ("n,t,probability\na,1,0.3\nb,2,0.7", "may be the prior"),
+        ("n,t\na,1\nb,1.0", "one result or two"),
+        ("n,t\na,Red\nb,red", "one result or two"),
+        ("n,t\na,1\nb,2\nc,", "line 4.*blank"),
+        ("n,t\na,1\nb,2,3", "no column name"),
+        ("n,t\ncost,5\na,1\nb,2", "--cost"),
+        ("n,t", "no table"),
+    ],
+)
+def test_bad_tables(table, content, message):
+    with pytest.raises(ag.InputError, match=message):
+        table(content)
