@@ -9,7 +9,7 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from adaptgap.checkers import catalogue
 from adaptgap.checkers.claims import InequalityClaim, as_claim, claims_in
@@ -18,25 +18,24 @@ from adaptgap.checkers.methods import Method, Statement
 from adaptgap.checkers.scaling import claim_folder, run_tasks
 from adaptgap.checkers.sweeps import Sweep
 from adaptgap.checkers.verdicts import Verdict
+from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.atomic import PathLike
 from adaptgap.theory.errors import InputError, LimitReached, notice, quoted, suggestion
 from adaptgap.theory.limits import report
 from adaptgap.theory.model.instance import Instance
-
-if TYPE_CHECKING:
-    from adaptgap.instances.enumeration import Shape
 
 __all__ = ["check"]
 
 FORMAT = 1  # Of the results that `resume` saves.
 DEFAULT_SAMPLES = 300
 MAX_SAMPLES = 10**12
+_DEFAULTS = " These are default instances: name others with --on, a shape or --samples."
 
 
 def check(
     *claims: Any,
     on: Instance | PathLike | Iterable[Instance] | None = None,
-    shape: "Shape | None" = None,
+    shape: Shape | None = None,
     samples: int | None = None,
     seed: int = 0,
     jobs: int = 1,
@@ -83,14 +82,17 @@ class _Plan:
     statement: Statement
     method: Method
     alone: bool  # A user's sweep may be endless, so it runs by itself and can be cut short.
+    default: bool = False  # Whether it is a user's claim, on instances that the user did not choose.
     results: list[Any] = field(default_factory=list)
     complete: bool = False
     settled: bool = False
 
     def verdict(self) -> Verdict:
         s, claim = self.statement, getattr(self.method, "claim", None)
+        found = self.method.conclude(s.id, self.results, self.complete)
         return replace(
-            self.method.conclude(s.id, self.results, self.complete),
+            found,
+            scope=found.scope + _DEFAULTS * (self.default and found.verdict != "refuted"),
             method=self.method.name,
             statement=s.text,
             source=s.source,
@@ -100,9 +102,7 @@ class _Plan:
         )
 
 
-def _domain(on: Any, shape: "Shape | None", samples: int | None, seed: int) -> Domain | None:
-    from adaptgap.instances.enumeration import Shape
-
+def _domain(on: Any, shape: Shape | None, samples: int | None, seed: int) -> Domain | None:
     if on is not None and (shape is not None or samples is not None):
         raise InputError("--on cannot go with a shape or with --samples", "Keep one of them.")
     if shape is not None and not isinstance(shape, Shape):
@@ -126,8 +126,6 @@ def _domain(on: Any, shape: "Shape | None", samples: int | None, seed: int) -> D
 
 
 def _statements(given: Any, seed: int) -> list[Statement]:
-    from adaptgap.instances.enumeration import Shape
-
     if isinstance(given, Statement):
         return [given]
     if isinstance(given, list | tuple):
@@ -159,7 +157,8 @@ def _each_once(statements: Iterable[Statement]) -> Iterable[Statement]:
 def _sweeps(statement: Statement) -> list[Sweep]:
     """One for each claim that the statement makes about every instance."""
     found = [m for m in statement.methods if isinstance(m, Sweep) and m.takes_instances]
-    return list({getattr(m.claim, "function", m.claim.text): m for m in found}.values())
+    parts = ("function", "text", "premises")
+    return list({tuple(getattr(m.claim, part, None) for part in parts): m for m in found}.values())
 
 
 def _plans(statement: Statement, domain: Domain | None, named: bool) -> list[_Plan]:
@@ -168,12 +167,14 @@ def _plans(statement: Statement, domain: Domain | None, named: bool) -> list[_Pl
     if domain is None or not _sweeps(statement):
         if domain is not None and named:
             notice(f"{statement.id} is not checked instance by instance, so it does not use those named.")
-        if domain is None and own:
-            notice("No instances were named (--on, a shape or --samples), so the defaults are used.")
-        return [_Plan(statement, method, own) for method in statement.methods]
+        return [_Plan(statement, method, own, default=own) for method in statement.methods]
     kept = [m for m in statement.methods if not m.takes_instances or m.name == "witness"]
     sweeps = [Sweep(m.claim, domain, m.what, measures=m.measures) for m in _sweeps(statement)]
     plans = [] if isinstance(domain, Given) else [_Plan(statement, method, False) for method in kept]
+    if isinstance(domain, Classes):
+        from adaptgap.checkers.sweeps_compiled import fastest
+
+        sweeps = [fastest(sweep) for sweep in sweeps]
     return plans + [_Plan(statement, sweep, True) for sweep in sweeps]
 
 
@@ -255,8 +256,8 @@ class _Progress:
         label = f"checking {plan.statement.id}"
         if plan.alone and isinstance(plan.method, Sweep):
             self.seen += result["seen"]
-            # Counting a shape can take a moment, which a sweep that ends at once should not wait for.
-            report(label, self.seen, plan.method.over.size() if len(plan.results) > 10 else None)
+            total = plan.method.over.size()
+            report(label, self.seen, total if total and total < 1e300 else None)
         else:
             report(label, sum(other.complete for other in self.plans), len(self.plans))
 

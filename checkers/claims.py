@@ -83,8 +83,11 @@ class InequalityClaim(Claim):
         return self._judge(x.replace(), confirm=True)
 
     def _judge(self, x: Instance, confirm: bool) -> Judgement:
+        return self.judge_values(lambda quantity: quantity.value(x, confirm=confirm))
+
+    def judge_values(self, value_of: Callable[[inequality.Quantity], Fraction]) -> Judgement:
         try:
-            values = {q: q.value(x, confirm=confirm) for q in self.inequality.quantities}
+            values = {quantity: value_of(quantity) for quantity in self.inequality.quantities}
             holds, ratio, strain = self.inequality.decide(values)
         except Undefined as error:
             return Judgement(False, None, note=str(error))
@@ -161,9 +164,10 @@ def assume(premise: object, otherwise: str = "") -> None:
     `otherwise` says what such an instance is like, as in "the items are correlated". Sweeps count these.
     """
     if not premise:
-        if not _judging.get():
-            _reject_example()
-        raise _Unmet(otherwise)
+        if _judging.get():
+            raise _Unmet(otherwise)
+        _reject_example()
+        raise InputError("a premise failed outside any claim", "Put @ag.claim above the function.")
 
 
 def as_claim(given: str | Callable[[Instance], Any] | Claim) -> Claim:
@@ -208,7 +212,7 @@ _judging: ContextVar[bool] = ContextVar("judging", default=False)
 
 def _reject_example() -> None:
     hypothesis = sys.modules.get("hypothesis")
-    if hypothesis and hypothesis.currently_in_test_context():
+    if hypothesis and not _judging.get() and hypothesis.currently_in_test_context():
         hypothesis.reject()
 
 
@@ -233,7 +237,7 @@ def _plain_parts(function: Any) -> list[Any]:
 
 
 def _sketch(x: Instance) -> str:
-    """The instance as in a file, so that the error can be seen again with --on; or its name if it is large."""
+    """The instance as in a file, for --on to show the error again. A large one is only named."""
     from adaptgap.instances.files import to_dict
 
     few = len(x.universe) <= 8 and sum(len(item.outcomes) for item in x.items) <= 20

@@ -54,23 +54,39 @@ class Domain:
         return self.words()
 
 
+@dataclass(frozen=True)
 class Classes(Domain):
-    """One instance from each class of some shapes."""
+    """One instance from each class of a shape."""
 
-    def __init__(self, *shapes: "Shape") -> None:
-        self.shapes = shapes
+    shape: "Shape"
 
     def words(self) -> str:
-        return "every class of " + ", and of ".join(map(shape_words, self.shapes))
+        return f"every class of {shape_words(self.shape)}"
 
     def size(self) -> int:
-        return sum(shape.count() for shape in self.shapes)
+        return self.shape.count()
 
     def parts(self) -> Iterator[Any]:
-        return ((k, part) for k, shape in enumerate(self.shapes) for part in shape.parts(_CLASSES_IN_A_PART))
+        return self.shape.parts(_CLASSES_IN_A_PART)
 
     def instances(self, part: Any) -> Iterable[Instance]:
-        return self.shapes[part[0]].instances(part[1])
+        return self.shape.instances(part)
+
+
+class Joined(Domain):
+    """Some shapes and lists, one after the other."""
+
+    def __init__(self, *members: "Listed | Shape") -> None:
+        self.members = [member if isinstance(member, Listed) else Classes(member) for member in members]
+
+    def words(self) -> str:
+        return "; ".join(member.words() for member in self.members)
+
+    def parts(self) -> Iterator[Any]:
+        return ((k, part) for k, member in enumerate(self.members) for part in member.parts())
+
+    def instances(self, part: Any) -> Iterable[Instance]:
+        return self.members[part[0]].instances(part[1])
 
 
 @dataclass(frozen=True)

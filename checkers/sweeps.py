@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from adaptgap.checkers.claims import Claim, Judgement, as_claim
 from adaptgap.checkers.domains import Classes, Domain, Listed
@@ -16,8 +16,14 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.numbers import decimal, text, with_decimal
 
 ClaimLike = str | Callable[[Instance], Any] | Claim
-Trial = tuple[Instance, Judgement, Callable[[], Judgement]]  # The last part judges again, afresh.
 _MOST_NOTES = 4
+
+
+class Trial(NamedTuple):
+    instance: Callable[[], Instance]  # Most are never needed again.
+    judgement: Judgement
+    again: Callable[[], Judgement]  # Judges afresh.
+    times: int = 1  # How many instances it stands for.
 
 
 class Sweep(Method):
@@ -43,28 +49,34 @@ class Sweep(Method):
 
     def trials(self, part: Any) -> Iterator[Trial]:
         for x in self.over.instances(part):
-            yield x, self.claim.judge(x), partial(self.claim.confirm, x)
+            yield Trial(partial(_itself, x), self.claim.judge(x), partial(self.claim.confirm, x))
 
     def run(self, part: Any) -> dict[str, Any]:
         tally: dict[str, Any] = {"seen": 0, "met": 0, "open": 0, "notes": Counter(), "refuted": False}
-        worst: tuple[Instance, Judgement] | None = None
-        for x, judgement, again in self.trials(part):
-            checkpoint()
-            tally["seen"] += 1
-            tally["met"] += judgement.premise
-            tally["open"] += judgement.premise and judgement.holds is None
+        worst: Trial | None = None
+        for trial in self.trials(part):
+            checkpoint()  # A claim that caught a limit's exception has not been judged.
+            judgement = trial.judgement
+            tally["seen"] += trial.times
+            tally["met"] += trial.times * judgement.premise
+            tally["open"] += trial.times * (judgement.premise and judgement.holds is None)
             if judgement.note:
-                tally["notes"][judgement.note] += 1
+                tally["notes"][str(judgement.note)] += trial.times
             if judgement.premise and judgement.holds is False:
-                tally["refuted"], worst = True, (x, self._confirmed(again()))
+                tally["refuted"], worst = True, trial._replace(judgement=self._confirmed(trial.again()))
+                checkpoint()
                 break
-            if judgement.ratio is not None and (worst is None or _strain(judgement) > _strain(worst[1])):
-                worst = (x, judgement)
+            if judgement.ratio is not None and (not worst or _strain(judgement) > _strain(worst.judgement)):
+                worst = trial
         if worst is not None:
-            x, judgement = worst
-            ratio = None if judgement.ratio is None else _packed(judgement.ratio)
-            tally["worst"] = [_packed(_strain(judgement)), ratio, judgement.detail, self.over.keep(x, part)]
+            self.recheck(worst)
+            ratio = None if worst.judgement.ratio is None else _packed(worst.judgement.ratio)
+            kept = self.over.keep(worst.instance(), part)
+            tally["worst"] = [_packed(_strain(worst.judgement)), ratio, worst.judgement.detail, kept]
         return {**tally, "notes": dict(tally["notes"])}
+
+    def recheck(self, tightest: Trial) -> None:
+        """For a sweep whose values are only a kernel's proposals."""
 
     def _confirmed(self, again: Judgement) -> Judgement:
         if not again.premise or again.holds is not False:
@@ -81,7 +93,7 @@ class Sweep(Method):
         for result in filter(self.settles, results):
             _, ratio, detail, kept = result["worst"]
             where = self.over.words()
-            where = where if self._has_one_instance() else f"instance {seen:,} of a sweep over {where}"
+            where = where if self._has_one_instance() else f"instance {seen:,} of: {where}"
             scope = f"{self.what or 'It'} fails on {where}. Re-checked in exact arithmetic"
             scope += f": {detail}." if detail else "."
             return Verdict(id, "refuted", scope, self.over.restore(kept), ratio=_unpacked(ratio), **counts)
@@ -89,7 +101,7 @@ class Sweep(Method):
         if rows := [result["worst"] for result in results if "worst" in result]:
             _, ratio, _, kept = max(rows, key=lambda row: Fraction(_unpacked(row[0]) or 0))
             counts |= {"tightest": self.over.restore(kept), "ratio": _unpacked(ratio)}
-            scope += f" {'Tightest left' if met > 1 else 'Left'} over right: {short(counts['ratio'])}."
+            scope += f" Left over right is {short(counts['ratio'])}{' at the tightest' * (met > 1)}."
         limited = bool(left_open) or not complete
         verdict = "undecided" if limited or not met else "measured" if self.measures else self.over.verdict
         return Verdict(id, verdict, scope, limited=limited, **counts)
@@ -100,16 +112,19 @@ class Sweep(Method):
     def _coverage(self, seen: int, met: int, left_open: int, complete: bool) -> str:
         what, where = self.what or "It", self.over.words()
         if not complete:
-            held = f"{what} held on {counted(met - left_open, 'instance')} of the {seen:,} tried"
-            return f"Stopped before the end of a sweep over {where}. {held}."
-        if not met:
-            return f"Not tested: its premise never held on {where} ({counted(seen, 'instance')})."
+            return f"Stopped early. {what} held on {met - left_open:,} of the first {seen:,} of: {where}."
+        if self._has_one_instance() and not met:
+            return f"Not tested: its premise does not hold on {where}."
         if self._has_one_instance():
             return f"{what} {'could not be decided' if left_open else 'holds'} on {where}."
-        tried = f"{counted(seen, 'instance')}, {met:,} meeting the premise"
+        tried = counted(seen, "instance")
+        if not met:
+            return f"Not tested: its premise held on 0 of {tried}: {where}."
         if left_open:
-            return f"{what} could not be decided on {left_open:,} in a sweep over {where}: {tried}."
-        return f"{what} holds on {where}: {tried}."
+            return f"{what} could not be decided on {left_open:,} of {tried}: {where}."
+        if met < seen:
+            return f"{what} holds on the {met:,} of {tried} that meet the premise: {where}."
+        return f"{what} holds on all {tried}, each of which meets any premise: {where}."
 
 
 class Witness(Sweep):
@@ -148,7 +163,8 @@ class Cases(Sweep):
             x, answer = self.test(self.cases[part])
             return x, answer if isinstance(answer, Judgement) else Judgement(True, bool(answer))
 
-        yield *judged(), lambda: judged()[1]
+        x, judgement = judged()
+        yield Trial(lambda: x, judgement, lambda: judged()[1])
 
 
 class Measure(Method):
@@ -180,6 +196,10 @@ class Measure(Method):
 def short(number: Fraction) -> str:
     """The number in full where that is short enough to read."""
     return with_decimal(number) if len(text(number)) <= 13 else f"about {decimal(number)}"
+
+
+def _itself(x: Instance) -> Instance:
+    return x
 
 
 def _strain(judgement: Judgement) -> Fraction:

@@ -5,7 +5,7 @@ import importlib
 
 from adaptgap.checkers.methods import Statement
 
-_MODULES = ("submodularity", "example", "relaxation", "selection", "algorithm", "greedy")
+_MODULES = ("submodularity", "example", "relaxation", "selection", "algorithm", "edifice", "rounds", "greedy")
 
 
 @functools.cache

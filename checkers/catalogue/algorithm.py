@@ -5,7 +5,7 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import CENSUS, PAPER, WEAK, independent
 from adaptgap.checkers.claims import Judgement, assume, at_most
-from adaptgap.checkers.domains import Classes
+from adaptgap.checkers.domains import Joined
 from adaptgap.checkers.inequality_numbers import apply, lower_bound
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Measure, Sweep
@@ -43,7 +43,8 @@ def phases_halve(x: Instance, share: Fraction = Fraction(1, 2)) -> Judgement:
 STATEMENTS = [
     Statement(
         "result-1",
-        "With independent items, the r-round algorithm costs Q^(1/r)·OPT, up to factors in r, log Q and log(mC).",
+        "With independent items, the r-round algorithm costs at most Q^(1/r)·OPT times factors in r, "
+        "log Q and log(mC).",
         f"{PAPER}, Result 1; the algorithm and its constants are our reconstruction",
         [
             Measure(
@@ -53,7 +54,7 @@ STATEMENTS = [
             ),
             Sweep(
                 phases_halve,
-                Classes(CENSUS, WEAK),
+                Joined(CENSUS, WEAK),
                 "One step of the analysis, that each phase of Reduce halves the chance that round 1 goes on "
                 "(in exact expectation, for r = 1 and 2),",
                 measures=True,

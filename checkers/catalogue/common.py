@@ -1,12 +1,15 @@
 """What several statements share: their source, their premises, and the instances they are swept over."""
 
-from collections.abc import Callable, Iterable
+import itertools
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
 from adaptgap.checkers.claims import InequalityClaim, Judgement
-from adaptgap.checkers.domains import Classes
+from adaptgap.checkers.domains import Joined, Listed
+from adaptgap.instances.edifice.construction import singletons
 from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item
 
 PAPER = "Agarwal, Assadi and Khanna (2019)"
 COULD_FAIL = "buying every item would break the bound"
@@ -17,7 +20,25 @@ WIDER = Shape(items=3, elements=3)
 WEAK = Shape(items=3, elements=1, denominator=6, costs=(1, 4), backstop=True)
 # With costs that are close, a bound like 18·OPT is above the cost of all items, and says nothing.
 UNEVEN = Shape(items=3, elements=2, costs=(1, 100))
-SMALL = Classes(CENSUS, WIDER, WEAK)
+
+
+def arcs(most: int) -> Listed:
+    """Singletons make greedy pick many items. These hold Example 4.1, and its case for the LP's factor 2."""
+
+    def build() -> Iterator[Instance]:
+        for n in range(4, most + 1):
+            for length, cost in itertools.product(range(1, n), ("1/100", "1/2", "1", "2", "21/10", "31/10")):
+                outcomes = [(Fraction(1, n), [(k + j) % n + 1 for j in range(length)]) for k in range(n)]
+                yield Instance([Item("arc", cost, outcomes), *singletons(n)])
+
+    return Listed(
+        f"a cycle of 4 to {most} elements with their unit-cost singletons, and one item that covers a "
+        "uniformly random arc (each shorter length; cost 1/100, 1/2, 1, 2, 21/10 or 31/10)",
+        build,
+    )
+
+
+SMALL = Joined(CENSUS, WIDER, WEAK, arcs(7))
 
 Premise = Callable[[Instance], str]
 """Says how an instance fails the premise, and nothing if it meets it."""

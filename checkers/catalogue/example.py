@@ -98,7 +98,7 @@ STATEMENTS = [
             Proof(
                 Algebra(
                     "with j < n singletons before the random item, an ordering costs "
-                    "j + 1 + (n − j)(n − j + 1)/(2n), and these j + 1 items leave the expected deficit 1 − j/n",
+                    "j + 1 + (n − j)(n − j + 1)/(2n), and these j + 1 items leave the deficit 1 − j/n",
                     orderings,
                 ),
                 Algebra(
@@ -106,7 +106,7 @@ STATEMENTS = [
                 ),
                 Algebra("the gap is (n + 3)/4 for every n ≥ 3", the_gap),
                 trust=[
-                    "by symmetry an ordering's cost depends only on j, and is the sum over the missing element",
+                    "by symmetry an ordering's cost depends only on j (and is n if j = n)",
                     "OPT = OPT_2 = 2, as no one item covers all and the random item with one singleton does",
                 ],
             ),

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, Premised, independent
-from adaptgap.checkers.domains import Classes, Listed
+from adaptgap.checkers.domains import Joined, Listed
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Sweep, Witness
 from adaptgap.theory.adaptive_submodularity import violation
@@ -75,7 +75,7 @@ STATEMENTS = [
         [
             Sweep(
                 Premised("greedy <= H(Q) * opt", independent, integer_valued, bounds_a_cost=True),
-                Classes(CENSUS, WIDER),
+                Joined(CENSUS, WIDER),
                 _WHAT,
             )
         ],

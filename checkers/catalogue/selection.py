@@ -14,12 +14,13 @@ from adaptgap.checkers.catalogue.common import (
     SMALL,
     UNEVEN,
     WEAK,
+    arcs,
     could_fail,
     independent,
     worst_of,
 )
 from adaptgap.checkers.claims import Judgement, assume, at_most
-from adaptgap.checkers.domains import Classes
+from adaptgap.checkers.domains import Joined
 from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs.algebra import Algebra, Comparison
@@ -147,7 +148,7 @@ def arithmetic_of_4_7(samples: Ratio = 6, gained: Ratio = Fraction(1, 6)) -> Ite
     yield delta - (gained * delta + extra), "<=", 5 * delta / 6
 
 
-_SELECT = Classes(UNEVEN, WEAK)
+_SELECT = Joined(UNEVEN, WEAK, arcs(5))
 _EVERY_S = "For every S with Δ > 0, the least α and the exact law of T, "
 
 STATEMENTS = [
@@ -204,11 +205,10 @@ STATEMENTS = [
             ),
             Sweep(lemma_4_7, _SELECT, f"{_EVERY_S}the bound"),
         ],
-        reconstructed=True,
     ),
     Statement(
         "theorem-1",
-        "With independent items, Select has both E[cost(T)] ≤ 3Ψ·OPT and an expected deficit of at most 5Δ/6.",
+        "With independent items, Select has both E[cost(T)] ≤ 3Ψ·OPT and an expected deficit ≤ 5Δ/6.",
         f"{PAPER}, Theorem 1",
         [Sweep(theorem_1, _SELECT, f"{_EVERY_S}each of the two bounds")],
     ),

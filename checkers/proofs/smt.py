@@ -45,7 +45,7 @@ class Obligation:
         return [*self.hypotheses, ~self.goal]
 
     def occasion(self) -> list[Any]:
-        """What must be possible for the goal to say anything: the hypotheses, and a premise if all have one."""
+        """What must be possible for the goal to say anything: the hypotheses, with one case's premise."""
         cases = self.goal.parts
         premises = [c.parts[0] if isinstance(c, Formula) and c.operator == "=>" else True for c in cases]
         return [*self.hypotheses, True if any(p is True for p in premises) else some(premises)]

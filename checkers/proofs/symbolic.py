@@ -98,7 +98,8 @@ def prove(goal: Any, *, given: Any = (), id: str = "lemma", seconds: float = PAT
     """
     obligation = Obligation(goal, given)
     range_ = " and ".join(f"every {f}" for f in obligation.functions) or "all real values"
-    label = f"the goal ({counted(len(obligation.goal.parts), 'formula')}) follows from the hypotheses for {range_}"
+    size = counted(len(obligation.goal.parts), "formula")
+    label = f"the goal ({size}) follows from the hypotheses for {range_}"
     answer = obligation.decide(seconds)
     if answer.status != "holds":
         return replace(setback(id, label, answer), method="z3")
