@@ -1,0 +1,139 @@
+"""`adaptgap figure`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.figures import formats, kinds
+from adaptgap.instances.sources import load
+from adaptgap.theory.errors import InputError, quoted
+
+
+def command(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(kinds.KINDS) + ".")],
+    files: Annotated[
+        list[Path],
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Ends in .pdf .svg .png .tex .tikz or .csv. Repeatable."
+        ),
+    ],
+    source: Annotated[
+        str | None,
+        typer.Argument(metavar="[INSTANCE]", help="For growth and edifice, a family.", show_default=False),
+    ] = None,
+    rounds: Annotated[
+        str | None,
+        typer.Option(metavar="1,2,3", help="For gap, one number r means 1 to r. One for policy and growth."),
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model", "--models", metavar="NAMES", help="threshold, stopping, batch. For gap, any or all."
+        ),
+    ] = None,
+    failure: Annotated[
+        str | None, typer.Option(metavar="ε", help="How often a batch policy may fail.")
+    ] = None,
+    algorithms: Annotated[
+        str | None,
+        typer.Option(metavar="NAMES", help="gap, growth: r-round, ggn, greedy (gap only), all or none."),
+    ] = None,
+    policy: Annotated[Path | None, typer.Option(metavar="FILE", help="policy: draw this saved one.")] = None,
+    nodes: Annotated[
+        int | None, typer.Option(help="policy: the most decisions to show (default 30).")
+    ] = None,
+    sizes: Annotated[str | None, typer.Option(metavar="2,4,8", help="growth: the family's sizes.")] = None,
+    exact_up_to: Annotated[
+        int | None, typer.Option(metavar="SIZE", help="growth: solve up to this size.")
+    ] = None,
+    width: Annotated[
+        float | None, typer.Option(metavar="INCHES", help="Default 3.3; a policy may take 6.5.")
+    ] = None,
+    items: options.Items = None,
+    elements: options.Elements = None,
+    outcomes: options.Outcomes = None,
+    denominator: options.Denominator = None,
+    costs: options.Costs = None,
+    backstop: options.Backstop = False,
+    normalize: options.Normalize = False,
+    seed: options.Seed = 0,
+    jobs: options.Jobs = 1,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Draw a figure for a paper. With no INSTANCE or shape, each kind draws a small example.
+
+    \b
+    gap      OPT_r / OPT against r, for an instance
+    policy   an optimal policy for an instance: adaptive, or with --rounds r
+    growth   a family's gap against its size, like example-4.1 or edifice:k=2,degree=0
+    edifice  the tree and sets of an edifice, like edifice:q=3,k=2, with one realized path
+    census   the distribution of gaps over a shape, like --items 3 --elements 2
+    """
+    known = kinds.options_of(kind)
+    for file in files:
+        formats.suffix_of(file)
+    asked = {
+        "rounds": _rounds(kind, rounds),
+        "models" if kind == "gap" else "model": model,
+        "failure": failure,
+        "algorithms": algorithms,
+        "nodes": nodes,
+        "sizes": _sizes(sizes),
+        "exact_up_to": exact_up_to,
+        "width": width,
+    }
+    shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
+    on_instance = kind in ("gap", "policy")
+    strays = {
+        f"--{name.replace('_', '-')}": value is not None and name not in known
+        for name, value in asked.items()
+    }
+    strays |= {"shape": shape is not None and kind != "census", "INSTANCE": source and kind == "census"}
+    strays |= {"--policy": policy and kind != "policy", "--normalize": normalize and not on_instance}
+    strays |= {"--backstop": backstop and not on_instance and shape is None}
+    for stray in filter(strays.get, strays):
+        raise InputError(
+            f"this {kind} figure takes no {stray}", "Leave it out, or see `adaptgap figure --help`."
+        )
+    if policy and (rounds or model or failure):
+        raise InputError("a saved policy has its own rounds and model", "Leave out --policy, or those flags.")
+    asked |= {name: value for name, value in (("seed", seed), ("jobs", jobs)) if name in known}
+    with supervised(time_limit, memory_limit):
+        of: Any = shape if source is None else source
+        if on_instance:
+            of = load(
+                kinds.DEFAULTS[kind] if source is None else source, normalize=normalize, backstop=backstop
+            )
+        if policy:
+            from adaptgap.instances.files import load_policy
+
+            of = load_policy(of, policy)
+        drawing = kinds.drawing(kind, of, **asked)
+        formats.write(drawing, files)
+    names = list(map(str, files))
+    output.emit(
+        {"files": names, "caption": drawing.caption}, [drawing.caption, f"Wrote {', '.join(names)}."], as_json
+    )
+
+
+def _rounds(kind: str, given: str | None) -> int | list[int] | None:
+    if given is None or (kind == "gap" and given == "all"):
+        return None
+    numbers = options.round_numbers(given)
+    if len(numbers) > 1 and kind in ("policy", "growth"):
+        raise InputError(f"a {kind} figure takes one number of rounds", "Give one, like --rounds 2.")
+    return numbers[0] if len(numbers) == 1 else numbers
+
+
+def _sizes(given: str | None) -> list[int] | None:
+    try:
+        return None if given is None else options.round_numbers(given)
+    except InputError:
+        raise InputError(
+            f"{quoted(given)} is not a list of sizes", "Write it like 2,4,8.", "--sizes"
+        ) from None

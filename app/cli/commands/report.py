@@ -1,0 +1,60 @@
+"""`adaptgap report`."""
+
+import sys
+from collections import Counter
+from contextlib import redirect_stdout
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.theory.errors import LimitReached
+
+if TYPE_CHECKING:
+    from adaptgap.reporting.site import Report
+
+
+def command(
+    folder: Annotated[
+        Path, typer.Option("--output", "-o", metavar="DIR", help="The folder, made if need be.")
+    ],
+    claims: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[CLAIM]...", help="As for check. By default, the whole catalogue.", show_default=False
+        ),
+    ] = None,
+    jobs: options.Jobs = 1,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    as_json: options.Json = False,
+) -> None:
+    """Reproduce the whole paper as a page that works offline.
+
+    DIR/index.html has every statement with its verdicts and witnesses, and every kind of figure with its
+    PDF, its data and its command. The exit status is that of check.
+    """
+    from adaptgap.reporting.site import Report, report
+
+    try:
+        with supervised(time_limit, memory_limit), redirect_stdout(sys.stderr):
+            result = report(folder, claims=claims or (), jobs=jobs)
+    except output.STOPS as stop:
+        if isinstance(known := getattr(stop, "partial", None), Report):
+            output.emit_partial(stop, *_summary(known), as_json)
+        raise
+    wrong = any(verdict.unexpected for verdict in result.verdicts)
+    if not wrong and any(verdict.limited for verdict in result.verdicts):
+        output.emit_partial(LimitReached("a claim was left undecided"), *_summary(result), as_json)
+    output.emit(*_summary(result), as_json)
+    raise typer.Exit(int(wrong))
+
+
+def _summary(result: "Report") -> tuple[dict[str, Any], list[str]]:
+    counts = Counter(verdict.verdict for verdict in result.verdicts)
+    lines = [f"Verdicts: {', '.join(f'{count} {verdict}' for verdict, count in counts.items()) or 'none'}."]
+    lines += [str(verdict) for verdict in result.verdicts if verdict.unexpected]
+    lines.append(f"Wrote {len(result.files)} files. Open {result.files[0]}.")
+    return {"files": list(map(str, result.files)), "verdicts": counts}, lines

@@ -1,0 +1,118 @@
+"""A policy as a graph of decisions, in which equal subtrees are one node."""
+
+import heapq
+import itertools
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from adaptgap.theory.limits import report
+from adaptgap.theory.model.instance import Instance, State
+from adaptgap.theory.model.policy import Exit, Policy, Position, Round, Step
+from adaptgap.theory.model.sets import braces
+from adaptgap.theory.model.utility import Coverage, Demands
+from adaptgap.theory.numbers import text
+
+GOAL, FAIL, UNSEEN = "goal", "fail", "not explored"
+
+
+class Way(NamedTuple):
+    """All the cases in which one decision is followed by the same thing."""
+
+    cases: tuple[str, ...]
+    p: Fraction
+    to: "Decision | str"  # GOAL, FAIL or UNSEEN, if no decision.
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    number: int | None  # Of the round. None in a fully adaptive policy.
+    order: tuple[int, ...]
+    threshold: Fraction | None
+    stops: bool  # Whether the round may end early by a rule of its own.
+    cost: Fraction
+    to_go: Fraction | None  # The expected cost from here on, if all of that was explored.
+    ways: tuple[Way, ...]
+
+
+def decisions(policy: Policy, most: int) -> Decision | str:
+    """The first decision. Only the `most` likeliest positions are explored."""
+    x, steps = policy.instance, _explore(policy, most)
+    made: dict[Position, Decision] = {}
+    distinct: dict[tuple[object, ...], Decision] = {}
+
+    def node(position: Position) -> Decision | str:
+        return GOAL if x.done(position.state) else made.get(position, FAIL if position in steps else UNSEEN)
+
+    for position in sorted(steps, key=lambda position: -position.played):
+        if (this := (step := steps[position]).round) is None:
+            continue
+        groups: dict[Decision | str, list[Exit]] = defaultdict(list)
+        for end in step.exits:
+            groups[node(end.position)].append(end)
+        ways = tuple(
+            Way(_cases(x, position.state, this, ends), sum((end.p for end in ends), Fraction(0)), to)
+            for to, ends in groups.items()
+        )
+        number = None if policy.model == "adaptive" else position.played + 1
+        threshold = this.threshold if len(this.order) > 1 else None
+        fields = (number, this.order, threshold, bool(step.passed), step.cost, _to_go(step, ways), ways)
+        # What was not explored may differ, however alike its start looks.
+        made[position] = Decision(*fields)
+        if made[position].to_go is not None:
+            made[position] = distinct.setdefault(fields, made[position])
+    return node(policy.start)
+
+
+def _explore(policy: Policy, most: int) -> dict[Position, Step]:
+    steps: dict[Position, Step] = {}
+    ticket = itertools.count()
+    queue = [(Fraction(-1), next(ticket), policy.start)]
+    while queue and len(steps) < most:
+        p, _, position = heapq.heappop(queue)
+        if position not in steps and not policy.instance.done(position.state):
+            report("figure: positions of the policy", len(steps))
+            steps[position] = policy.play(position)
+            for end in steps[position].exits:
+                heapq.heappush(queue, (p * end.p, next(ticket), end.position))
+    return steps
+
+
+def _to_go(step: Step, ways: tuple[Way, ...]) -> Fraction | None:
+    total = step.cost
+    for _, p, to in ways:
+        later = to.to_go if isinstance(to, Decision) else None if to == UNSEEN else 0
+        if later is None:
+            return None
+        total += p * later
+    return total
+
+
+def _cases(x: Instance, state: State, this: Round, ends: list[Exit]) -> tuple[str, ...]:
+    """For one item, its outcomes. For a longer round, where it stopped and what is left."""
+    if len(this.order) == 1:
+        i, states = this.order[0], {end.position.state for end in ends}
+        return tuple(dict.fromkeys(_outcome(x, i, o) for _, o, s in x.branches(state, i) if s in states))
+    return tuple(dict.fromkeys(_ending(x, this, end) for end in ends))
+
+
+def _outcome(x: Instance, i: int, o: int) -> str:
+    name = x.items[i].outcomes[o].name
+    return name if name is not None else "nothing" if (words := x.describe(i, o)) == "{}" else words
+
+
+def _ending(x: Instance, this: Round, end: Exit) -> str:
+    state = end.position.state
+    if x.done(state):
+        return GOAL
+    if not x.independent:
+        return ", ".join(f"{x.items[i].name}: {_outcome(x, i, o)}" for i, o in end.seen)
+    if isinstance(x.utility, Demands):
+        pairs = zip(x.universe, state.cover, strict=True)
+        left = [f"{row}: {text(need)}" for row, has in pairs if (need := x.utility.demands[row] - has)]
+    else:
+        counts = x.utility.weight if isinstance(x.utility, Coverage) else lambda _: 1
+        left = [e for bit, e in enumerate(x.universe) if not state.cover >> bit & 1 and counts(e)]  # type: ignore[misc]
+    where = f"at {x.items[end.seen[-1][0]].name}, " if this.threshold is not None or this.stops else ""
+    return f"{where}lacks {braces(left)}"

@@ -1,0 +1,197 @@
+"""The `edifice` figure: the tree, each set as a picture of the universe, and one realized path."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from adaptgap.figures import symbols
+from adaptgap.figures.lettering import width_of
+from adaptgap.figures.pictures import COLUMN, POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
+from adaptgap.instances import families
+from adaptgap.instances.edifice import Edifice, name, play
+from adaptgap.instances.edifice.construction import Vertex
+from adaptgap.theory.errors import InputError, located, quoted
+
+MAX_Q, MAX_K = 32, 8
+_WHOLE_UNIVERSE = 16  # The most rows of a panel. Past that, a panel shows only what its parent holds.
+_LABEL, _DROP, _GAP = 7, 15, 5  # Points: the size of a name, and the room for edges and between panels.
+
+
+class Frame(NamedTuple):
+    """A panel has a column for each x, and a row for each value of the other coordinates."""
+
+    columns: int
+    rows: int
+    width: float
+    height: float
+    zoomed: bool
+
+
+def drawing(of: Edifice | str, *, seed: int = 0, width: float | None = None) -> Drawing:
+    e = of if isinstance(of, Edifice) else _named(of)
+    if e.q > MAX_Q or e.k > MAX_K:
+        raise InputError(
+            "the edifice is too large to be read in a picture", f"Keep q ≤ {MAX_Q} and k ≤ {MAX_K}."
+        )
+    room, (path, missing, _) = inches(width, COLUMN) * POINTS, play(e, seed=seed)
+    frame = _frame(e, room)
+    levels, marks, y = _levels(e, path, room, frame), [], 2.0
+    for depth, level in enumerate(levels):
+        foot = y + frame.height + _LABEL + 4
+        for vertex, x in level:
+            if vertex is None:
+                marks += symbols.dots(x, y + frame.height / 2)
+                continue
+            marks += _panel(e, frame, vertex, x, y, vertex in path, missing)
+            below = (
+                [(v, at) for v, at in levels[depth + 1] if v and v[:-1] == vertex] if depth + 1 < e.k else []
+            )
+            for child, at in sorted(below, key=lambda pair: pair[0] in path):
+                look = ("blue", 1.3) if child in path else ("grey", 0.5)
+                marks.append(
+                    Path(
+                        [(x, foot), (x, foot + 0.7 * _DROP), (at, foot + 0.2 * _DROP), (at, foot + _DROP)],
+                        *look,
+                        curved=True,
+                    )
+                )
+            if depth + 1 < e.k and not below:
+                marks += symbols.dots(x, foot + 2)
+        y = foot + _DROP
+    key, bottom = symbols.key(_key(e, frame, levels, missing), y - _DROP + 2, room)
+    shown = [vertex for level in levels for vertex, _ in level if vertex is not None]
+    data = [
+        ("vertex", "depth", "on_path", "size", "points", "missed_point"),
+        *(
+            (
+                name(v),
+                len(v),
+                int(v in path),
+                e.q ** (e.k - len(v)),
+                _runs(e, v),
+                missing if v == path[-1] else "",
+            )
+            for v in shown
+        ),
+    ]
+    return Drawing(
+        Diagram(room, bottom, [*marks, *key]), data, f"The tree of {e}, with the path of seed {seed}."
+    )
+
+
+def _named(source: str) -> Edifice:
+    if not families.is_family(source) or (parsed := families.parse(source))[0].name != "edifice":
+        raise InputError(f"{quoted(source)} is not an edifice", "Give one like edifice:q=3,k=2,degree=1.")
+    with located(file="edifice"):
+        return Edifice(**{"q": 3, "k": 2, **parsed[1]})
+
+
+def _frame(e: Edifice, room: float) -> Frame:
+    zoomed = e.k > 2 and e.q ** (e.k - 1) > _WHOLE_UNIVERSE
+    rows = e.q if zoomed else e.q ** (e.k - 1)
+    leaves = e.arity ** (e.k - 1)
+    across = max(19.0, 3.2 * e.q**0.8, min(room / leaves - 3 * _GAP, 9 * e.q, 40))
+    across = 0.6 * min(room, 16 * e.q) if e.k == 1 else across
+    return Frame(
+        e.q,
+        rows,
+        across,
+        max(min(across / e.q * rows, 40), min(across, 3.6 * rows)) if rows > 1 else across / e.q,
+        zoomed,
+    )
+
+
+def _levels(
+    e: Edifice, path: list[Vertex], room: float, frame: Frame
+) -> list[list[tuple[Vertex | None, float]]]:
+    """The vertices shown, each with the x of its middle. None stands for some that are left out.
+
+    A level is whole if it fits. Otherwise it has the children of the path's vertex, or as many as fit.
+    """
+    levels: list[list[tuple[Vertex | None, float]]] = [[((), room / 2)]]
+    for depth in range(1, e.k):
+        fit = int(room // max(frame.width + _GAP, width_of(_label((e.arity - 1,) * depth), _LABEL) + 2))
+        shown: list[Vertex | None]
+        if e.arity**depth <= fit:
+            shown = [child for vertex, _ in levels[-1] for child in e.children(vertex or ())]
+        else:
+            shown = [
+                None if g is None else (*path[depth - 1], g) for g in _some(e.arity, path[depth][-1], fit)
+            ]
+        levels.append([(vertex, (place + 0.5) * room / len(shown)) for place, vertex in enumerate(shown)])
+    return levels
+
+
+def _some(arity: int, taken: int, fit: int) -> list[int | None]:
+    """At most `fit` places, for the first children and the one taken, and for marks of those left out."""
+    if arity <= fit:
+        return list(range(arity))
+    if taken < fit - 1:
+        return [*range(fit - 1), None]
+    first = max(fit - 3, 0)
+    return [*range(first), None, taken, *([None] if taken < arity - 1 else [])]
+
+
+def _label(vertex: Vertex) -> str:
+    return name(vertex) if len(name(vertex)) <= 7 else f"…{vertex[-1]}"
+
+
+def _row(e: Edifice, frame: Frame, vertex: Vertex, x: int) -> tuple[int, int]:
+    """The first row that the set holds in column x, and how many."""
+    offset, held = (e.first_point(vertex, x) - 1) % e.q ** (e.k - 1), e.q ** (e.k - 1 - len(vertex))
+    if not frame.zoomed:
+        return offset, held
+    return (offset // held % e.q, 1) if vertex else (0, e.q)
+
+
+def _panel(
+    e: Edifice, frame: Frame, vertex: Vertex, middle: float, top: float, taken: bool, missing: int
+) -> Iterator[Mark]:
+    left, dx, dy = middle - frame.width / 2, frame.width / frame.columns, frame.height / frame.rows
+    for x in range(e.q):
+        first, count = _row(e, frame, vertex, x)
+        y = top + frame.height - (first + count) * dy
+        if len(vertex) == e.k - 1 and taken and e.first_point(vertex, x) == missing:
+            continue
+        yield Box(left + x * dx, y, dx, count * dy, "blue" if taken else "grey")
+    if min(dx, dy) >= 2:
+        yield from (
+            Path([(left + i * dx, top), (left + i * dx, top + frame.height)], "faint", 0.3)
+            for i in range(1, frame.columns)
+        )
+        yield from (
+            Path([(left, top + j * dy), (left + frame.width, top + j * dy)], "faint", 0.3)
+            for j in range(1, frame.rows)
+        )
+    yield Box(
+        left, top, frame.width, frame.height, edge="black" if taken else "dark", weight=1 if taken else 0.4
+    )
+    if len(vertex) == e.k - 1 and taken:
+        x = (missing - 1) // e.q ** (e.k - 1)
+        y = top + frame.height - (_row(e, frame, vertex, x)[0] + 0.5) * dy
+        yield from symbols.cross(left + (x + 0.5) * dx, y, max(1.5, 0.3 * min(dx, dy)))
+    yield Words(middle, top + frame.height + _LABEL + 1, _label(vertex), "center", _LABEL)
+
+
+def _key(
+    e: Edifice, frame: Frame, levels: list[list[tuple[Vertex | None, float]]], missing: int
+) -> list[tuple[symbols.Symbol | None, str]]:
+    entries: list[tuple[symbols.Symbol | None, str]] = [(symbols.swatch("blue"), "sets on the realized path")]
+    entries += [(symbols.swatch("grey"), "other sets")] if e.k > 1 else []
+    entries.append((symbols.cross, f"left for the singleton e{missing}"))
+    if sum(vertex is not None for vertex, _ in levels[-1]) < e.arity ** (e.k - 1):
+        entries.append(
+            (symbols.dots, f"not drawn ({e.arity:,} children each)" if e.arity < 10**6 else "not drawn")
+        )
+    panel = (
+        "Each panel magnifies its parent's set."
+        if frame.zoomed
+        else f"Each panel is the universe of {e.q**e.k:,} points."
+    )
+    return [*entries, (None, panel)]
+
+
+def _runs(e: Edifice, vertex: Vertex) -> str:
+    """U_v, with a run of consecutive points as `first..last`."""
+    held = e.q ** (e.k - 1 - len(vertex))
+    firsts = (e.first_point(vertex, x) for x in range(e.q))
+    return " ".join(str(first) if held == 1 else f"{first}..{first + held - 1}" for first in firsts)

@@ -1,0 +1,139 @@
+"""What a figure shows, apart from any way of drawing it. matplotlib and TikZ both draw from this.
+
+Labels of charts are our own, and may hold $mathematics$. The text of a diagram is always literal.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Literal, NamedTuple
+
+from adaptgap.theory.errors import InputError
+from adaptgap.theory.numbers import decimal, text
+
+COLUMN = 3.3  # Inches: one column of a two-column paper.
+PAGE = 6.5  # The width of the text on a page.
+POINTS = 72  # In an inch.
+ASPECT = 0.62  # Of a chart's axes with their labels: height over width.
+
+# The series' colours are Okabe and Ito's, which the colour-blind can tell apart. Markers and dashes differ
+# as well, so that nothing rests on colour.
+COLOURS = {
+    "blue": "0072B2",
+    "vermilion": "D55E00",
+    "green": "009E73",
+    "purple": "CC79A7",
+    "orange": "E69F00",
+    "sky": "56B4E9",
+    "black": "000000",
+    "dark": "555555",
+    "grey": "A6A6A6",
+    "faint": "DDDDDD",
+    "tint": "E3EEF6",
+    "white": "FFFFFF",
+}
+PALETTE = ("blue", "vermilion", "green", "purple", "orange", "sky")
+
+Point = tuple[float, float]
+Amount = Fraction | float
+Look = Literal["exact", "bound", "simulated", "rule", "bars", "worst"]
+
+
+@dataclass(frozen=True)
+class Series:
+    """Exact values have filled markers, bounds hollow triangles, simulations error bars, rules no marker."""
+
+    label: str
+    look: Look
+    style: int  # Picks the colour and the marker.
+    xs: Sequence[Amount]
+    ys: Sequence[Amount]
+    intervals: Sequence[tuple[Amount, Amount]] = ()
+    notes: Sequence[str] = ()  # One beside each point.
+    size: float = 4.5  # Of a marker in points, or of a bar along the x axis.
+
+    @property
+    def colour(self) -> str:
+        return {"rule": "dark", "worst": "black"}.get(self.look) or PALETTE[self.style % len(PALETTE)]
+
+
+class Axis(NamedTuple):
+    label: str
+    low: float
+    high: float
+    ticks: Sequence[tuple[float, str]]
+    log: bool = False
+
+
+@dataclass(frozen=True)
+class Chart:
+    x: Axis
+    y: Axis
+    series: Sequence[Series]
+    width: float = COLUMN
+
+    @property
+    def legend_columns(self) -> int:
+        """As many as fit above the axes, at about 3.4 points a letter and 32 for a sample."""
+        longest = max(len(s.label.translate(dict.fromkeys(map(ord, "${}_^\\")))) for s in self.series)
+        return max(1, min(len(self.series), int((self.width * POINTS - 20) / (32 + 3.4 * longest))))
+
+
+class Box(NamedTuple):
+    x: float
+    y: float
+    width: float
+    height: float
+    fill: str | None = None
+    edge: str | None = None
+    weight: float = 0.5
+
+
+class Path(NamedTuple):
+    """A line through the points. If `curved`, each further three are a cubic Bézier piece."""
+
+    points: Sequence[Point]
+    colour: str = "black"
+    weight: float = 0.5
+    curved: bool = False
+
+
+class Words(NamedTuple):
+    x: float
+    y: float  # Of the baseline.
+    text: str
+    align: Literal["left", "center", "right"] = "left"
+    size: float = 8
+    colour: str = "black"
+
+
+Mark = Box | Path | Words
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """Marks, in the order drawn. Lengths are in points, from the top left corner."""
+
+    width: float
+    height: float
+    marks: Sequence[Mark] = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Drawing:
+    """A figure: its picture, the exact data behind it (a header, then rows), and what it is of."""
+
+    picture: Chart | Diagram
+    data: Sequence[Sequence[object]]
+    caption: str
+
+
+def brief(number: Fraction, most: int = 9) -> str:
+    """A number for a label: exact if that is short."""
+    return text(number) if len(text(number)) <= most else f"≈{decimal(number, 4)}"
+
+
+def inches(width: float | None, default: float) -> float:
+    if width is not None and not 2 <= width <= 40:
+        raise InputError(f"the width is {width} inches", "Give one from 2 to 40.")
+    return default if width is None else width

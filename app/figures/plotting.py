@@ -1,0 +1,140 @@
+"""Pictures on matplotlib axes, and from there to PDF, SVG and PNG."""
+
+import io
+import math
+from contextlib import AbstractContextManager
+from typing import Any
+
+import matplotlib.path
+import matplotlib.style
+from matplotlib import patches
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from adaptgap.figures.lettering import FAMILIES, legible
+from adaptgap.figures.pictures import ASPECT, COLOURS, POINTS, Box, Chart, Diagram, Path, Series
+
+_MARKERS = "osD^p"
+_STYLE = {
+    "font.family": FAMILIES,
+    "mathtext.fontset": "stix",
+    "font.size": 9,
+    "xtick.labelsize": 8,
+    "ytick.labelsize": 8,
+    "legend.fontsize": 8,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.linewidth": 0.6,
+    "axes.grid": True,
+    "axes.grid.axis": "y",
+    "axes.axisbelow": True,
+    "grid.color": "#" + COLOURS["faint"],
+    "grid.linewidth": 0.4,
+    "xtick.major.width": 0.6,
+    "ytick.major.width": 0.6,
+    "pdf.fonttype": 42,  # TrueType: publishers refuse Type 3.
+    "svg.hashsalt": "adaptgap",  # Without it, the ids in an SVG file are random.
+    "savefig.dpi": 300,
+}
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+
+
+def style() -> AbstractContextManager[None]:
+    """Our settings, whatever the user's matplotlibrc says."""
+    return matplotlib.style.context(["default", _STYLE])
+
+
+def on_new_axes(picture: Chart | Diagram, make: Any = Figure) -> Axes:
+    """`make` is `Figure`, or `pyplot.figure` for one that shows in a notebook."""
+    with style():
+        if isinstance(picture, Diagram):
+            ax = make(figsize=(picture.width / POINTS, picture.height / POINTS)).add_axes((0, 0, 1, 1))
+        else:
+            legend = 0.16 * math.ceil(len(picture.series) / picture.legend_columns)
+            size = (picture.width, ASPECT * picture.width + legend)
+            ax = make(figsize=size, layout="constrained").add_subplot()
+        return draw(picture, ax)
+
+
+def draw(picture: Chart | Diagram, ax: Axes) -> Axes:
+    if isinstance(picture, Chart):
+        _chart(picture, ax)
+    else:
+        _diagram(picture, ax)
+    return ax
+
+
+def rendered(figure: Any, suffix: str) -> bytes:
+    with style(), io.BytesIO() as buffer:
+        figure.savefig(buffer, format=suffix, metadata=_UNDATED[suffix])
+        return buffer.getvalue()
+
+
+def _colour(name: str | None) -> str:
+    return "none" if name is None else "#" + COLOURS[name]
+
+
+def _chart(chart: Chart, ax: Axes) -> None:
+    handles = [_series(series, ax) for series in chart.series]
+    for name, axis in (("x", chart.x), ("y", chart.y)):
+        ax.set(**{f"{name}scale": "log" if axis.log else "linear", f"{name}label": axis.label})
+        getattr(ax, f"set_{name}ticks")([at for at, _ in axis.ticks], [label for _, label in axis.ticks])
+        ax.set(**{f"{name}lim": (axis.low, axis.high)})
+    ax.minorticks_off()
+    # Above the axes, the legend can hide no data.
+    place: dict[str, Any] = {
+        "loc": "lower right",
+        "bbox_to_anchor": (1, 1),
+        "borderaxespad": 0.2,
+        "borderpad": 0,
+    }
+    spacing: dict[str, Any] = {"columnspacing": 1.2, "handletextpad": 0.5, "labelspacing": 0.3}
+    ax.legend(handles=handles, ncols=chart.legend_columns, frameon=False, **place, **spacing)
+
+
+def _series(series: Series, ax: Axes) -> Any:
+    xs, ys, colour = list(map(float, series.xs)), list(map(float, series.ys)), _colour(series.colour)
+    if series.look == "bars":
+        return ax.bar(xs, ys, series.size, label=series.label, color=colour, linewidth=0)
+    marker = _MARKERS[series.style % len(_MARKERS)]
+    common: dict[str, Any] = {"label": series.label, "color": colour, "lw": 1, "ms": series.size}
+    for x, y, note in zip(xs, ys, series.notes, strict=False):
+        ax.annotate(note, (x, y), (3, 3), textcoords="offset points", fontsize=8)
+    if series.look == "simulated":
+        below = [y - float(low) for y, (low, _) in zip(ys, series.intervals, strict=True)]
+        above = [float(high) - y for y, (_, high) in zip(ys, series.intervals, strict=True)]
+        hollow: dict[str, Any] = {"mfc": "white", "mew": 0.7, "elinewidth": 0.7, "capsize": 1.5}
+        return ax.errorbar(xs, ys, [below, above], marker=marker, ls=":", **hollow, **common)
+    looks: dict[str, dict[str, Any]] = {
+        "exact": {"marker": marker, "mec": "white", "mew": 0.4, "ms": series.size + 0.6, "zorder": 3},
+        "bound": {"marker": "v", "mfc": "white", "mew": 0.8, "ls": "--"},
+        "rule": {"ls": "-.", "lw": 0.8},
+        "worst": {"marker": marker, "mfc": "white", "mew": 0.8, "ls": "none"},
+    }
+    return ax.plot(xs, ys, **common | looks[series.look])[0]
+
+
+def _diagram(diagram: Diagram, ax: Axes) -> None:
+    """On a user's axes, the text shrinks or grows with the diagram, so that it stays in its boxes."""
+    room = ax.get_window_extent()
+    scale = min(room.width / diagram.width, room.height / diagram.height) * POINTS / ax.figure.dpi
+    ax.set(xlim=(0, diagram.width), ylim=(diagram.height, 0), aspect="equal")
+    ax.set_axis_off()
+    for order, mark in enumerate(diagram.marks):
+        common: dict[str, Any] = {"zorder": order, "clip_on": False}
+        if isinstance(mark, Box):
+            paint: dict[str, Any] = {
+                "fc": _colour(mark.fill),
+                "ec": _colour(mark.edge),
+                "lw": mark.weight * scale,
+            }
+            ax.add_artist(patches.Rectangle(mark[:2], mark.width, mark.height, **paint, **common))
+        elif isinstance(mark, Path):
+            kinds = matplotlib.path.Path
+            codes = [kinds.MOVETO, *[kinds.CURVE4 if mark.curved else kinds.LINETO] * (len(mark.points) - 1)]
+            paint = {"fill": False, "ec": _colour(mark.colour), "lw": mark.weight * scale}
+            ax.add_artist(patches.PathPatch(kinds(mark.points, codes), **paint, **common))
+        else:
+            paint = {"size": mark.size * scale, "family": FAMILIES, "color": _colour(mark.colour)}
+            literal: dict[str, Any] = {"parse_math": False, "usetex": False}
+            ax.text(mark.x, mark.y, legible(mark.text), ha=mark.align, **paint, **literal, **common)

@@ -1,0 +1,42 @@
+"""Small signs for diagrams, drawn as lines so that they need no font, and the key that explains them."""
+
+from collections.abc import Callable, Sequence
+
+from adaptgap.figures.lettering import width_of
+from adaptgap.figures.pictures import Box, Mark, Path, Words
+
+Symbol = Callable[[float, float], list[Mark]]
+"""Draws a sign around a centre."""
+
+KEY_SIZE = 7
+_KEY_LINE = 9.5
+
+
+def tick(x: float, y: float) -> list[Mark]:
+    return [Path([(x - 2.5, y), (x - 0.8, y + 2.2), (x + 2.7, y - 2.6)], "green", 1)]
+
+
+def cross(x: float, y: float, reach: float = 2.2) -> list[Mark]:
+    return [Path([(x - reach, y - d), (x + reach, y + d)], "vermilion", 1) for d in (reach, -reach)]
+
+
+def dots(x: float, y: float) -> list[Mark]:
+    return [Box(x + dx - 0.6, y - 0.6, 1.2, 1.2, "black") for dx in (-2.6, 0, 2.6)]
+
+
+def swatch(colour: str) -> Symbol:
+    return lambda x, y: [Box(x - 2.5, y - 2.5, 5, 5, colour)]
+
+
+def key(entries: Sequence[tuple[Symbol | None, str]], top: float, width: float) -> tuple[list[Mark], float]:
+    """The entries, flowing in lines of this width, and the y at which they end."""
+    marks: list[Mark] = []
+    x, y = 0.0, top + _KEY_LINE
+    for symbol, words in entries:
+        indent = 10 if symbol else 0
+        if x and x + indent + width_of(words, KEY_SIZE) > width:
+            x, y = 0, y + _KEY_LINE
+        marks += symbol(x + 4, y - 2.3) if symbol else []
+        marks.append(Words(x + indent, y, words, size=KEY_SIZE, colour="dark"))
+        x += indent + width_of(words, KEY_SIZE) + 6
+    return marks, y + 3

@@ -1,0 +1,132 @@
+"""A table apart from its markup, and its three renderings. Every cell is literal text unless it is `Math`."""
+
+import html
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+from adaptgap.figures.latex import escaped
+from adaptgap.theory.errors import printable
+from adaptgap.theory.numbers import text
+
+_LINE = 72  # About this many letters fit across a page in LaTeX.
+_PAGE = 38  # Lines. A tabular cannot break across pages, so a longer table is cut into several.
+
+
+class Math(NamedTuple):
+    latex: str
+    plain: str
+
+
+Cell = str | int | Fraction | Math
+
+
+@dataclass(frozen=True)
+class Grid:
+    header: Sequence[Cell]
+    rows: Sequence[Sequence[Cell]]
+    note: str = ""  # A line under the table.
+
+    def is_numeric(self, column: int) -> bool:
+        cells = [row[column] for row in self.rows if row[column] != ""]
+        return bool(cells) and all(isinstance(cell, int | Fraction) for cell in cells)
+
+
+def plain(cell: Cell) -> str:
+    if isinstance(cell, Math):
+        return cell.plain
+    return (
+        text(cell)
+        if isinstance(cell, Fraction)
+        else f"{cell:,}"
+        if isinstance(cell, int)
+        else printable(cell)
+    )
+
+
+def markdown(grid: Grid) -> str:
+    rule = ["---:" if grid.is_numeric(column) else "---" for column in range(len(grid.header))]
+    head, *rows = ([_markdown_text(plain(cell)) for cell in row] for row in (grid.header, *grid.rows))
+    lines = [f"| {' | '.join(cells)} |" for cells in (head, rule, *rows)]
+    return "\n".join([*lines, *(["", _markdown_text(grid.note)] if grid.note else [])])
+
+
+def _markdown_text(words: str) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&$~#@^])", r"\\\1", words)
+
+
+def as_html(grid: Grid) -> str:
+    looks = [
+        ' style="text-align:{}"'.format("right" if grid.is_numeric(k) else "left")
+        for k in range(len(grid.header))
+    ]
+
+    def line(tag: str, row: Sequence[Cell]) -> str:
+        cells = (
+            f"<{tag}{look}>{html.escape(plain(cell))}</{tag}>" for look, cell in zip(looks, row, strict=True)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+    body = "\n".join(line("td", row) for row in grid.rows)
+    note = f"<p>{html.escape(printable(grid.note))}</p>" if grid.note else ""
+    return f"<table><thead>{line('th', grid.header)}</thead><tbody>\n{body}\n</tbody></table>{note}"
+
+
+def latex(grid: Grid) -> str:
+    """Tabulars that need only booktabs. Long cells wrap, so that the table fits the line."""
+    widths = _wrapping(grid)
+    columns = "".join("r" if grid.is_numeric(k) and not width else "l" for k, width in enumerate(widths))
+
+    def line(row: Sequence[Cell]) -> str:
+        return " & ".join(map(_latex_cell, row, widths)) + r" \\"
+
+    parts: list[list[str]] = [[]]
+    filled = 0
+    for row in grid.rows:
+        height = max(
+            math.ceil(1.15 * len(plain(c)) / w) if w else 1 for c, w in zip(row, widths, strict=True)
+        )
+        if parts[-1] and filled + height > _PAGE:
+            parts, filled = [*parts, []], 0
+        parts[-1].append(line(row))
+        filled += height
+    opening = [
+        rf"\noindent\begin{{tabular}}{{@{{}}{columns}@{{}}}}",
+        r"\toprule",
+        line(grid.header),
+        r"\midrule",
+    ]
+    tabulars = ["\n".join([*opening, *part, r"\bottomrule", r"\end{tabular}"]) for part in parts]
+    note = [rf"\noindent {_breakable(grid.note)}"] if grid.note else []
+    return "\n\n\\medskip\n".join([*tabulars, *note])
+
+
+def _wrapping(grid: Grid) -> list[int | None]:
+    """For each column, the letters in a line of it if it must wrap. The longest columns share what is left."""
+    needs = [max(len(plain(cell)) for cell in column) for column in zip(grid.header, *grid.rows, strict=True)]
+    room = _LINE - 3 * (len(needs) - 1)
+    cap = next((cap for cap in range(room, 8, -1) if sum(min(need, cap) for need in needs) <= room), 8)
+    return [cap if need > cap else None for need in needs]
+
+
+def _latex_cell(cell: Cell, width: int | None) -> str:
+    if isinstance(cell, Math):
+        return f"${cell.latex}$"
+    if width is None:
+        return escaped(plain(cell))
+    return (
+        rf"\parbox[t]{{{width / _LINE:.2f}\linewidth}}{{\raggedright {_breakable(plain(cell), width)}\strut}}"
+    )
+
+
+def _breakable(words: str, width: int = 40) -> str:
+    """A word that is longer than a line, such as an exact number, may break anywhere."""
+
+    def word(letters: str) -> str:
+        pieces = re.findall(".{1,3}", letters) if len(letters) > 0.85 * width else [letters]
+        return r"\allowbreak{}".join(map(escaped, pieces))
+
+    return " ".join(map(word, words.split(" ")))

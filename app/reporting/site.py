@@ -1,0 +1,110 @@
+"""`report`: the whole paper reproduced in one folder."""
+
+import contextvars
+import json
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from adaptgap.checkers.checking import check
+from adaptgap.checkers.verdicts import Verdict
+from adaptgap.figures import formats, kinds
+from adaptgap.instances import files
+from adaptgap.instances.enumeration import Shape
+from adaptgap.reporting.page import Exhibit, instances_of, page
+from adaptgap.theory import atomic, limits
+from adaptgap.theory.errors import InputError, LimitReached
+
+__all__ = ["Report", "report"]
+
+FORMAT = 1  # Of verdicts.json.
+_SUFFIXES = ("pdf", "csv", "tex")
+_FIGURES: dict[str, tuple[str, Any, dict[str, Any]]] = {
+    "gap": (
+        "gap",
+        "random:items=7,elements=8,seed=3",
+        {"rounds": 4, "models": "all", "algorithms": "r-round,ggn"},
+    ),
+    "policy": ("policy", "example-4.1:n=4", {}),
+    "policy-rounds": ("policy", "edifice:q=3,k=2,degree=0", {"rounds": 2}),
+    "growth": ("growth", "example-4.1", {}),
+    "growth-edifice": ("growth", "edifice:k=2,degree=0", {}),
+    "edifice": ("edifice", "edifice:q=3,k=2,degree=1", {}),
+    "census": ("census", Shape(**kinds.DEFAULT_SHAPE), {}),
+}
+
+
+@dataclass
+class Report:
+    """The files written, with index.html first, and the verdicts in them."""
+
+    files: list[Path] = field(default_factory=list)
+    verdicts: list[Verdict] = field(default_factory=list)
+
+
+def report(folder: atomic.PathLike, *, claims: Sequence[Any] = (), jobs: int = 1) -> Report:
+    """Check the catalogue, or only these `claims`, draw every kind of figure, and write it all to the folder.
+
+    index.html works offline. Beside it are the verdicts as JSON, each witness as an instance file, and each
+    figure as PDF, CSV and TikZ. When a limit or Ctrl-C stops the work, what is known is written and marked
+    as partial, and the exception's `partial` is that Report.
+    """
+    root = _made(Path(folder))
+    result, exhibits = Report(), list[Exhibit]()
+    try:
+        result.verdicts = check(*claims, jobs=jobs)
+        for number, name in enumerate(_FIGURES):
+            limits.report("report: figures", number, len(_FIGURES))
+            exhibits.append(_exhibit(root, name))
+    except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
+        if not result.verdicts:
+            result.verdicts = getattr(stop, "partial", None) or []
+        # A new context has no limits, so what is known can still be written.
+        vars(stop)["partial"] = contextvars.Context().run(_written, root, result, exhibits, True)
+        raise
+    return contextvars.Context().run(_written, root, result, exhibits, False)
+
+
+def _made(root: Path) -> Path:
+    try:
+        for part in ("figures", "instances"):
+            (root / part).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot make the folder ({error.strerror})"
+        raise InputError(cause, "Name a folder that you can write to.", file=str(root)) from None
+    return root
+
+
+def _exhibit(root: Path, name: str) -> Exhibit:
+    kind, of, options = _FIGURES[name]
+    drawing, names = kinds.drawing(kind, of, **options), [f"figures/{name}.{suffix}" for suffix in _SUFFIXES]
+    formats.write(drawing, [root / file for file in names])
+    flags = "".join(f" --{flag} {value}" for flag, value in options.items())
+    return Exhibit(drawing, f"adaptgap figure {kind} {of}{flags} -o {name}.pdf", names)
+
+
+def _written(root: Path, result: Report, exhibits: list[Exhibit], stopped: bool) -> Report:
+    saved = {}
+    for number, verdict in enumerate(result.verdicts):
+        for role, x in instances_of(verdict).items():
+            saved[number, role] = (
+                f"instances/{number + 1:02}-{re.sub(r'[^a-z0-9.]+', '-', verdict.id)[:40]}-{role}.json"
+            )
+            files.save(x, root / saved[number, role])
+    data = {
+        "format": FORMAT,
+        "partial": stopped,
+        "claims": [verdict.to_dict() for verdict in result.verdicts],
+    }
+    atomic.write(root / "verdicts.json", json.dumps(data) + "\n")
+    atomic.write(root / "index.html", page(result.verdicts, saved, exhibits, stopped))
+    names = [
+        "index.html",
+        "verdicts.json",
+        *(file for exhibit in exhibits for file in exhibit.files),
+        *saved.values(),
+    ]
+    result.files = [root / name for name in names]
+    return result

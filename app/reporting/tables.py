@@ -1,0 +1,147 @@
+"""Tables for papers: an instance, its optima, verdicts, a census or records, in LaTeX or Markdown."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import Any
+
+from adaptgap.checkers.verdicts import Verdict
+from adaptgap.reporting import grids
+from adaptgap.reporting.grids import Cell, Grid, Math
+from adaptgap.theory.engine import Solution, gap
+from adaptgap.theory.errors import InputError, quoted, suggestion
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Outcome
+from adaptgap.theory.model.sets import Element, in_order, members
+from adaptgap.theory.model.utility import Coverage, Demands
+from adaptgap.theory.numbers import decimal, text
+
+__all__ = ["table"]
+
+_STYLES = {"latex": grids.latex, "markdown": grids.markdown}
+_MOST_LISTED = 10  # Elements of a utility that is known only by its values.
+_SCENARIO_COLUMNS = 45  # Letters. Past that, a scenario's outcomes share one cell.
+
+
+def table(thing: Any, *, style: str = "latex") -> str:
+    """`thing` as a "latex" (booktabs) or "markdown" table, with exact numbers, and names as plain text.
+
+    It is an Instance, a Solution or a mapping from None and numbers of rounds to Solutions, verdicts,
+    the result of a census, or records.
+    """
+    if style not in _STYLES:
+        raise InputError(f"there is no style {quoted(style)}", suggestion(style, _STYLES))
+    return ("\n\n\\medskip\n" if style == "latex" else "\n\n").join(map(_STYLES[style], grids_of(thing)))
+
+
+def grids_of(thing: Any) -> list[Grid]:
+    if isinstance(thing, Instance):
+        return [_items(thing), *_scenarios(thing), *_values(thing)]
+    if isinstance(thing, Solution):
+        thing = {thing.policy.rounds: thing}
+    if isinstance(thing, Mapping) and thing and all(isinstance(s, Solution) for s in thing.values()):
+        return [_optima(thing)]
+    if hasattr(thing, "max_gap"):
+        return [_census(thing)]
+    things = list(thing) if isinstance(thing, Iterable) else [thing]
+    if all(isinstance(one, Verdict) for one in things):
+        return [Grid(["statement", "verdict", "scope"], [[v.id, v.verdict, v.scope] for v in things])]
+    if all(hasattr(one, "command") for one in things):
+        rows = [[r.name, r.quantity, r.items, *_exact_and_rounded(r.ratio, 40)] for r in things]
+        return [Grid(["record", "ratio of", "items", "ratio", "decimal"], rows)]
+    raise InputError(
+        f"{quoted(thing)} has no table", "Give an instance, solutions, verdicts, a census or records."
+    )
+
+
+def _exact_and_rounded(number: Fraction | None, most: int = 10**9) -> list[Cell]:
+    if number is None:
+        return [Math(r"\infty", "∞"), ""]
+    return [
+        number if len(text(number)) <= most else f"({len(text(number.denominator)):,} digits)",
+        decimal(number),
+    ]
+
+
+def _opt(r: int | None) -> Math:
+    return Math(r"\mathrm{OPT}", "OPT") if r is None else Math(rf"\mathrm{{OPT}}_{{{r}}}", f"OPT_{r}")
+
+
+def _optima(solutions: Mapping[int | None, Solution]) -> Grid:
+    rows: list[list[Cell]] = [[_opt(r), *_exact_and_rounded(s.cost)] for r, s in solutions.items()]
+    header = ["optimum", "cost", "decimal"]
+    if None in solutions and len(solutions) > 1:
+        header += ["gap", "decimal"]
+        for row, solution in zip(rows, solutions.values(), strict=True):
+            row += _exact_and_rounded(gap(solution.cost, solutions[None].cost))
+    notes = {
+        f"Rounds are in the {p.model} model"
+        + (f", with failure at most {text(p.failure)}." if p.failure else ".")
+        for p in (solution.policy for solution in solutions.values())
+        if p.model in ("stopping", "batch")
+    }
+    return Grid(header, rows, " ".join(sorted(notes)))
+
+
+def _census(found: Any) -> Grid:
+    rows = [
+        [r, found.classes - found.distribution[r].get(1, 0), *_exact_and_rounded(top), found.attained[r]]
+        for r, top in found.max_gap.items()
+    ]
+    counted = f"{found.classes:,}" + ("" if found.classes == found.total else " (not all)")
+    header = ["rounds", "classes with a gap", "largest gap", "decimal", "classes at it"]
+    return Grid(header, rows, f"{counted} classes of the shape {found.shape}.")
+
+
+def _set(some: Iterable[Element]) -> str:
+    return "{" + ", ".join(map(str, in_order(some))) + "}"
+
+
+def _amounts(amounts: Mapping[Element, Fraction]) -> str:
+    return ", ".join(f"{key}: {text(amounts[key])}" for key in in_order(amounts))
+
+
+def _items(x: Instance) -> Grid:
+    demands = isinstance(x.utility, Demands)
+
+    def effect(outcome: Outcome) -> str:
+        return (_amounts(outcome.adds) if demands else outcome.covers and _set(outcome.covers)) or "nothing"
+
+    rows: list[list[Cell]] = []
+    for item in x.items:
+        for number, outcome in enumerate(item.outcomes):
+            which = outcome.name or "" if outcome.p is None else outcome.p
+            rows.append([*(("", "") if number else (item.name, item.cost)), which, effect(outcome)])
+    note = f"Q = {text(x.Q)}."
+    if isinstance(x.utility, Demands):
+        note += f" Demands: {_amounts(x.utility.demands)}."
+    elif not isinstance(x.utility, Coverage):
+        note += " The utility is a function on sets." if len(x.universe) > _MOST_LISTED else ""
+    elif weights := {e: w for e, w in x.utility.weights.items() if w != 1}:
+        note += f" Weights{'' if len(weights) == len(x.universe) else ' other than 1'}: {_amounts(weights)}."
+    return Grid(
+        ["item", "cost", "probability" if x.independent else "outcome", "adds" if demands else "covers"],
+        rows,
+        note,
+    )
+
+
+def _scenarios(x: Instance) -> list[Grid]:
+    if x.scenarios is None:
+        return []
+    varying = [item for item in x.items if len(item.outcomes) > 1]
+    names = [item.name for item in varying]
+    rows: Sequence[Sequence[Cell]]
+    if sum(3 + max(len(str(one.name)) for one in (i, *i.outcomes)) for i in varying) <= _SCENARIO_COLUMNS:
+        return [
+            Grid(["probability", *names], [[s.p, *map(s.outcomes.__getitem__, names)] for s in x.scenarios])
+        ]
+    rows = [[s.p, ", ".join(f"{name}: {s.outcomes[name]}" for name in names)] for s in x.scenarios]
+    return [Grid(["probability", "outcomes"], rows)]
+
+
+def _values(x: Instance) -> list[Grid]:
+    if isinstance(x.utility, Coverage | Demands) or len(x.universe) > _MOST_LISTED:
+        return []
+    masks = sorted(range(1, 1 << len(x.universe)), key=int.bit_count)
+    rows: list[list[Cell]] = [[_set(x.universe[e] for e in members(S)), x.valuation.value(S)] for S in masks]
+    return [Grid([Math("S", "S"), Math("f(S)", "f(S)")], rows)]
