@@ -113,7 +113,7 @@ def _plan(shape: Shape, rounds: Sequence[int], engine: str) -> tuple[str, int]:
     if reason := shapes.obstacle(shape, rounds):
         notice(f"The compiled census cannot take this shape, as {reason}. Each class is solved on its own.")
         return "general", few
-    return "kernel", max(1, min(total // 50 + 1000, 200_000, 10**9 // shapes.effort(shape, rounds)))
+    return "kernel", shapes.part_size(shape, rounds)
 
 
 def _gap(x: Instance, r: int, engine: str) -> Fraction:

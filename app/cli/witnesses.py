@@ -3,25 +3,28 @@
 from fractions import Fraction
 
 from adaptgap.cli.output import columns
+from adaptgap.theory.errors import listed
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item, Outcome
 from adaptgap.theory.model.sets import braces
-from adaptgap.theory.model.utility import Coverage
+from adaptgap.theory.model.utility import Coverage, Demands, Table
 from adaptgap.theory.numbers import decimal, text, with_decimal
 
-_MOST_SCENARIOS = 16
+_MOST_ITEMS = 24
+_MOST_ROWS = 16
 
 
 def sketch(x: Instance) -> list[str]:
     """Indented lines: each item with its cost and outcomes, and then the scenarios if they are few."""
-    rows = [[item.name, f"cost {text(item.cost)}", _outcomes(x, i)] for i, item in enumerate(x.items)]
-    lines = columns(rows)
-    if isinstance(x.utility, Coverage) and x.utility.weights:
-        lines.append("weights: " + ", ".join(f"{e}: {text(x.utility.weight(e))}" for e in x.universe))
+    lines = columns([[i.name, f"cost {text(i.cost)}", _outcomes(x, i)] for i in x.items[:_MOST_ITEMS]])
+    if len(x.items) > _MOST_ITEMS:
+        lines.append(f"and {len(x.items) - _MOST_ITEMS:,} more items")
+    lines += _utility(x)
     lines.append(f"Q = {text(x.Q)}")
-    if x.scenarios is not None and len(x.scenarios) > _MOST_SCENARIOS:
+    if x.scenarios is not None and len(x.scenarios) > _MOST_ROWS:
         lines[-1] += f", with {len(x.scenarios):,} scenarios"
     elif x.scenarios is not None:
-        names = [item.name for item in x.items if len(item.outcomes) > 1]
+        names = [item.name for item in x.items[:_MOST_ITEMS] if len(item.outcomes) > 1]
         table = [[text(s.p), *(s.outcomes[name] for name in names)] for s in x.scenarios]
         lines += columns([["probability", *names], *table])
     return [f"  {line}" for line in lines]
@@ -32,8 +35,25 @@ def brief(ratio: Fraction) -> str:
     return with_decimal(ratio) if ratio.denominator < 10**15 else f"≈ {decimal(ratio)}"
 
 
-def _outcomes(x: Instance, i: int) -> str:
-    outcomes = x.items[i].outcomes
-    if len(outcomes) == 1:
-        return braces(outcomes[0].covers)
-    return "   ".join(f"{o.name if o.p is None else text(o.p)}: {braces(o.covers)}" for o in outcomes)
+def _utility(x: Instance) -> list[str]:
+    f = x.utility
+    if isinstance(f, Table):
+        values = [f"{braces(subset)}: {text(value)}" for subset, value in f.values.items()]
+        return ["f: " + listed(values, _MOST_ROWS)]
+    if isinstance(f, Demands):
+        return ["demands: " + listed(f"{row}: {text(demand)}" for row, demand in f.demands.items())]
+    if isinstance(f, Coverage):
+        return ["weights: " + listed(f"{e}: {text(f.weight(e))}" for e in x.universe)] if f.weights else []
+    return ["f is a Python function"]
+
+
+def _outcomes(x: Instance, item: Item) -> str:
+    def effect(outcome: Outcome) -> str:
+        if isinstance(x.utility, Demands):
+            return braces(f"{row} +{text(amount)}" for row, amount in outcome.adds.items())
+        return braces(outcome.covers)
+
+    if len(item.outcomes) == 1:
+        return effect(item.outcomes[0])
+    shown = [f"{o.name if o.p is None else text(o.p)}: {effect(o)}" for o in item.outcomes[:_MOST_ROWS]]
+    return "   ".join(shown + ["…"] * (len(item.outcomes) > _MOST_ROWS))

@@ -19,7 +19,7 @@ def obstacle(shape: Shape, rounds: Sequence[int]) -> str | None:
     """Why the kernels cannot take this shape, if they cannot."""
     # No policy pays more than all the costs together, and a table scales that by at most d^m.
     dearest = max(shape.costs) * shape.items * 2 + 1
-    if dearest * common_denominator(shape.costs) * _denominator(shape) ** _size(shape) >= 2**63:
+    if dearest * unit(shape) >= 2**63:
         return "its numbers could overflow 64 bits"
     if effort(shape, rounds) > _EFFORT:
         return "its instances have too many states for a full table"
@@ -32,12 +32,24 @@ def effort(shape: Shape, rounds: Sequence[int]) -> int:
     return m * 2 ** (m + n) * (n if r > 1 else 1) + max(0, r - 2) * m * 3 ** (m + n)
 
 
-def gaps(shape: Shape, rounds: Sequence[int], part: Part) -> Iterator[Found]:
-    """The gaps of the part's classes. The same gap may come more than once."""
+def part_size(shape: Shape, rounds: Sequence[int]) -> int:
+    """Classes for about a second of work at most, in enough parts to keep several workers busy."""
+    return max(1, min(shape.count() // 50 + 1000, 200_000, 10**9 // effort(shape, rounds)))
+
+
+def unit(shape: Shape) -> int:
+    """What the kernels' integers are to be divided by."""
+    return common_denominator(shape.costs) * _denominator(shape) ** _size(shape)
+
+
+def optima(shape: Shape, rounds: Sequence[int], part: Part) -> Iterator[tuple[Any, dict[int | None, Any]]]:
+    """Blocks of the part's rows, each with a column of OPT (under None) and of each OPT_r, times `unit`."""
     import numpy as np
 
     from adaptgap.checkers.dense.independent import solve_rows
 
+    if reason := obstacle(shape, rounds):
+        raise ValueError(f"the kernels cannot take this shape, as {reason}")
     levels, kinds = _levels(shape, rounds), len(kinds_of(shape))
     for block in blocks(shape, part, max(1, min(20_000, _EFFORT // effort(shape, rounds)))):
         rows = block
@@ -48,10 +60,14 @@ def gaps(shape: Shape, rounds: Sequence[int], part: Part) -> Iterator[Found]:
             cost, tables = _with_backstops(shape, prices)
         values = np.empty((len(rows), levels + 1), np.int64)
         solve_rows(rows, cost, *tables, values)
+        yield block, {None: values[:, 0]} | {r: values[:, r if r <= levels else 0] for r in rounds}
+
+
+def gaps(shape: Shape, rounds: Sequence[int], part: Part) -> Iterator[Found]:
+    """The gaps of the part's classes. The same gap may come more than once."""
+    for block, columns in optima(shape, rounds, part):
         for r in rounds:
-            yield from (
-                (r, *found) for found in _distinct(values[:, r if r <= levels else 0], values[:, 0], block)
-            )
+            yield from ((r, *found) for found in _distinct(columns[r], columns[None], block))
 
 
 def _distinct(above: Any, below: Any, block: Any) -> Iterator[tuple[Fraction, int, list[int]]]:
@@ -86,12 +102,12 @@ def _tables(shape: Shape) -> list[Any]:
     """The arguments of `solve_rows`: cost, mask and weight by kind, then f and the scale."""
     import numpy as np
 
-    kinds, unit, d = kinds_of(shape).all, common_denominator(shape.costs), _denominator(shape)
+    kinds, whole, d = kinds_of(shape).all, common_denominator(shape.costs), _denominator(shape)
     mask, weight = np.zeros((2, len(kinds), len(kinds[-1].law)), np.int64)
     for t, kind in enumerate(kinds):
         for o, (covered, p) in enumerate(kind.law):
             mask[t, o], weight[t, o] = covered, p * d // shape.denominator
-    cost = np.array([int(kind.cost * unit) for kind in kinds], np.int64)
+    cost = np.array([int(kind.cost * whole) for kind in kinds], np.int64)
     f = np.array([c.bit_count() for c in range(1 << shape.elements)], np.int64)
     scale = np.array([d ** S.bit_count() for S in range(1 << _size(shape))], np.int64)
     return [cost, mask, weight, f, scale]
