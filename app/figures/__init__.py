@@ -75,7 +75,7 @@ def policy(
 ) -> Axes:
     """A given policy, or for an instance the optimal one that `solve` finds, with equal subtrees merged.
 
-    It shows the likeliest decisions that fit in `width`, and at most `nodes` (30). The rest are marked as cut.
+    It shows the likeliest decisions that fit in `width`, and at most `nodes` (30). The rest are cut off.
     """
     return _drawn("policy", of, ax, rounds=rounds, model=model, failure=failure, nodes=nodes, width=width)
 

@@ -13,7 +13,7 @@ from adaptgap.theory.errors import InputError, located, quoted
 
 MAX_Q, MAX_K = 32, 8
 _WHOLE_UNIVERSE = 16  # The most rows of a panel. Past that, a panel shows only what its parent holds.
-_LABEL, _DROP, _GAP = 7, 15, 5  # Points: the size of a name, and the room for edges and between panels.
+_LABEL, _DROP, _GAP = 7, 22, 5  # Points: the size of a name, and the room for edges and between panels.
 
 
 class Frame(NamedTuple):
@@ -26,6 +26,10 @@ class Frame(NamedTuple):
     zoomed: bool
 
 
+Level = list[tuple[Vertex | None, float]]
+"""Vertices, each with the x of its middle. None stands for some that are left out."""
+
+
 def drawing(of: Edifice | str, *, seed: int = 0, width: float | None = None) -> Drawing:
     e = of if isinstance(of, Edifice) else _named(of)
     if e.q > MAX_Q or e.k > MAX_K:
@@ -34,48 +38,34 @@ def drawing(of: Edifice | str, *, seed: int = 0, width: float | None = None) -> 
         )
     room, (path, missing, _) = inches(width, COLUMN) * POINTS, play(e, seed=seed)
     frame = _frame(e, room)
-    levels, marks, y = _levels(e, path, room, frame), [], 2.0
-    for depth, level in enumerate(levels):
-        foot = y + frame.height + _LABEL + 4
+    levels, top = _levels(e, path, room, frame), 2.0
+    marks: list[Mark] = []
+    for level, below in zip(levels, [*levels[1:], []], strict=True):
+        foot = top + frame.height + _LABEL + 4
         for vertex, x in level:
             if vertex is None:
-                marks += symbols.dots(x, y + frame.height / 2)
-                continue
-            marks += _panel(e, frame, vertex, x, y, vertex in path, missing)
-            below = (
-                [(v, at) for v, at in levels[depth + 1] if v and v[:-1] == vertex] if depth + 1 < e.k else []
-            )
-            for child, at in sorted(below, key=lambda pair: pair[0] in path):
-                look = ("blue", 1.3) if child in path else ("grey", 0.5)
-                marks.append(
-                    Path(
-                        [(x, foot), (x, foot + 0.7 * _DROP), (at, foot + 0.2 * _DROP), (at, foot + _DROP)],
-                        *look,
-                        curved=True,
-                    )
-                )
-            if depth + 1 < e.k and not below:
-                marks += symbols.dots(x, foot + 2)
-        y = foot + _DROP
-    key, bottom = symbols.key(_key(e, frame, levels, missing), y - _DROP + 2, room)
-    shown = [vertex for level in levels for vertex, _ in level if vertex is not None]
-    data = [
-        ("vertex", "depth", "on_path", "size", "points", "missed_point"),
-        *(
-            (
-                name(v),
-                len(v),
-                int(v in path),
-                e.q ** (e.k - len(v)),
-                _runs(e, v),
-                missing if v == path[-1] else "",
-            )
-            for v in shown
-        ),
-    ]
-    return Drawing(
-        Diagram(room, bottom, [*marks, *key]), data, f"The tree of {e}, with the path of seed {seed}."
-    )
+                marks += symbols.dots(x, top + frame.height / 2)
+            else:
+                marks += _panel(e, frame, vertex, x, top, vertex in path, missing)
+                marks += _edges(vertex, x, foot, below, path) if below else []
+        top = foot + _DROP
+    key, bottom = symbols.key(_key(e, frame, levels, missing), top - _DROP + 2, room)
+    data: list[tuple[object, ...]] = [("vertex", "depth", "on_path", "size", "points", "missed_point")]
+    for v in (vertex for level in levels for vertex, _ in level if vertex is not None):
+        missed = missing if v == path[-1] else None
+        data.append((name(v), len(v), int(v in path), e.q ** (e.k - len(v)), _runs(e, v), missed))
+    caption = f"The tree of {e}, with the path of seed {seed}."
+    return Drawing(Diagram(room, bottom, [*marks, *key]), data, caption)
+
+
+def _edges(vertex: Vertex, x: float, y: float, below: Level, path: list[Vertex]) -> list[Mark]:
+    """The edges to the children that are shown, with that of the path on top. If none is, a mark."""
+    edges: list[Mark] = []
+    for child, at in sorted(below, key=lambda pair: pair[0] in path):
+        if child and child[:-1] == vertex:
+            points = [(x, y), (x, y + 0.8 * _DROP), (at, y + 0.2 * _DROP), (at, y + _DROP)]
+            edges.append(Path(points, *(("blue", 1.3) if child in path else ("grey", 0.5)), curved=True))
+    return edges or symbols.dots(x, y + 1)
 
 
 def _named(source: str) -> Edifice:
@@ -86,30 +76,21 @@ def _named(source: str) -> Edifice:
 
 
 def _frame(e: Edifice, room: float) -> Frame:
+    if e.k == 1:
+        across = min(0.9 * room, 14 * e.q)
+        return Frame(e.q, 1, across, across / e.q, False)
     zoomed = e.k > 2 and e.q ** (e.k - 1) > _WHOLE_UNIVERSE
     rows = e.q if zoomed else e.q ** (e.k - 1)
-    leaves = e.arity ** (e.k - 1)
-    across = max(19.0, 3.2 * e.q**0.8, min(room / leaves - 3 * _GAP, 9 * e.q, 40))
-    across = 0.6 * min(room, 16 * e.q) if e.k == 1 else across
-    return Frame(
-        e.q,
-        rows,
-        across,
-        max(min(across / e.q * rows, 40), min(across, 3.6 * rows)) if rows > 1 else across / e.q,
-        zoomed,
-    )
+    # Wide enough for the cells to show, and wider where the leaves are few.
+    across = max(19.0, 3.2 * e.q**0.8, min(room / min(e.arity ** (e.k - 1), 100) - 3 * _GAP, 9 * e.q, 40))
+    return Frame(e.q, rows, across, min(across / e.q * rows, max(across, 40)), zoomed)
 
 
-def _levels(
-    e: Edifice, path: list[Vertex], room: float, frame: Frame
-) -> list[list[tuple[Vertex | None, float]]]:
-    """The vertices shown, each with the x of its middle. None stands for some that are left out.
-
-    A level is whole if it fits. Otherwise it has the children of the path's vertex, or as many as fit.
-    """
-    levels: list[list[tuple[Vertex | None, float]]] = [[((), room / 2)]]
+def _levels(e: Edifice, path: list[Vertex], room: float, frame: Frame) -> list[Level]:
+    """A level is whole if it fits. Otherwise it has the children of the path's vertex, or as many as fit."""
+    levels: list[Level] = [[((), room / 2)]]
     for depth in range(1, e.k):
-        fit = int(room // max(frame.width + _GAP, width_of(_label((e.arity - 1,) * depth), _LABEL) + 2))
+        fit = int(room // max(frame.width + _GAP, width_of(_label(e, (e.arity - 1,) * depth), _LABEL) + 2))
         shown: list[Vertex | None]
         if e.arity**depth <= fit:
             shown = [child for vertex, _ in levels[-1] for child in e.children(vertex or ())]
@@ -131,8 +112,11 @@ def _some(arity: int, taken: int, fit: int) -> list[int | None]:
     return [*range(first), None, taken, *([None] if taken < arity - 1 else [])]
 
 
-def _label(vertex: Vertex) -> str:
-    return name(vertex) if len(name(vertex)) <= 7 else f"…{vertex[-1]}"
+def _label(e: Edifice, vertex: Vertex) -> str:
+    """The vertex's name or, on a level where names are long, its end."""
+    if len(name((e.arity - 1,) * len(vertex))) <= 9:
+        return name(vertex)
+    return "…" + str(vertex[-1])[-5:]
 
 
 def _row(e: Edifice, frame: Frame, vertex: Vertex, x: int) -> tuple[int, int]:
@@ -169,11 +153,11 @@ def _panel(
         x = (missing - 1) // e.q ** (e.k - 1)
         y = top + frame.height - (_row(e, frame, vertex, x)[0] + 0.5) * dy
         yield from symbols.cross(left + (x + 0.5) * dx, y, max(1.5, 0.3 * min(dx, dy)))
-    yield Words(middle, top + frame.height + _LABEL + 1, _label(vertex), "center", _LABEL)
+    yield Words(middle, top + frame.height + _LABEL + 1, _label(e, vertex), "center", _LABEL)
 
 
 def _key(
-    e: Edifice, frame: Frame, levels: list[list[tuple[Vertex | None, float]]], missing: int
+    e: Edifice, frame: Frame, levels: list[Level], missing: int
 ) -> list[tuple[symbols.Symbol | None, str]]:
     entries: list[tuple[symbols.Symbol | None, str]] = [(symbols.swatch("blue"), "sets on the realized path")]
     entries += [(symbols.swatch("grey"), "other sets")] if e.k > 1 else []

@@ -1,5 +1,6 @@
 """The `gap` figure: cost over OPT against the number of rounds."""
 
+import itertools
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -18,7 +19,11 @@ from adaptgap.theory.numbers import Number, decimal, text
 ALGORITHMS = ("r-round", "ggn", "greedy")
 MAX_ROUNDS = 100
 COLUMNS = ("status", "cost", "opt", "gap", "gap_decimal", "gap_low", "gap_high")
-_LOOKS: dict[str, Look] = {"exact": "exact", "simulated": "simulated", "upper bound": "bound"}
+_LOOKS: dict[str, tuple[Look, float]] = {
+    "exact": ("exact", 4.6),
+    "simulated": ("simulated", 2.8),
+    "upper bound": ("bound", 5),
+}
 
 
 class Ratio(NamedTuple):
@@ -81,7 +86,7 @@ def drawing(
         labels["batch"] = (
             rf"batch, $\varepsilon={text(epsilon) if len(text(epsilon)) < 9 else decimal(epsilon, 3)}$"
         )
-    series = list(series_of(points, labels))
+    series = _apart(list(series_of(points, labels)), 0.02 * (rs[-1] - rs[0] + 1))
     if len(series) == 1 and len(rs) <= 6:
         series = [replace(series[0], notes=[brief(Fraction(y), 7) for y in series[0].ys])]
     values, label = [1, *scales.heights(series)], "cost / OPT" if algorithms else r"$\mathrm{OPT}_r$ / OPT"
@@ -92,7 +97,7 @@ def drawing(
 
 
 def series_of(points: Sequence[Ratio], labels: dict[str, str]) -> Iterator[Series]:
-    """One for each name and status. Later ones have smaller markers, so that equal values all show."""
+    """One for each name and status. An infinite gap is left out."""
     names = list(dict.fromkeys(point.series for point in points))
     finite = [point for point in points if gap(point.cost, point.opt) is not None]
     if not finite:
@@ -102,8 +107,19 @@ def series_of(points: Sequence[Ratio], labels: dict[str, str]) -> Iterator[Serie
         label = labels.get(name, name) + ("" if status == "exact" else f", {status}")
         gaps = [gap(p.cost, p.opt) or Fraction(0) for p in own]
         intervals = [(p.ends[0], p.ends[1]) for p in own if p.interval]
-        size = 3.2 + 3.2 * (len(names) - 1 - style) / max(len(names) - 1, 2) if len(names) > 1 else 4.5
-        yield Series(label, _LOOKS[status], style, [p.at for p in own], gaps, intervals, size=size)
+        look, size = _LOOKS[status]
+        yield Series(label, look, style, [p.at for p in own], gaps, intervals, size=size)
+
+
+def _apart(series: list[Series], step: float) -> list[Series]:
+    """If two markers would hide each other, every series moves sideways by a little."""
+    values = scales.heights(series)
+    near = (max(values) - min(values)) / 25
+    points = sorted(point for s in series for point in zip(s.xs, s.ys, strict=True))
+    if not any(a[0] == b[0] and b[1] - a[1] <= near for a, b in itertools.pairwise(points)):
+        return series
+    shifts = [min(step, 0.5 / len(series)) * (k - (len(series) - 1) / 2) for k in range(len(series))]
+    return [replace(s, xs=[x + shift for x in s.xs]) for s, shift in zip(series, shifts, strict=True)]
 
 
 def chosen(given: Iterable[str], known: Sequence[str]) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -19,7 +20,6 @@ from adaptgap.theory.errors import InputError, located, quoted
 from adaptgap.theory.limits import report
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.numbers import decimal
 
 MOST_SOLVED = 13  # Items. Fixed sizes, and no clock, decide what is drawn: so the figure never varies.
 MOST_SIMULATED = 200
@@ -30,7 +30,8 @@ _TRIALS = 100
 class _Member:
     """One size of a family, with what is known of it short of solving it. By default, nothing."""
 
-    parameter, usual = "items", (2, 3, 4, 5, 6, 8, 10, 12)
+    parameter = "items"
+    usual: tuple[int, ...] = (2, 3, 4, 5, 6, 8, 10, 12)
 
     def __init__(self, given: dict[str, Any], size: int) -> None:
         self.x = families.random(**{**given, "items": size})
@@ -129,13 +130,21 @@ def drawing(
         Series("rate $Q$" if r == 1 else f"rate $Q^{{1/{r}}}$", "rule", 0, list(rates), list(rates.values())),
     ]
     x = scales.logarithmic(f"size ${kind.parameter}$" if kind is not _Member else "items $m$", list(members))
+    series = [_aside(s, (x.high / x.low) ** 0.022) for s in series]
     y = scales.logarithmic("cost / OPT", [1, *scales.heights(series)])
     data = [
         ("series", kind.parameter, "Q", "rounds", "rate_decimal", *COLUMNS),
-        *((p.series, p.at, members[p.at].Q, r, decimal(Fraction(rates[p.at])), *p.cells()) for p in points),
+        *((p.series, p.at, members[p.at].Q, r, f"{rates[p.at]:.6g}", *p.cells()) for p in points),
     ]
     caption = f"The {r}-round gap of {family} against {kind.parameter}."
     return Drawing(Chart(x, y, series, width), data, caption)
+
+
+def _aside(series: Series, step: float) -> Series:
+    """A simulation often agrees with the optimum, so it stands just to its left or right."""
+    if series.look != "simulated":
+        return series
+    return replace(series, xs=[x * (step if series.style % 2 else 1 / step) for x in series.xs])
 
 
 def _members(kind: type[_Member], given: dict[str, Any], sizes: Iterable[int] | None) -> dict[int, _Member]:

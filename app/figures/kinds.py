@@ -25,7 +25,7 @@ DEFAULTS = {
     "growth": "example-4.1",
     "edifice": "edifice:q=3,k=2,degree=1",
 }
-DEFAULT_SHAPE: dict[str, Any] = {"items": 3, "elements": 2, "denominator": 4, "costs": (1, 2)}
+DEFAULT_SHAPE: dict[str, Any] = {"items": 3, "elements": 2, "costs": (1, 4), "backstop": True}
 
 
 def options_of(kind: str) -> list[str]:

@@ -8,8 +8,17 @@ _TEXT = {
     **{letter: "\\" + letter for letter in "#%&_"},
     # After \\ these would be read as its arguments, and the others make ligatures or are active in babel.
     **{letter: "{" + letter + "}" for letter in "[]*'"},
-    "^": r"\^{}", "~": r"\~{}", "`": r"\`{}", '"': r"\texttt{\char34}", "…": r"\dots{}",
-    "–": "--{}", "—": "---{}", "‘": "`{}", "’": "'{}", "“": "``{}", "”": "''{}",
+    "^": r"\^{}",
+    "~": r"\~{}",
+    "`": r"\`{}",
+    '"': r"\texttt{\char34}",
+    "…": r"\dots{}",
+    "–": "--{}",
+    "—": "---{}",
+    "‘": "`{}",
+    "’": "'{}",
+    "“": "``{}",
+    "”": "''{}",
     **dict(zip("ßæÆœŒøØłŁı", (rf"\{n}{{}}" for n in "ss ae AE oe OE o O l L i".split()), strict=True)),  # noqa: SIM905
 }
 _SIGNS = r"""
@@ -45,7 +54,7 @@ def _letter(letter: str) -> str:
         return rf"\ensuremath{{{_MATH[letter]}}}"
     if letter.isascii():
         return letter
-    base, *accents = unicodedata.normalize("NFKD", letter)
+    base, *accents = list(unicodedata.normalize("NFKD", letter))
     script = {"<sub>": "_", "<super>": "^"}.get(unicodedata.decomposition(letter).partition(" ")[0])
     if script and not accents:
         return rf"\ensuremath{{{script}{{{_letter(base)}}}}}"

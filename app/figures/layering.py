@@ -51,7 +51,7 @@ def arrange(boxes: Sequence[Slot]) -> tuple[float, float]:
         climb = max((abs(s.y + d - t.y - t.inlet) for s in column for d, t in s.outlets), default=0)
         for slot in column:
             slot.x, slot.width = x, width
-        x += width + _LEAST_RUN + min(climb / 8, 20)  # Steep edges need room to be told apart.
+        x += width + _LEAST_RUN + min(climb / 6, 26)  # Steep edges need room to be told apart.
     for slot in slots:
         slot.y -= top
     return max(slot.x + slot.width for slot in slots), max(slot.y + slot.height for slot in slots)

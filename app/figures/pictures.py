@@ -3,6 +3,8 @@
 Labels of charts are our own, and may hold $mathematics$. The text of a diagram is always literal.
 """
 
+import math
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -33,6 +35,7 @@ COLOURS = {
     "white": "FFFFFF",
 }
 PALETTE = ("blue", "vermilion", "green", "purple", "orange", "sky")
+SHADES = ("blue", "orange", "black", "faint")  # Bars have no markers, so these differ in lightness.
 
 Point = tuple[float, float]
 Amount = Fraction | float
@@ -54,7 +57,8 @@ class Series:
 
     @property
     def colour(self) -> str:
-        return {"rule": "dark", "worst": "black"}.get(self.look) or PALETTE[self.style % len(PALETTE)]
+        palette = SHADES if self.look == "bars" else PALETTE
+        return {"rule": "dark", "worst": "black"}.get(self.look) or palette[self.style % len(palette)]
 
 
 class Axis(NamedTuple):
@@ -74,9 +78,10 @@ class Chart:
 
     @property
     def legend_columns(self) -> int:
-        """As many as fit above the axes, at about 3.4 points a letter and 32 for a sample."""
-        longest = max(len(s.label.translate(dict.fromkeys(map(ord, "${}_^\\")))) for s in self.series)
-        return max(1, min(len(self.series), int((self.width * POINTS - 20) / (32 + 3.4 * longest))))
+        """As many as fit above the axes, at about 3.4 points a letter and 30 for a sample."""
+        longest = max(len(re.sub(r"\\[a-z]+|[${}_^]", "", s.label)) for s in self.series)
+        fit = max(1, int((self.width * POINTS - 20) / (30 + 3.4 * longest)))
+        return math.ceil(len(self.series) / math.ceil(len(self.series) / fit))
 
 
 class Box(NamedTuple):

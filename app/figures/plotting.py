@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from adaptgap.figures.lettering import FAMILIES, legible
 from adaptgap.figures.pictures import ASPECT, COLOURS, POINTS, Box, Chart, Diagram, Path, Series
 
-_MARKERS = "osD^p"
+_MARKERS = "osD^pP"
 _STYLE = {
     "font.family": FAMILIES,
     "mathtext.fontset": "stix",
@@ -88,7 +88,12 @@ def _chart(chart: Chart, ax: Axes) -> None:
         "borderaxespad": 0.2,
         "borderpad": 0,
     }
-    spacing: dict[str, Any] = {"columnspacing": 1.2, "handletextpad": 0.5, "labelspacing": 0.3}
+    spacing: dict[str, Any] = {
+        "columnspacing": 1.2,
+        "handletextpad": 0.5,
+        "labelspacing": 0.3,
+        "handlelength": 1.8,
+    }
     ax.legend(handles=handles, ncols=chart.legend_columns, frameon=False, **place, **spacing)
 
 
@@ -103,10 +108,10 @@ def _series(series: Series, ax: Axes) -> Any:
     if series.look == "simulated":
         below = [y - float(low) for y, (low, _) in zip(ys, series.intervals, strict=True)]
         above = [float(high) - y for y, (_, high) in zip(ys, series.intervals, strict=True)]
-        hollow: dict[str, Any] = {"mfc": "white", "mew": 0.7, "elinewidth": 0.7, "capsize": 1.5}
+        hollow: dict[str, Any] = {"mfc": "white", "mew": 0.7, "elinewidth": 0.7, "capsize": 1.5, "zorder": 4}
         return ax.errorbar(xs, ys, [below, above], marker=marker, ls=":", **hollow, **common)
     looks: dict[str, dict[str, Any]] = {
-        "exact": {"marker": marker, "mec": "white", "mew": 0.4, "ms": series.size + 0.6, "zorder": 3},
+        "exact": {"marker": marker, "mec": "white", "mew": 0.4, "ms": series.size + 0.6},
         "bound": {"marker": "v", "mfc": "white", "mew": 0.8, "ls": "--"},
         "rule": {"ls": "-.", "lw": 0.8},
         "worst": {"marker": marker, "mfc": "white", "mew": 0.8, "ls": "none"},

@@ -147,6 +147,8 @@ def _fitted(policy: Policy, reach: dict[Decision, Fraction], nodes: int, room: f
 def _listed(decision: Decision) -> list[Row]:
     """The rows of a box. If there are too many, the least likely share one."""
     ways = list(decision.ways)
+    if len(ways) == 1 and len(ways[0].cases) > 1:
+        return [Row(["any outcome"], ways[0].p, ways[0].to)]
     kept = ways if len(ways) <= _MOST_ROWS else sorted(ways, key=lambda way: -way.p)[: _MOST_ROWS - 1]
     rows = [Row(_case_lines(way.cases), way.p, way.to) for way in ways if way in kept]
     if others := [way for way in ways if way not in kept]:
@@ -156,9 +158,12 @@ def _listed(decision: Decision) -> list[Row]:
 
 
 def _case_lines(cases: tuple[str, ...]) -> list[str]:
-    if len(cases) == 1 or (len(cases) <= 3 and len(" or ".join(cases)) <= 1.6 * _LETTERS):
-        return wrapped(" or ".join(cases), _LETTERS, 2)
-    return wrapped(f"{cases[0]} or {len(cases) - 1:,} more", _LETTERS, 2)
+    if len(joined := " or ".join(cases)) <= _LETTERS or len(cases) == 1:
+        return wrapped(joined, _LETTERS + 4, 2)
+    others = cases[1:] if len(cases) <= 3 else [f"{len(cases) - 1:,} more"]
+    return [
+        line for case in (cases[0], *(f"or {o}" for o in others)) for line in wrapped(case, _LETTERS + 4, 2)
+    ]
 
 
 def _card(policy: Policy, decision: Decision, shown: list[Decision]) -> Card:

@@ -9,7 +9,7 @@ Symbol = Callable[[float, float], list[Mark]]
 """Draws a sign around a centre."""
 
 KEY_SIZE = 7
-_KEY_LINE = 9.5
+_KEY_LINE, _INSET = 9.5, 2.0
 
 
 def tick(x: float, y: float) -> list[Mark]:
@@ -31,12 +31,12 @@ def swatch(colour: str) -> Symbol:
 def key(entries: Sequence[tuple[Symbol | None, str]], top: float, width: float) -> tuple[list[Mark], float]:
     """The entries, flowing in lines of this width, and the y at which they end."""
     marks: list[Mark] = []
-    x, y = 0.0, top + _KEY_LINE
+    x, y = _INSET, top + _KEY_LINE
     for symbol, words in entries:
         indent = 10 if symbol else 0
-        if x and x + indent + width_of(words, KEY_SIZE) > width:
-            x, y = 0, y + _KEY_LINE
-        marks += symbol(x + 4, y - 2.3) if symbol else []
+        if x > _INSET and x + indent + width_of(words, KEY_SIZE) > width:
+            x, y = _INSET, y + _KEY_LINE
+        marks += symbol(x + 3.5, y - 2.3) if symbol else []
         marks.append(Words(x + indent, y, words, size=KEY_SIZE, colour="dark"))
         x += indent + width_of(words, KEY_SIZE) + 6
     return marks, y + 3

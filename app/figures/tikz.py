@@ -6,7 +6,7 @@ from adaptgap.figures.latex import escaped
 from adaptgap.figures.pictures import ASPECT, COLOURS, Axis, Box, Chart, Diagram, Mark, Path, Series
 from adaptgap.theory.errors import printable
 
-_MARKS = ("*", "square*", "diamond*", "triangle*", "pentagon*")
+_MARKS = ("*", "square*", "diamond*", "triangle*", "pentagon*", "oplus*")
 _ANCHORS = {"left": "base west", "center": "base", "right": "base east"}
 
 # \@nodocument is \relax once a document has begun, which tells \input from a run on this file alone.
@@ -59,14 +59,16 @@ def _chart(chart: Chart) -> Iterator[str]:
 
 def _axis(name: str, axis: Axis) -> Iterator[str]:
     scale = "log" if axis.log else "normal"
-    yield f"  {name}label={{{axis.label}}}, {name}mode={scale}, {name}min={axis.low:.7g}, {name}max={axis.high:.7g},"
+    yield f"  {name}label={{{axis.label}}}, {name}mode={scale},"
+    yield f"  {name}min={axis.low:.7g}, {name}max={axis.high:.7g},"
     places = ",".join(f"{at:.7g}" for at, _ in axis.ticks)
     labels = ",".join(f"{{{label}}}" for _, label in axis.ticks)
     yield f"  {name}tick={{{places}}}, {name}ticklabels={{{labels}}},"
 
 
 def _series(series: Series) -> Iterator[str]:
-    mark, size = _MARKS[series.style % len(_MARKS)], f"mark size={series.size / 2.3:.2f}pt"
+    mark = _MARKS[series.style % len(_MARKS)]
+    size = f"mark size={series.size / (1.7 if mark in _MARKS[2:4] else 2.3):.2f}pt"  # Two are drawn small.
     hollow = f"{size}, mark options={{solid, fill=white}}"
     looks = {
         "exact": f"semithick, mark={mark}, {size}, mark options={{draw=white, very thin}}",
@@ -115,7 +117,7 @@ def _mark(mark: Mark) -> str:
         )
         return rf"\draw[ag{mark.colour}, line width={mark.weight:g}bp] {first} {' '.join(steps)};"
     # Scaled from 10 points, as the designs of Computer Modern for small sizes are much wider.
-    look = f"anchor={_ANCHORS[mark.align]}, scale={mark.size / 10.3:.2f}, text=ag{mark.colour}"
+    look = f"anchor={_ANCHORS[mark.align]}, scale={mark.size / 10.5:.2f}, text=ag{mark.colour}"
     return rf"\node[{look}] at {_at(mark.x, mark.y)} {{{escaped(mark.text)}}};"
 
 

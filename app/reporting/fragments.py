@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any
 
 from adaptgap.figures import formats
-from adaptgap.figures.pictures import Drawing
+from adaptgap.figures.pictures import POINTS, Chart, Drawing
 from adaptgap.reporting import grids, tables
 from adaptgap.theory.errors import printable
 
@@ -26,9 +26,10 @@ def image(drawing: Drawing) -> str:
     """The figure as an image that needs no other file, at half again its size in print."""
     svg = formats.content(drawing, "svg")
     assert isinstance(svg, bytes)
-    points = drawing.picture.width * (72 if hasattr(drawing.picture, "series") else 1)
+    points = drawing.picture.width * (POINTS if isinstance(drawing.picture, Chart) else 1)
     look = f"width:{1.5 * points:.0f}pt;max-width:100%"
-    return f'<img alt="{text(drawing.caption)}" style="{look}" src="data:image/svg+xml;base64,{base64.b64encode(svg).decode()}">'
+    source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
+    return f'<img alt="{text(drawing.caption)}" style="{look}" src="{source}">'
 
 
 def _shortened(grid: grids.Grid, most: int) -> grids.Grid:

@@ -105,7 +105,7 @@ def latex(grid: Grid) -> str:
 
 
 def _wrapping(grid: Grid) -> list[int | None]:
-    """For each column, the letters in a line of it if it must wrap. The longest columns share what is left."""
+    """For each column, the letters in a line of it if it must wrap. The longest share what is left."""
     needs = [max(len(plain(cell)) for cell in column) for column in zip(grid.header, *grid.rows, strict=True)]
     room = _LINE - 3 * (len(needs) - 1)
     cap = next((cap for cap in range(room, 8, -1) if sum(min(need, cap) for need in needs) <= room), 8)

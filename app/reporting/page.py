@@ -48,10 +48,12 @@ def page(
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>adaptgap report</title>\n<style>\n{style}</style>\n</head>\n<body>",
         "<h1>Stochastic submodular cover with limited adaptivity, checked</h1>",
-        f"<p>What adaptgap {__version__} established about the paper of Agarwal, Assadi and Khanna (SODA 2019), "
-        'and about the bounds for adaptive greedy. The verdicts are also in <a href="verdicts.json">verdicts.json</a>.</p>',
+        f"<p>What adaptgap {__version__} established about the paper of Agarwal, Assadi and Khanna",
+        "(SODA 2019), and about the bounds for adaptive greedy.",
+        'The verdicts are also in <a href="verdicts.json">verdicts.json</a>.</p>',
         _outcome(verdicts, stopped),
-        '<nav><a href="#overview">Overview</a> <a href="#figures">Figures</a> <a href="#statements">Statements</a></nav>',
+        '<nav><a href="#overview">Overview</a> <a href="#figures">Figures</a>',
+        '<a href="#statements">Statements</a></nav>',
         *_overview(statements),
         '<h2 id="figures">Figures</h2>',
         *map(_exhibit, exhibits),
@@ -65,14 +67,14 @@ def page(
 def _outcome(verdicts: Sequence[Verdict], stopped: bool) -> str:
     lines = ["PARTIAL: the run was stopped, so some figures or verdicts are missing."] if stopped else []
     for what, found in (
-        ("Not as the literature has it", [v.id for v in verdicts if v.unexpected]),
+        ("Unexpected", [v.id for v in verdicts if v.unexpected]),
         ("Left undecided", [v.id for v in verdicts if v.verdict == "undecided"]),
     ):
         lines += [f"{what}: {text(', '.join(dict.fromkeys(found)))}."] if found else []
     if lines:
         return f'<p class="outcome warning">{"<br>".join(lines)}</p>'
-    count = len({v.id for v in verdicts})
-    return f'<p class="outcome">{len(verdicts)} verdicts on {count} statements. None goes against the literature.</p>'
+    counts = f"{len(verdicts)} verdicts on {len({v.id for v in verdicts})} statements"
+    return f'<p class="outcome">{counts}. None is unexpected.</p>'
 
 
 def _badge(verdict: str) -> str:
@@ -81,11 +83,12 @@ def _badge(verdict: str) -> str:
 
 def _standing(verdict: Verdict) -> str:
     known = {"false": "known to be false", "open": "open"}.get(verdict.standing or "")
-    return ", ".join(filter(None, [known, verdict.reconstructed and "our reconstruction"]))  # type: ignore[list-item]
+    return ", ".join(filter(None, [known, "our reconstruction" if verdict.reconstructed else None]))
 
 
 def _overview(statements: Mapping[str, list[tuple[int, Verdict]]]) -> Iterator[str]:
-    yield '<h2 id="overview">Overview</h2>\n<table><thead><tr><th>statement</th><th>verdicts</th><th>note</th></tr></thead><tbody>'
+    yield '<h2 id="overview">Overview</h2>'
+    yield "<table><thead><tr><th>statement</th><th>verdicts</th><th>note</th></tr></thead><tbody>"
     for name, entries in statements.items():
         badges = " ".join(map(_badge, dict.fromkeys(verdict.verdict for _, verdict in entries)))
         link = f'<a href="#statement-{entries[0][0]}">{text(name)}</a>'

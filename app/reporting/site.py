@@ -24,8 +24,8 @@ _SUFFIXES = ("pdf", "csv", "tex")
 _FIGURES: dict[str, tuple[str, Any, dict[str, Any]]] = {
     "gap": (
         "gap",
-        "random:items=7,elements=8,seed=3",
-        {"rounds": 4, "models": "all", "algorithms": "r-round,ggn"},
+        "random:items=6,elements=4,outcomes=2,density=0.5,seed=24",
+        {"rounds": 4, "models": "threshold,stopping", "algorithms": "r-round,ggn"},
     ),
     "policy": ("policy", "example-4.1:n=4", {}),
     "policy-rounds": ("policy", "edifice:q=3,k=2,degree=0", {"rounds": 2}),

@@ -131,7 +131,8 @@ def _scenarios(x: Instance) -> list[Grid]:
     varying = [item for item in x.items if len(item.outcomes) > 1]
     names = [item.name for item in varying]
     rows: Sequence[Sequence[Cell]]
-    if sum(3 + max(len(str(one.name)) for one in (i, *i.outcomes)) for i in varying) <= _SCENARIO_COLUMNS:
+    widths = [max(len(item.name), *(len(o.name or "") for o in item.outcomes)) for item in varying]
+    if sum(widths) + 3 * len(widths) <= _SCENARIO_COLUMNS:
         return [
             Grid(["probability", *names], [[s.p, *map(s.outcomes.__getitem__, names)] for s in x.scenarios])
         ]

@@ -89,7 +89,7 @@ def command(
     }
     shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
     on_instance = kind in ("gap", "policy")
-    strays = {
+    strays: dict[str, object] = {
         f"--{name.replace('_', '-')}": value is not None and name not in known
         for name, value in asked.items()
     }
