@@ -16,6 +16,7 @@ from adaptgap.theory.limits import checkpoint
 MAX_BITS = 1 << 17  # About 39,000 digits.
 MAX_EXACT_HARMONIC = 5000
 MAX_TERMS = 300  # Of a tree multiplied out, for algebra to be tried on it.
+_MAX_FACTORED_BITS = 300
 _PRECISIONS = (128, 1024, 16384)
 
 ARITHMETIC: dict[str, Callable[[Any, Any], Any]] = {
@@ -202,44 +203,58 @@ def _cancels(tree: Tree) -> bool:
         return False
     import sympy
 
-    whole = sympy.expand_log(_expression(tree), force=True)
+    whole = sympy.expand_log(_expression(tree, {}))
     logs = [log for log in whole.atoms(sympy.log) if log.args[0].is_Integer]
     base = _coprime_base([int(log.args[0]) for log in logs])
     split = {log: sum(sympy.multiplicity(b, log.args[0]) * sympy.log(b) for b in base) for log in logs}
-    above = whole.xreplace(split).as_numer_denom()[0]
-    return sympy.expand(above) == 0 or sympy.expand(sympy.sqrtdenest(sympy.expand(above))) == 0
+    above = sympy.expand(whole.xreplace(split).as_numer_denom()[0], log=False)
+    return above == 0 or sympy.expand(sympy.sqrtdenest(above), log=False) == 0
 
 
-def _expression(number: Real) -> Any:
+def _expression(number: Real, unknowns: dict[Tree, Any]) -> Any:
     import sympy
 
     if isinstance(number, Fraction):
         return sympy.Rational(number.numerator, number.denominator)
-    parts = [_expression(part) for part in number.parts]
-    if number.operation == "ln":
-        return sympy.log(parts[0])
-    if number.operation == "H":
-        return sympy.Function("H", positive=True)(parts[0])
-    return ARITHMETIC[number.operation](*parts)
+    if _is_opaque(number):
+        return unknowns.setdefault(number, sympy.Dummy(real=True))
+    parts = [_expression(part, unknowns) for part in number.parts]
+    return sympy.log(parts[0]) if number.operation == "ln" else ARITHMETIC[number.operation](*parts)
+
+
+def _is_opaque(tree: Tree) -> bool:
+    """sympy tries to factor what is under a root or a logarithm. If that is long, it gets an unknown."""
+    if tree.operation not in ("^", "ln"):
+        return tree.operation == "H"
+    exponent = tree.parts[-1] if tree.operation == "^" else None
+    plain = isinstance(exponent, Fraction) and exponent.denominator == 1 and abs(exponent) <= 20
+    return _weight(tree) > (MAX_BITS if plain else _MAX_FACTORED_BITS)
+
+
+def _weight(number: Real) -> int:
+    """Roughly the bits of the longest integer that working the number out could need."""
+    if isinstance(number, Fraction):
+        return _bits(number)
+    weights = [_weight(part) for part in number.parts]
+    if number.operation != "^":
+        return sum(weights)
+    exponent = number.parts[1]
+    if isinstance(exponent, Fraction):
+        return weights[0] * max(abs(exponent.numerator), exponent.denominator)
+    return weights[0] << min(weights[1], 64)
 
 
 def _terms(number: Real) -> int:
-    """Roughly how much work it is to multiply the number out. Roots of long numbers need factoring."""
-    if isinstance(number, Fraction):
+    """Roughly how many terms the number has when it is multiplied out, up to just past the limit."""
+    if isinstance(number, Fraction) or _is_opaque(number):
         return 1
-    sizes = [_terms(part) for part in number.parts]
-    first, last = number.parts[0], number.parts[-1]
-    if number.operation in "+-":
-        return sum(sizes)
-    if number.operation != "^":
+    sizes, last = [_terms(part) for part in number.parts], number.parts[-1]
+    if number.operation in ("*", "/"):
         return min(math.prod(sizes), MAX_TERMS + 1)
-    if isinstance(first, Fraction) and _bits(first) > 1000:
-        return MAX_TERMS + 1
-    if not isinstance(last, Fraction):
-        return sum(sizes) if abs(_ball(last, _PRECISIONS[0])) < 20 else MAX_TERMS + 1
-    if max(abs(last.numerator), last.denominator) > 100:
-        return MAX_TERMS + 1
-    return min(1 + sizes[0] ** math.ceil(abs(last)), MAX_TERMS + 1)
+    if number.operation != "^":
+        return sum(sizes)
+    power = math.ceil(abs(last)) if isinstance(last, Fraction) else 4 * sizes[1]
+    return min(1 + sizes[0] ** min(power, MAX_TERMS), MAX_TERMS + 1)
 
 
 def _coprime_base(numbers: list[int]) -> list[int]:

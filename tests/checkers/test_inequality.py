@@ -62,6 +62,13 @@ def test_exact_ties(left, right):
         assert judged(f"{left} <= {right} - {tiny}").holds is False
 
 
+def test_long_numbers_are_never_factored():
+    with ag.limits(seconds=20):
+        assert judged("ln(Q - 1e-3999) * (m + 1) == 3 * ln(Q - 1e-3999)").holds
+        assert judged("(opt + 1e-999) * ln(Q) < 2 * ln(2) * (opt + 1e-999)").holds is False
+        assert judged("sqrt((1 + 1e-300)^(97/89))^2 == (1 + 1e-300)^(97/89)").holds is not False
+
+
 def test_a_tie_that_cannot_be_shown_is_undecided():
     judgement = judged("H(10000) <= H(9999) + 1/10000")
     assert judgement.premise

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import partial
 
 import pytest
-from known import EXPECTED
+from known import EXPECTED, ROOT
 
 import adaptgap as ag
 from adaptgap.checkers.catalogue import algorithm, example, greedy, relaxation, selection, statements
@@ -39,6 +39,11 @@ def test_the_statement_comes_out_as_in_the_literature(id):
     assert not any(v.unexpected for v in verdicts)
     if id in COST_BOUNDS:
         assert COULD_FAIL in verdicts[-1].scope
+
+
+def test_the_docs_table_has_every_statement():
+    page = (ROOT / "docs" / "statements.md").read_text(encoding="utf-8")
+    assert [id for id in statements() if f"### {id}\n" not in page] == []
 
 
 def verdict_of(method, standing="true"):

@@ -1,0 +1,64 @@
+"""Write docs/statements.md from a run of the whole catalogue. Run: python docs/make_statements.py"""
+
+import itertools
+import re
+import sys
+from pathlib import Path
+
+import adaptgap as ag
+
+INTRODUCTION = """\
+# Statements and verdicts
+
+This page is written by `python docs/make_statements.py` from a run of `adaptgap check`. Do not edit it.
+[claims.md](claims.md) says what each verdict means, and [mathematics.md](mathematics.md) gives the notation.
+
+The copy of the paper behind this project has lost its formulas, and ends inside Lemma 4.7. The formulas of
+Sections 2 and 4 were restored from its prose. A statement marked **ours** goes further: it is about an
+algorithm or a construction that we rebuilt from the paper's overview, and its constants are not the paper's.
+
+A `proved` or `proved-bounded` verdict marked † takes some steps on trust. Its scope, below, names them.
+"""
+
+
+def escaped(words):
+    return re.sub(r"([\\*_|<])", r"\\\1", str(words))
+
+
+def table(rows):
+    header, *body = rows
+    return [f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *body)]
+
+
+def summary(group):
+    first = group[0]
+    verdicts = dict.fromkeys(f"`{v.verdict}`{' †' * ('On trust' in v.scope)}" for v in group)
+    return [
+        f"[{first.id}](#{first.id.replace('.', '')})",
+        first.standing,
+        ", ".join(verdicts),
+        "**ours**" * first.reconstructed,
+    ]
+
+
+def section(group):
+    first = group[0]
+    yield from (f"### {first.id}", "", f"{escaped(first.statement)} Source: {escaped(first.source)}.", "")
+    for v in group:
+        yield from (f"**{v.verdict}** ({v.method}). {escaped(v.scope)}", "")
+        if v.figures:
+            rows = [v.figures[0].keys(), *(row.values() for row in v.figures)]
+            yield from (*table([[escaped(cell) for cell in row] for row in rows]), "")
+
+
+def page(verdicts):
+    groups = [list(group) for _, group in itertools.groupby(verdicts, lambda v: v.id)]
+    rows = [["statement", "standing", "verdicts", "reconstruction"], *map(summary, groups)]
+    sections = itertools.chain.from_iterable(map(section, groups))
+    return "\n".join([INTRODUCTION, *table(rows), "", "## What was checked", "", *sections])
+
+
+if __name__ == "__main__":
+    verdicts = ag.check()
+    Path(__file__).with_name("statements.md").write_text(page(verdicts), encoding="utf-8")
+    sys.exit(any(v.unexpected or v.verdict == "undecided" for v in verdicts))
