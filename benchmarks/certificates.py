@@ -30,7 +30,11 @@ def main():
             tables = [
                 t for at in certificate.proof["prefixes"].values() for by in at.values() for t in by.values()
             ]
-            sizes = [len(certificate.proof["potentials"]), sum(map(len, tables)), path.stat().st_size // 1000]
+            sizes = [
+                len(certificate.proof["potentials"]),
+                sum(map(len, tables)),
+                round(path.stat().st_size / 1000),
+            ]
             cells = [name, ", ".join(["OPT", *(f"OPT_{r}" for r in rounds)]), *(f"{n:,}" for n in sizes)]
             print("|", " | ".join([*cells, f"{written - started:.2f}", f"{ratio:.1f}"]), "|", flush=True)
 

@@ -5,7 +5,17 @@ import itertools
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from adaptgap.checkers.certificates.verifier import ONE, ZERO, Game, Law, State, mean, members, name
+from adaptgap.checkers.certificates.verifier import (
+    ONE,
+    ZERO,
+    Game,
+    Knowledge,
+    Law,
+    State,
+    mean,
+    members,
+    name,
+)
 from adaptgap.theory.errors import LimitReached, notice
 from adaptgap.theory.limits import checkpoint, report
 from adaptgap.theory.model.feasibility import dead_end
@@ -46,6 +56,9 @@ class Prover:
     def _states(self) -> list[State]:
         """Every state short of the goal. Counting needs no arithmetic, so too many are refused early."""
         game, size = self.game, 0
+        too_many = too_large(f"it would list more than {MAX_ENTRIES:,} states")
+        if _has_cube(game, MAX_ENTRIES.bit_length()):
+            raise too_many
         found = [] if game.start[1].done else [game.start]
         met = set(found)
         for state in found:
@@ -58,7 +71,7 @@ class Prover:
                         found.append(later)
                         size += len(later[1].name)
             if len(found) > MAX_ENTRIES:
-                raise too_large(f"it would list more than {MAX_ENTRIES:,} states")
+                raise too_many
             if size > MAX_NAME_BYTES:
                 raise too_large(f"its states' names alone would take over {MAX_NAME_BYTES // 10**6} MB")
         return found
@@ -154,6 +167,23 @@ class Prover:
                 tables = self.prefixes.setdefault(str(r), {}).setdefault(name(state), {})
                 tables.setdefault(text(threshold), {})[f"{prefix:x}"] = text(best - paid)
                 self.entries += 1
+
+
+def _has_cube(game: Game, size: int) -> bool:
+    """A quick sign of 2^size states: so many outcomes, each of whose items is live after all the others."""
+
+    def after(known: Knowledge, i: int, o: int) -> Knowledge:
+        return game.knowledge(*game.results(known.cover, known.alive, i)[o])
+
+    whole = game.start[1]
+    all_but: dict[int, Knowledge] = {}
+    for i in members(whole.live)[: 5 * size][::-1] if whole.live.bit_count() >= size else []:
+        checkpoint()
+        o = min(game.results(whole.cover, whole.alive, i), key=lambda o: after(whole, i, o).f)
+        others = {j: after(known, i, o) for j, known in all_but.items()} | {i: whole}
+        if not after(whole, i, o).done and all(known.live >> j & 1 for j, known in others.items()):
+            whole, all_but = after(whole, i, o), others
+    return len(all_but) >= size
 
 
 def too_large(why: str) -> LimitReached:

@@ -168,9 +168,10 @@ class Game:
         return mean((self.priors[k], ONE) for k in members(alive))
 
     def _moves(self, now: Knowledge, i: int) -> list[tuple[Fraction, Knowledge]]:
-        """With independent items the masses are 1, and with scenarios an outcome's own probability is."""
-        results = [(o, self.knowledge(*left)) for o, left in self.results(now.cover, now.alive, i).items()]
-        return [(self.options[i][o][2] * self.mass(k.alive) / self.mass(now.alive), k) for o, k in results]
+        nexts = {o: self.knowledge(*left) for o, left in self.results(now.cover, now.alive, i).items()}
+        if self.independent:
+            return [(self.options[i][o][2], later) for o, later in nexts.items()]
+        return [(self.mass(later.alive) / self.mass(now.alive), later) for later in nexts.values()]
 
     def step(self, state: State, i: int) -> list[tuple[Fraction, State]]:
         """The states that realizing item i leads to, with their probabilities."""

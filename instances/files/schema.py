@@ -71,7 +71,7 @@ def _tell_lookalikes(universe: Sequence[Element]) -> None:
     """Two spellings of a word are two elements, which may not be meant. With a and A it surely is."""
     spellings: dict[str, str] = {}
     for e in universe:
-        if isinstance(e, str) and len(e) > 1:
+        if isinstance(e, str) and 1 < len(e) < 200:
             other = spellings.setdefault(unicodedata.normalize("NFKC", e).strip().casefold(), e)
             if other != e:
                 notice(f"The elements {quoted(other)} and {quoted(e)} look alike, but count as two.")

@@ -37,11 +37,13 @@ def read_sheet(text: str, score: Callable[[list[Row]], float]) -> Sheet:
     """Split by the separator that Excel's `sep=` line declares, or else the one whose head scores best."""
     bounds.require_within(text.count("\n"), bounds.MAX_ROWS, "lines")
     if not text.isascii():
-        text = unicodedata.normalize("NFC", _INVISIBLE.sub("", text))
+        text = _INVISIBLE.sub("", text)
+        if not re.search(r"[^\w\x00-\x7f]{100}", text):  # Composing a long run of accents is quadratic.
+            text = unicodedata.normalize("NFC", text)
     if declared := re.match(rf'(?i)"?sep=([{SEPARATORS}])"?[{SEPARATORS}]*+(?=\n)', text):
         separator, text = declared[1], text[declared.end() :]
     else:
-        head = text[:1_000_000]
+        head = text.lstrip("\n")[:1_000_000]
         separator = max(SEPARATORS, key=lambda s: score(_head(head, s)))
     bounds.require_within(text.count(separator), bounds.MAX_CELLS, "cells")
     return Sheet(separator, list(_rows(text, separator, strict=True)))
@@ -75,7 +77,8 @@ def _rows(text: str, separator: str, strict: bool) -> Iterator[Row]:
     line = 1
     try:
         for raw in reader:
-            checkpoint()
+            if raw:
+                checkpoint()
             cells = [_unwrapped(cell.strip()) for cell in raw]
             while cells and not cells[-1]:
                 cells.pop()

@@ -24,7 +24,7 @@ def storm(tmp_path_factory):
         program = stormpy.parse_prism_program(str(path))
         (query,) = stormpy.parse_properties(QUERY, program)
         model = stormpy.build_model[Rational](program, [query])
-        return Fraction(str(stormpy.model_checking(model, query)[model.initial_states[0]]))
+        return Fraction(str(stormpy.model_checking(model, query).get_value(model.initial_states[0])))
 
     return least_cost
 

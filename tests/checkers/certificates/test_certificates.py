@@ -251,7 +251,14 @@ def test_what_cannot_be_certified_is_said_in_advance(monkeypatch):
     x = ag.families.example_4_1(6)
     with pytest.raises(ag.InputError, match="uses lp"):
         ag.certify(x, claim="lp(1) <= opt")
-    monkeypatch.setattr(prover, "MAX_ENTRIES", 20)
+    with pytest.raises(ag.LimitReached, match="more than 1,000,000 states"):
+        ag.certify(ag.families.example_4_1(40))
+    states = len(ag.certify(x).proof["potentials"])
+    monkeypatch.setattr(prover, "MAX_ENTRIES", states)
+    assert ag.verify(ag.certify(x))
+    with pytest.raises(ag.LimitReached, match="states and prefixes"):
+        ag.certify(x, 1)
+    monkeypatch.setattr(prover, "MAX_ENTRIES", states - 1)
     with pytest.raises(ag.LimitReached, match="too large"):
         ag.certify(x)
 
