@@ -41,7 +41,7 @@ _NAMES = {
     "checkers.census": ["census"],
     "checkers.hunting": ["hunt", "shrink"],
     "checkers.formulas": ["formula"],
-    "checkers.certificates": ["certify", "verify"],
+    "checkers.certificates": ["Certificate", "Verification", "certify", "save_verifier", "verify"],
     "checkers.exporting": ["export"],
     "figures": ["figure"],
     "reporting.tables": ["table"],

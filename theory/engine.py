@@ -1,26 +1,20 @@
-"""`solve`, and the one place that chooses an engine."""
+"""`solve`: every optimum, in every model."""
 
-import math
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Literal, Protocol
+from typing import Any, Literal
 
 from adaptgap.theory.bounds import Bounds, quick_bounds, rounded_outwards
-from adaptgap.theory.errors import InputError, LimitReached, notice, quoted, suggestion
-from adaptgap.theory.kernels.flat import Declined, Flat
-from adaptgap.theory.kernels.solver import Kernels
-from adaptgap.theory.limits import Impatient, report, trial
+from adaptgap.theory.choice import ENGINES, optimum, proved_lower_bound
+from adaptgap.theory.errors import InputError, LimitReached, quoted, suggestion
+from adaptgap.theory.limits import report
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.model.policy import ROUND_MODELS, Plan, Policy
-from adaptgap.theory.model.utility import SetFunction
+from adaptgap.theory.model.policy import ROUND_MODELS, Policy
 from adaptgap.theory.numbers import Number
-from adaptgap.theory.reference.threshold import Reference
-from adaptgap.theory.symmetry.refinement import kinds_of_items
-
-ENGINES = ("auto", "reference", "kernel", "search")
+from adaptgap.theory.reference.adaptive import Adaptive
 
 
 @dataclass(frozen=True)
@@ -30,11 +24,6 @@ class Solution:
     cost: Fraction
     policy: Policy
     engine: str
-
-
-class Solver(Protocol):
-    def cost(self, r: int | None) -> Fraction: ...
-    def planner(self) -> Plan: ...
 
 
 def solve(
@@ -59,6 +48,7 @@ def solve(
     epsilon = _checked(x, rounds, model, failure, engine, symmetry)
     model = "threshold" if rounds is None else model
     solved = x.memo.setdefault("solved", {})
+    rounds = None if rounds is None else int(rounds)
     job = (rounds, model, epsilon, engine, symmetry)
     if job not in solved:
         if 12 * len(x.items) > sys.getrecursionlimit() // 2:  # The recurrences go one level down an item.
@@ -103,11 +93,7 @@ def known_bounds(x: Instance, rounds: int | None, *, model: str = "threshold", f
     epsilon = at_least_zero(failure, "failure")
     if model == "batch" and rounds is not None:
         upper = sum((item.cost for item in x.items), Fraction(0))
-    for search in (x.memo.get(("search", on)) for on in (False, True)):
-        if search is not None:
-            lower = max(
-                lower, search.proved.get(None, 0), search.proved.get(rounds, 0) * (model == "threshold")
-            )
+    lower = max(lower, proved_lower_bound(x, rounds if model == "threshold" else None))
     for (r, other, e, _, _), (cost, _, _) in x.memo.get("solved", {}).items():
         if r is None:
             lower = max(lower, cost)
@@ -138,124 +124,36 @@ def _checked(
         raise InputError("it is a probability, and must be below 1", "Give one like 1/10.", "failure")
     if symmetry and engine in ("reference", "kernel"):
         raise InputError(f"the {engine} engine has no symmetry reduction", "Use the engine auto or search.")
-    if rounds is not None and model != "threshold" and engine in ("kernel", "search"):
-        raise InputError(f"the {engine} engine has no {model} model", "Use the engine auto or reference.")
+    if rounds is not None and model != "threshold" and (symmetry or engine in ("kernel", "search")):
+        cause = f"the {model} model has no kernel and no symmetric search"
+        raise InputError(cause, "Leave out --engine and --symmetry.")
     return epsilon
 
 
 def _solve(
     x: Instance, rounds: int | None, model: str, failure: Fraction, engine: str, symmetry: bool | None
-) -> tuple[Fraction, Any, str]:
-    """The cost, a function from the instance to the policy, and the engine. None of them holds on to a
-    kernel's instance, whose large tables are therefore freed as soon as the caller drops it."""
-    r = None if rounds is None else min(int(rounds), len(x.items))
+) -> tuple[Fraction, Callable[[Instance], Policy], str]:
+    """The cost, the policy and the engine.
+
+    The policy waits to be given its instance. If the instance's memo held it, the two would form a cycle,
+    and the kernels' large tables would outlive the caller's last use of them.
+    """
     kind: Any = "adaptive" if rounds is None else model
     if x.done(x.start):
         return Fraction(0), lambda x: Policy(x, lambda _: None, kind, rounds), "reference"
-    if r is not None and model != "threshold":
+    if rounds is not None and model != "threshold" and not _threshold_will_do(x, rounds, model, engine):
         other = _other_model(x, model, failure)
         return other.value(x.start, rounds), lambda _: other.policy(rounds), "reference"
-    forced = "search" if symmetry and engine == "auto" else engine
-    for name, solver, steps in (
-        _attempts(x, r, symmetry) if forced == "auto" else _forced(x, forced, symmetry)
-    ):
-        try:
-            with trial(steps):
-                cost = solver.cost(r)
-        except Impatient:
-            continue
-        except Declined as reason:
-            if forced == "kernel":
-                raise LimitReached(f"the kernels gave up: {reason} (raise --memory-limit)") from None
-            continue
-        plan = solver.planner()
-        return cost, lambda x: Policy(x, lambda at: plan(at.state, r and r - at.played), kind, rounds), name  # noqa: B023
-    raise AssertionError("the last attempt never gives up")
+    r = None if rounds is None else min(rounds, len(x.items))
+    cost, plan, name = optimum(x, r, engine, symmetry)
+    return cost, lambda x: Policy(x, lambda at: plan(at.state, r and r - at.played), kind, rounds), name
 
 
-Attempt = tuple[str, Solver, float]
-"""An engine's name, its solver, and the steps that it gets before the next one is tried."""
-
-
-def _attempts(x: Instance, r: int | None, symmetry: bool | None) -> Iterator[Attempt]:
-    """The engines to try, in turn. The first ones spare a small job the wait for numba or igraph."""
-    m = len(x.items)
-    if m <= 4 or (m <= 12 and not (Kernels.loaded and _kernels(x))):
-        yield "reference", _reference(x), 20_000 if m <= 8 else 1000
-    compiled = _kernels(x)
-    if symmetry is None and _is_symmetric(x):
-        if compiled and m <= (24 if r else 36):
-            if not Kernels.loaded:
-                yield "search", _search(x, True), 3000
-            compiled.most_covers, compiled.most_states = 30_000, 10**8
-            yield "kernel", compiled, math.inf
-        yield "search", _search(x, True), math.inf
-    if compiled and not _all_or_nothing(x):
-        compiled.most_covers = compiled.most_states = None
-        yield "kernel", compiled, math.inf
-    if not x.independent or isinstance(x.utility, SetFunction) or m <= 12:
-        if m > 16:
-            notice(f"No fast engine takes this kind of instance, and it has {m} items. {_MAY_NOT_END}")
-        yield "reference", _reference(x), math.inf
-    if not _all_or_nothing(x):
-        notice(f"The instance is too large for the fast engine's tables. {_MAY_NOT_END}")
-    yield "search", _search(x, False), math.inf
-
-
-_MAY_NOT_END = "The work may not end soon: --time-limit or Ctrl-C gives the bounds known by then."
-
-
-def _forced(x: Instance, engine: str, symmetry: bool | None) -> Iterator[Attempt]:
-    if engine == "reference":
-        yield engine, _reference(x), math.inf
-    elif engine == "search":
-        yield engine, _search(x, _is_symmetric(x) if symmetry is None else symmetry), math.inf
-    elif compiled := _kernels(x):
-        compiled.most_covers = compiled.most_states = None
-        yield engine, compiled, math.inf
-    else:
-        raise InputError(
-            f"the kernels do not take this instance: {x.memo['declined']}", "Use the engine auto."
-        )
-
-
-def _reference(x: Instance) -> Reference:
-    if "reference" not in x.memo:
-        x.memo["reference"] = Reference(x)
-    return x.memo["reference"]
-
-
-def _kernels(x: Instance) -> Kernels | None:
-    if "kernel" not in x.memo:
-        try:
-            x.memo["kernel"] = Kernels(Flat(x))
-        except Declined as reason:
-            x.memo["kernel"], x.memo["declined"] = None, str(reason)
-    return x.memo["kernel"]
-
-
-def _search(x: Instance, symmetry: bool) -> Solver:
-    from adaptgap.theory.symmetry.search import Search
-
-    if ("search", symmetry) not in x.memo:
-        x.memo["search", symmetry] = Search(x, symmetry)
-    return x.memo["search", symmetry]
-
-
-def _is_symmetric(x: Instance) -> bool:
-    """Whether so many items look alike that canonical forms are likely to repay their cost."""
-    if "symmetric" not in x.memo:
-        looks = {(i.cost, *sorted(p for _, p in c)) for i, c in zip(x.items, x.chances, strict=True)}
-        likely = 3 * len(looks) <= 2 * len(x.items) and len(x.scenarios or ()) <= 2000
-        x.memo["symmetric"] = likely and 3 * kinds_of_items(x) <= 2 * len(x.items)
-    return x.memo["symmetric"]
-
-
-def _all_or_nothing(x: Instance) -> bool:
-    """Whether each outcome reaches the goal or adds nothing. The search then just sorts the items."""
-    return x.independent and all(
-        x.f(c[o]) in (0, x.Q) for c, p in zip(x.covers, x.chances, strict=True) for o, _ in p
-    )
+def _threshold_will_do(x: Instance, r: int, model: str, engine: str) -> bool:
+    """OPT ≤ stopping ≤ threshold, and the last two agree for one round. Threshold has the faster engines."""
+    if model != "stopping" or engine != "auto":
+        return False
+    return r == 1 or (len(x.items) > 8 and solve(x, r).cost == solve(x).cost)
 
 
 def _other_model(x: Instance, model: str, failure: Fraction) -> Any:
@@ -265,5 +163,5 @@ def _other_model(x: Instance, model: str, failure: Fraction) -> Any:
 
     if (model, failure) not in x.memo:
         plain = Batch if model == "batch" else Stopping
-        x.memo[model, failure] = FailingBatch(x, failure) if failure else plain(_reference(x).adaptive)
+        x.memo[model, failure] = FailingBatch(x, failure) if failure else plain(Adaptive(x))
     return x.memo[model, failure]

@@ -2,8 +2,7 @@
 
 import difflib
 import warnings
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from typing import Any
 
 
@@ -35,15 +34,19 @@ def notice(message: str) -> None:
     warnings.warn(message, Notice, stacklevel=3)
 
 
-@contextmanager
-def located(place: str = "", *, file: str = "") -> Iterator[None]:
-    """Add a place or a file to any InputError raised inside."""
-    try:
-        yield
-    except InputError as error:
-        error.place = ", ".join(part for part in (place, error.place) if part)
-        error.file = error.file or file
-        raise
+class located:
+    """Add a place or a file to any InputError raised inside. Readers enter it for every value."""
+
+    def __init__(self, place: str = "", *, file: str = "") -> None:
+        self.place, self.file = place, file
+
+    def __enter__(self) -> None:
+        pass
+
+    def __exit__(self, kind: object, error: BaseException | None, trace: object) -> None:
+        if isinstance(error, InputError):
+            error.place = ", ".join(part for part in (self.place, error.place) if part)
+            error.file = error.file or self.file
 
 
 def quoted(text: object, most: int = 60) -> str:
@@ -53,7 +56,7 @@ def quoted(text: object, most: int = 60) -> str:
 
 
 def printable(text: str) -> str:
-    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
+    return text if text.isprintable() else "".join(c if c.isprintable() else ascii(c)[1:-1] for c in text)
 
 
 def listed(things: Iterable[object], most: int = 12) -> str:

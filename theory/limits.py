@@ -98,8 +98,14 @@ def enforce() -> None:
 def reserve(size: int) -> None:
     """Raise LimitReached unless `size` more bytes fit."""
     if size > memory_left():
-        limit = memory_limit() / GIGABYTE
-        raise LimitReached(f"the memory limit of {limit:.3g} GB was reached (raise it with --memory-limit)")
+        raise out_of_memory()
+
+
+def out_of_memory() -> LimitReached:
+    limit = memory_limit() / GIGABYTE
+    return LimitReached(
+        f"the work needs more than the memory limit of {limit:.3g} GB (raise it with --memory-limit)"
+    )
 
 
 def seconds_left() -> float:

@@ -61,6 +61,8 @@ def _decision(policy: Policy, position: Position, step: Step) -> str:
         ending = "all at once"
     elif _finishes(policy, step):
         ending = "until done"
+    elif len(step.round.order) == 1:
+        ending = "alone"
     elif step.round.threshold is not None:
         ending = f"until f ≥ {_short(step.round.threshold)}"
     else:

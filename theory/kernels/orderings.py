@@ -117,9 +117,9 @@ def ordering_costs(g: Graph, misses: Array, c: int, U: int, scratch: Array) -> A
 
 
 @kernel
-def fill_one_round(g: Graph, misses: Array, value: Array, scratch: Array) -> None:
-    """Turn a table of OPT into one of OPT_1. They agree where f can rise only once."""
-    for c in range(len(g.open) - 1):
+def fill_one_round(g: Graph, misses: Array, value: Array, start: int, scratch: Array) -> None:
+    """Turn a table of OPT into one of OPT_1, from a cover on. They agree where f can rise only once."""
+    for c in range(start, len(g.open) - 1):
         if g.depth[c] > 1:
             G = ordering_costs(g, misses, c, g.open[c], scratch)[1]
             if g.stop[0]:

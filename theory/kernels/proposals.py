@@ -20,6 +20,7 @@ Edge = tuple[int, int, int]
 
 DUST = 1e-110
 MOST_GUIDES = 12  # For each r. With more thresholds than this, neighbours share a guide.
+SUBSETS_PER_STATE = 10
 _SMALL = 1 << 20  # Bytes that need no look at the memory.
 
 
@@ -96,9 +97,13 @@ class Proposals:
         solved = np.zeros(floor.shape, np.bool_)
         if old is None:
             _require(16 << int(g.open[0]).bit_count())
-            floor[0], solved[0] = self.opt, self._strong
+            floor[0] = self.opt
             if self._strong:
-                orderings.fill_one_round(g, self.misses, floor[0], self.scratch)
+                # OPT_1 near the goal, where it is cheap. Before that, adaptive play into it is a floor.
+                near = self._near_the_goal()
+                orderings.fill_one_round(g, self.misses, floor[0], near, self.scratch)
+                bellman.sweep(g, floor[0], near, near)
+                solved[0, g.offset[near] :] = True
         else:
             floor[:-1], solved[:-1], guide[:-1] = old.floor, old.solved, old.guide
             floor[-1] = old.floor[-1] if self._strong else self.opt
@@ -116,10 +121,13 @@ class Proposals:
 
     @cached_property
     def _strong(self) -> bool:
-        """Whether OPT_1 of every state is worth its time and memory. If not, OPT is the only bound."""
-        subsets = sum(1 << int(items).bit_count() for items in self.g.open[:100_000])
-        fits = self.states < _SMALL or 200 * self.states < memory_left()
-        return self.covers <= 100_000 and subsets <= 2e10 and fits
+        """Whether the guides fit in memory. If not, OPT is the only bound."""
+        return self.states < _SMALL or 200 * self.states < memory_left()
+
+    def _near_the_goal(self) -> int:
+        """The first cover from which OPT_1 of every state costs about as much as the guides will."""
+        subsets = np.cumsum(2.0 ** np.bitwise_count(self.g.open[::-1]))
+        return self.covers - max(1, int(np.searchsorted(subsets, SUBSETS_PER_STATE * self.states)))
 
     @cached_property
     def _bands(self) -> list[tuple[int, int]]:

@@ -6,8 +6,9 @@ With a goal below the maximum this is NP-hard, so the search for a bad realizati
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 from itertools import accumulate
 from typing import TYPE_CHECKING
 
@@ -27,9 +28,8 @@ REMEDY = "Add an item that is sure to finish the job, lower the goal, or pass --
 
 def require_feasible(x: Instance) -> None:
     """Refuse an infeasible instance, showing a realization that misses the goal."""
-    suspects = (row for _, row in x.realizations()) if x.scenarios is not None else _suspects(x)
+    suspects = _suspects(x) if x.independent else _failing_scenarios(x)
     for row in suspects:
-        checkpoint()
         outcomes = [item.outcomes[o] for item, o in zip(x.items, row, strict=True)]
         value, lacking = _worth(x, outcomes)
         if value < x.Q:
@@ -73,6 +73,14 @@ def _least(outcomes: Sequence[Outcome]) -> Outcome:
         row: min(o.adds.get(row, 0) for o in outcomes) for row in min((o.adds for o in outcomes), key=len)
     }
     return Outcome(None, frozenset.intersection(*(o.covers for o in outcomes)), adds=adds)
+
+
+def _failing_scenarios(x: Instance) -> Iterator[tuple[int, ...]]:
+    for _, row in x.realizations():
+        checkpoint()
+        covers = (covers[o] for covers, o in zip(x.covers, row, strict=True))
+        if x.f(reduce(x.valuation.join, covers, x.valuation.empty)) < x.Q:
+            yield row
 
 
 def _suspects(x: Instance) -> list[tuple[int, ...]]:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
 from adaptgap.theory.errors import InputError, listed, quoted
+from adaptgap.theory.numbers import common_denominator
 
 Element = Hashable
 """An integer or a string. From Python, anything hashable."""
@@ -18,11 +19,12 @@ def element(given: object) -> Element:
     """The one spelling of an element: 1 and "1" are the same."""
     if type(given) is int and abs(given) < 10**18:
         return given
+    if isinstance(given, str):
+        return int(given) if _INTEGER.fullmatch(given) else str(given)
     if isinstance(given, bool | float | None) or not isinstance(given, Hashable):
         raise InputError(f"{quoted(given)} is not an element", "Use an integer or a string.")
-    if isinstance(given, str | numbers.Integral):
-        spelt = str(given)
-        return int(spelt) if _INTEGER.fullmatch(spelt) else spelt
+    if isinstance(given, numbers.Integral):
+        return element(str(given))
     return given
 
 
@@ -65,6 +67,8 @@ def weigher(weights: Sequence[Fraction]) -> Callable[[int], Fraction]:
     for position, weight in enumerate(weights):
         positions[weight].append(position)
     if len(positions) > 16:
-        return lambda mask: sum((weights[position] for position in members(mask)), Fraction(0))
+        unit = common_denominator(positions)  # Whole numbers add without a gcd at every step.
+        whole = [weight.numerator * (unit // weight.denominator) for weight in weights]
+        return lambda mask: Fraction(sum([whole[position] for position in members(mask)]), unit)
     groups = [(weight, mask_of(group)) for weight, group in positions.items()]
     return lambda mask: sum((w * (mask & group).bit_count() for w, group in groups), Fraction(0))

@@ -52,7 +52,7 @@ class Threshold:
         for i in x.unused(state):
             checkpoint()
             covers |= {x.valuation.join(c, x.covers[i][o]) for c in covers for o, _ in x.chances[i]}
-        return sorted({x.f(cover) for cover in covers})
+        return sorted({x.f(cover) for cover in covers}, reverse=True)
 
     def _shortest_path(self, state: State, r: int) -> tuple[Fraction, Round]:
         queue: list[tuple[Fraction, int, int, Prefix]] = []
