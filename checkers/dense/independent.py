@@ -24,20 +24,31 @@ def solve_rows(
     """`optima` for each row of kinds of item."""
     m, k = rows.shape[1], mask.shape[1]
     costs, masks, weights = np.empty(m, np.int64), np.empty((m, k), np.int64), np.empty((m, k), np.int64)
-    work, sure = np.empty((5, 1 << m, len(f)), np.int64), np.empty(1 << m, np.int64)
+    work, sure = np.empty((6, 1 << m, len(f)), np.int64), np.empty(1 << m, np.int64)
     for number in range(len(rows)):
         for i in range(m):
             costs[i] = cost[rows[number, i]]
             for o in range(k):
                 masks[i, o], weights[i, o] = mask[rows[number, i], o], weight[rows[number, i], o]
-        optima(costs, masks, weights, f, scale, work, sure, out[number])
+        optima(costs, masks, weights, f, scale, work, sure, 0.0, out[number])
 
 
 @kernel
 def optima(
-    cost: Array, mask: Array, weight: Array, f: Array, scale: Array, work: Array, sure: Array, out: Array
+    cost: Array,
+    mask: Array,
+    weight: Array,
+    f: Array,
+    scale: Array,
+    work: Array,
+    sure: Array,
+    slack: float,
+    out: Array,
 ) -> None:
-    """Put OPT in out[0] and OPT_r in out[r]. `scale[S]` is d^|S|; `work` and `sure` are room to work in."""
+    """Put OPT in out[0] and OPT_r in out[r]. `scale[S]` is d^|S|; `work` and `sure` are room to work in.
+
+    A value within the share `slack` of OPT counts as OPT. On integers `slack` is 0.
+    """
     everything, most = len(scale) - 1, len(out) - 1
     opt, law, path = work[0], work[1], work[2]
     _sure_of_used(mask, weight, sure)
@@ -51,19 +62,35 @@ def optima(
             out[1] = _one_round(cost, scale[1], law, 0, now)
         else:
             out[r] = _round(cost, mask, weight, f, scale, everything, np.int64(0), later, law, path)
-        if r == most or out[r] <= out[0]:
+        if r == most or out[r] - out[0] <= slack * out[0]:
             return
         # Another round is wanted, and it may leave off in any state.
-        for c in range(len(f)):
-            if r == 1:
+        if r == 1:
+            for c in range(len(f)):
                 _one_round(cost, scale[1], law, c, now)
-                continue
-            for S in range(everything + 1):
-                if c & sure[S] != sure[S]:
-                    continue
-                now[S, c] = opt[S, c]
-                if later[S, c] > opt[S, c] and f[-1] - f[c] > r:
-                    now[S, c] = _round(cost, mask, weight, f, scale, S, c, later, law, path)
+            continue
+        _reachable(mask, weight, work[5])
+        for S in range(everything + 1):
+            for c in range(len(f)):
+                if work[5, S, c]:
+                    now[S, c] = opt[S, c]
+                    if later[S, c] - opt[S, c] > slack * opt[S, c] and f[-1] - f[c] > r:
+                        now[S, c] = _round(cost, mask, weight, f, scale, S, c, later, law, path)
+
+
+@kernel
+def _reachable(mask: Array, weight: Array, met: Array) -> None:
+    """met[S, c] is 1 if the cover can be c when S is left."""
+    everything = len(met) - 1
+    for S in range(len(met)):
+        for c in range(met.shape[1]):
+            met[S, c] = everything == S and c == 0
+    for i in range(len(mask)):
+        for used in range(1 << i):
+            for c in range(met.shape[1]):
+                for o in range(mask.shape[1]):
+                    if met[everything - used, c] and weight[i, o]:
+                        met[everything - used - (1 << i), c | mask[i, o]] = 1
 
 
 @kernel

@@ -42,7 +42,7 @@ class Draft:
     """Costs, what each outcome covers, and what the elements are worth."""
 
     def __init__(self, rng: Random, items: int, goal: int | None, most_elements: int) -> None:
-        self.top = rng.choice([4, 12, 100, 100, 1000])  # The largest cost, and the largest share.
+        self.top = rng.choice([4, 12, 100, 100, 1000, 10_000])  # The largest cost, and the largest share.
         self.reweighs = rng.random() < 0.3
         self.goal = goal
         n = min(
@@ -64,6 +64,10 @@ class Draft:
     def microseconds(self, needs: Needs) -> float:
         """A guess at the time of `floats`. Walks count steps and never read the clock, so they repeat."""
         raise NotImplementedError
+
+    def rounded(self) -> Draft:
+        """The draft in the rationals of its `instance`."""
+        return self
 
     def recipe(self) -> dict[str, Any]:
         return {"instance": to_dict(self.instance())}
@@ -138,6 +142,9 @@ class IndependentDraft(Draft):
         self.mask = np.zeros((items, k), np.int64)
         self.mask[:] = [self._some_sets(rng) for _ in range(items)]
         self.share = np.array([[rng.randint(1, self.top // 2) for _ in range(k)] for _ in range(items)])
+        if rng.random() < 0.25:  # The elements have their singletons, as far as the items go.
+            for e in range(min(items - 1, len(self.worth))):
+                self.mask[-1 - e] = 1 << e
 
     def _rechance(self, rng: Random, i: int) -> None:
         o = rng.randrange(self.share.shape[1])
@@ -155,19 +162,15 @@ class IndependentDraft(Draft):
 
         m, f, masks = len(self.cost), _utility(self.worth, self.goal), self._masks()
         p = self.share / self.share.sum(axis=1, keepdims=True)
-        room = np.empty((5, 1 << m, len(f))), np.empty(1 << m, np.int64)
+        room = np.empty((6, 1 << m, len(f))), np.empty(1 << m, np.int64)
         optima = np.empty(1 + min(needs.rounds, m - 1, f[-1] - 1))
-        independent.optima(self.cost, masks, p, f, np.ones(1 << m), *room, optima)
+        independent.optima(self.cost, masks, p, f, np.ones(1 << m), *room, 1e-12, optima)
         greedy = independent.greedy(self.cost, masks, p, f, *room) if needs.greedy else (0, 0)
         return Floats(int(f[-1]), optima.tolist(), *greedy)
 
     def microseconds(self, needs: Needs) -> float:
-        m, n = len(self.cost), len(self.worth)
-        return (
-            60
-            + m * 2 ** (m + n) * (1 + n * (needs.rounds > 1)) / 2000
-            + (needs.rounds > 2) * 3 ** (m + n) / 500
-        )
+        m, n, deep = len(self.cost), len(self.worth), max(0, min(needs.rounds, len(self.cost)) - 2)
+        return 70 + m * 2 ** (m + n) * (1 + 2 * (needs.rounds > 1)) / 1000 + deep * n * 3**m / 20
 
     def instance(self) -> Instance:
         items = []
@@ -187,12 +190,18 @@ class CorrelatedDraft(Draft):
         """A `plain` draft starts with nothing left to chance, and so adaptive submodular."""
         super().__init__(rng, items, goal, rng.choice([1, 2, 3, 5]))
         k, scenarios = rng.choice([2, 2, 3, max(2, items - 1)]), rng.randint(max(2, items - 1), 2 * items + 1)
+        hinted = items > 2 and not plain and rng.random() < 0.3
+        if hinted:
+            k = scenarios = items - 1
         self.mask = np.zeros((items, k), np.int64)
         self.mask[:] = [[self._some_set(rng) for _ in range(k)] for _ in range(items)]
         self.share = np.array([rng.randint(1, self.top // 2) for _ in range(scenarios)])
         self.outcome = np.array(
             [[0 if plain else rng.randrange(k) for _ in range(items)] for _ in self.share]
         )
+        if hinted:  # The first item covers nothing, and names the one other item that does.
+            self.outcome[:, 0], self.outcome[:, 1:] = range(k), np.eye(k)
+            self.mask[:, 0], self.mask[1:, 1], self.mask[0], self.cost[0] = 0, self.full, 0, 1
 
     def _rechance(self, rng: Random, i: int) -> None:
         k, luck = rng.randrange(len(self.share)), rng.random()

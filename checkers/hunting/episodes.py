@@ -4,18 +4,19 @@ An episode depends on the hunt's seed and its own number alone, so it can run an
 """
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from random import Random
 from typing import Any
 
-from adaptgap.checkers.claims import Claim, InequalityClaim
+from adaptgap.checkers.claims import Claim
 from adaptgap.checkers.hunting import grid, guides
 from adaptgap.checkers.hunting.drafts import CorrelatedDraft, Draft, IndependentDraft
 from adaptgap.checkers.hunting.guides import Guide, Height
 from adaptgap.checkers.hunting.spaces import Space
 from adaptgap.checkers.inequality import Inequality
-from adaptgap.instances.files import from_dict
-from adaptgap.instances.records.bits import from_bits
+from adaptgap.instances.records import from_recipe
 from adaptgap.theory.errors import LimitReached
 from adaptgap.theory.limits import checkpoint, limits
 from adaptgap.theory.model.instance import Instance
@@ -24,6 +25,7 @@ _MICROSECONDS = 300_000  # Of the shortest episode.
 _LONGEST = 16  # Times the shortest.
 _COLD = 3e-5
 _GRACE = 1  # Seconds that an exact judgement may run on, once the hunt's time is up.
+_FIRST_GRACE = 40  # The hunt's very first one may have to wait for the solver's kernels to compile.
 
 
 @dataclass
@@ -32,6 +34,7 @@ class Episode:
     space: Space
     rng: Random
     until: float  # On the clock `time.time`, which the machines of a cluster share.
+    first: bool
     tried: int = 0
     best: tuple[Height, Draft] | None = None
 
@@ -66,59 +69,82 @@ class Episode:
                 break
         return trail
 
+    def walk_in_floats(
+        self, draft: Draft, inequality: Inequality, items: int, length: int, counts: bool = True
+    ) -> list[Draft]:
+        steps = max(50, int(length / draft.microseconds(guides.needs_of(inequality, items))))
+        return self.walk(draft, guides.float_guide(inequality, self.space, items), steps, counts)
+
     def walk_exactly(self, drafts: list[Draft], items: int, steps: int) -> None:
         """Judge the drafts, and walk on from the highest."""
-        guide = guides.exact_guide(self.claim, self.space, items)
-        patience = max(0, self.until - time.time()) + _GRACE
-        started = time.monotonic()
+        guide = guides.exact_guide(self.claim, self.space, items, self.patience)
+        for draft in drafts:
+            self.walk(draft, guide, 1)
+        if self.best is None:
+            self.walk(drafts[0], guide, 10)
+        elif self.best[0] != (True, 1):  # A claim that is just false leaves nothing to climb.
+            self.walk(self.best[1], guide, max(10, steps))
+
+    def walk_by_proxy(self, drafts: list[Draft], items: int, length: int) -> None:
+        """Strain a bound that the kernels can follow, and try the claim on what that turns up."""
+        x = guides.padded(drafts[0].instance(), items)
+        with limits(seconds=self.patience()):
+            premise = self.claim.judge(x).premise
+        if premise or self.rng.random() < 0.2:  # A premise that fails is often one on the size.
+            proxy = guides.proxy(self.rng, x, greedy=isinstance(drafts[0], grid.GridDraft))
+            trail = self.walk_in_floats(drafts[0], proxy, items, length, counts=False)
+            drafts = trail[::-1][:: 1 + len(trail) // 8] or drafts
+        self.walk_exactly(drafts, items, length // (300 << len(x.items)))
+
+    def patience(self) -> float:
+        """The seconds that one exact judgement may take."""
+        return max(0, self.until - time.time()) + (_FIRST_GRACE if self.first and not self.tried else _GRACE)
+
+    @contextmanager
+    def on_time(self) -> Iterator[None]:
+        """A judgement that outlasts the hunt ends the episode. Any other limit ends the hunt."""
         try:
-            with limits(seconds=patience):
-                for draft in drafts:
-                    self.walk(draft, guide, 1)
-                if self.best is None or not self._is_final(self.best[0]):
-                    self.walk(self.best[1] if self.best else drafts[0], guide, steps if self.best else 10)
+            yield
         except LimitReached:
             checkpoint()
-            if time.monotonic() < started + patience:
+            if time.time() < self.until:
                 raise
-
-    def _is_final(self, height: Height) -> bool:
-        """A claim that is only true or false leaves nothing to climb once it is false."""
-        return height == (True, 1) and not isinstance(self.claim, InequalityClaim)
 
 
 def run_episode(claim: Claim, space: Space, seed: int, task: tuple[int, float]) -> dict[str, Any]:
     """How many instances the episode tried, and the recipe of the worst."""
     number, until = task
-    episode = Episode(claim, space, rng := Random(f"{seed}/{number}"), until)
-    inequality = guides.float_form(claim)
-    kinds = _kinds(space, inequality)
-    kind = kinds[(number - 1) % len(kinds)] if number else kinds[-1]
-    length = _MICROSECONDS * min(_LONGEST, _luby(1 + number // len(kinds)))
     if number and time.time() > until:
         return {"tried": 0}
-    # The first episode is small and exact, so that there is an answer before any compiler has run.
-    exact = number == 0 or (inequality is None and number // len(kinds) % 2 == 0)
+    episode = Episode(claim, space, rng := Random(f"{seed}/{number}"), until, first=number == 0)
+    inequality = guides.float_form(claim)
+    kinds = _kinds(space, inequality)
+    turn, kind = number // len(kinds), kinds[(number - 1) % len(kinds)]
+    length = _MICROSECONDS * min(_LONGEST, _luby(1 + turn))
     live, items = _sizes(rng, space, kind, small=number == 0 or (inequality is None and kind == "grid"))
-    drafts = [_draft(rng, space, kind, live) for _ in range(10 if exact else 1)]
-    if not exact:
-        leading = inequality or guides.PROXIES[1 if kind == "grid" else number // len(kinds) // 2 % 6]
-        steps = max(50, int(length / drafts[0].microseconds(guides.needs_of(leading, items))))
-        trail = episode.walk(
-            drafts[0], guides.float_guide(leading, space, items), steps, inequality is not None
-        )
-        drafts = trail[::-1][:: 1 + len(trail) // 8] or drafts
-    if exact or inequality is None:
-        episode.walk_exactly(drafts, items, max(10, length // (100 << live) // (1 if exact else 3)))
+    drafts = [_draft(rng, space, kind, live) for _ in range(10)]
+    # The first episode has no floats, so that a small hunt has an answer before any compiler has run.
+    if inequality is not None and (number or items > 8):
+        episode.walk_in_floats(drafts[0], inequality, items, length)
+    else:
+        with episode.on_time():
+            if number == 0 or turn % 3 == 0:
+                episode.walk_exactly(drafts, items, length // (100 << live))
+            else:
+                episode.walk_by_proxy(drafts, items, length)
     if episode.best is None:
         return {"tried": episode.tried}
-    height, draft = episode.best
+    height, draft = episode.best[0], episode.best[1].rounded()
+    if inequality is not None and draft is not episode.best[1]:
+        reading = guides.float_guide(inequality, space, items)(draft)
+        height = reading.height if reading and reading.height else height
+    # Finds that differ by rounding error alone must tie, so that the earlier one wins in any order of checks.
+    height = Height(height.refutes, float(f"{height.strain:.9g}"))
     return {"tried": episode.tried, "height": height, "recipe": {**draft.recipe(), "items": items}}
 
 
 def build(recipe: dict[str, Any]) -> Instance:
-    x = from_bits(recipe["grid"]) if "grid" in recipe else from_dict(recipe["instance"])
-    return guides.padded(x, recipe["items"])
+    return guides.padded(from_recipe(recipe), recipe["items"])
 
 
 def _kinds(space: Space, inequality: Inequality | None) -> list[str]:

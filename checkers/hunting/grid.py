@@ -73,16 +73,16 @@ class GridDraft(Draft):
     def microseconds(self, needs: Needs) -> float:
         return 20 + len(self.entry) * len(self.steps) / 2
 
-    def recipe(self) -> dict[str, Any]:
+    def rounded(self) -> _Rounded:
         options = [self._rounded(*rounding) for rounding in _ROUNDINGS]
-        enough = max(ratio for ratio, _ in options) * (1 - _LOSS)
-        return {"grid": next(data for ratio, data in options if ratio >= enough)}
+        enough = max(option.greedy / option.opt for option in options) * (1 - _LOSS)
+        return next(option for option in options if option.greedy / option.opt >= enough)
 
     def instance(self) -> Instance:
-        return from_bits(self.recipe()["grid"])
+        return self.rounded().instance()
 
-    def _rounded(self, denominator: int, sure: int) -> tuple[float, dict[str, Any]]:
-        """The grid in rationals, with every preference of greedy's for a column strict, and its ratio."""
+    def _rounded(self, denominator: int, sure: int) -> _Rounded:
+        """The grid in rationals, with every preference of greedy's for a column strict."""
         _, costs, failing = self._layout()
         prices = [max(1, round(cost * sure)) for cost in costs]
         fails = [Fraction(1)] * len(prices)  # Of each row, on the bits of this column and the later ones.
@@ -108,8 +108,23 @@ class GridDraft(Draft):
         best = _in_turn(_by_rate(zip(prices, (1 - q for q in fails), strict=True), sure), sure)
         names = {f"row{i + 1}": price for i, price in enumerate(prices)}
         names |= {f"column{j + 1}": price for j, (price, _) in enumerate(columns)}
-        ratio = float(_in_turn([*columns, *last], sure) / best) if rate < 1 else 0
-        return ratio, {"costs": {**names, "sure": sure}, "bits": bits[::-1], "goal": self.goal}
+        greedy = _in_turn([*columns, *last], sure) if rate < 1 else best
+        data = {"costs": {**names, "sure": sure}, "bits": bits[::-1], "goal": self.goal}
+        return _Rounded(data, float(best), float(greedy))
+
+
+class _Rounded(Draft):
+    def __init__(self, data: dict[str, Any], opt: float, greedy: float) -> None:
+        self.data, self.opt, self.greedy = data, opt, greedy
+
+    def floats(self, needs: Needs) -> Floats:
+        return Floats(self.data["goal"], [self.opt], self.greedy, self.greedy)
+
+    def recipe(self) -> dict[str, Any]:
+        return {"grid": self.data}
+
+    def instance(self) -> Instance:
+        return from_bits(self.data)
 
 
 def _by_rate(items: Iterable[tuple[Any, Any]], sure: Any) -> list[tuple[Any, Any]]:

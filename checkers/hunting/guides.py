@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from fractions import Fraction
+from random import Random
 from typing import NamedTuple
 
 from adaptgap.checkers.claims import Claim, InequalityClaim, Judgement
@@ -10,6 +11,7 @@ from adaptgap.checkers.hunting.drafts import Draft, Floats, Needs
 from adaptgap.checkers.hunting.spaces import Space, refutes
 from adaptgap.checkers.inequality import Inequality, Quantity, parse
 from adaptgap.checkers.inequality_numbers import TooHard, Undefined
+from adaptgap.theory.limits import limits
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome
 
@@ -34,10 +36,13 @@ class Reading(NamedTuple):
 Guide = Callable[[Draft], Reading | None]
 """None where the claim says nothing."""
 
-# A claim that the kernels cannot follow is tried on the instances that strain these.
-PROXIES = [
-    parse(f"{side} <= opt") for side in ("opt(1)", "greedy_best", "opt(2)", "greedy", "opt(1)", "opt(3)")
-]
+
+def proxy(rng: Random, judged: Instance, greedy: bool) -> Inequality:
+    """A bound whose worst cases may be a claim's too: most often on rounds that it solved for `judged`."""
+    asked = sorted({f"opt({job[0]})" for job in judged.memo.get("solved", ()) if job[0]})
+    usual = ["opt(1)", "opt(1)", "opt(2)", "greedy", "greedy_best"]
+    side = rng.choice(usual[3:] if greedy else asked if asked and rng.random() < 0.8 else usual)
+    return parse(f"{side} <= opt")
 
 
 def float_form(claim: Claim) -> Inequality | None:
@@ -74,12 +79,13 @@ def float_guide(inequality: Inequality, space: Space, items: int) -> Guide:
     return read
 
 
-def exact_guide(claim: Claim, space: Space, items: int) -> Guide:
+def exact_guide(claim: Claim, space: Space, items: int, patience: Callable[[], float]) -> Guide:
     def read(draft: Draft) -> Reading | None:
         x = padded(draft.instance(), items)
-        if not space.holds(x):
-            return None
-        judgement = claim.judge(x)
+        with limits(seconds=patience()):
+            if not space.holds(x):
+                return None
+            judgement = claim.judge(x)
         if not judgement.premise or judgement.holds is None:
             return None
         return Reading(height := height_of(judgement), _level(height.strain))

@@ -152,12 +152,11 @@ class _Judge:
 
     def _check_waiting(self) -> None:
         from adaptgap.checkers.hunting.episodes import build
-        from adaptgap.checkers.hunting.guides import NOISE
 
         finds, self.waiting = sorted(self.waiting, key=lambda find: find["height"], reverse=True), []
         for find in finds:
             refuting, strain = find["height"]
-            if (refuting, strain - NOISE * abs(strain)) <= self.height:
+            if (refuting, strain) <= self.height:
                 return
             x = build(find["recipe"])
             if (judgement := decided(self.claim, x, self.space)) is None:

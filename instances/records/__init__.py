@@ -1,1 +1,60 @@
-"""The extreme instances found so far."""
+"""The extreme instances that adaptgap has found. `benchmarks/records.py` writes the files beside this one."""
+
+import json
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from adaptgap.theory.model.instance import Instance
+
+__all__ = ["Record", "records"]
+
+FORMAT = 1
+FOLDER = Path(__file__).parent
+
+
+@dataclass(frozen=True)
+class Record:
+    """The largest `ratio` of `quantity` found with so many items, in a space, and the command that found it."""
+
+    name: str
+    quantity: str  # Such as "opt(1)/opt".
+    space: str
+    items: int
+    ratio: Fraction
+    command: str
+    recipe: dict[str, Any] = field(repr=False, compare=False)
+
+    @cached_property
+    def witness(self) -> Instance:
+        """Built on first use, as a few numbers may stand for thousands of scenarios."""
+        return from_recipe(self.recipe).replace(name=self.name)
+
+    @property
+    def claim(self) -> str:
+        """The inequality that the witness violates by the factor `ratio`."""
+        return self.quantity.replace("/", " <= ")
+
+
+def records() -> list[Record]:
+    """Every record: `greedy-q1`, and then the gaps by rounds and by items.
+
+    >>> records()[0].ratio > Fraction(3, 2)
+    True
+    """
+    found = []
+    for path in FOLDER.glob("*.json"):
+        data = json.loads(path.read_text(encoding="utf-8"))
+        del data["format"]
+        found.append(Record(**{**data, "ratio": Fraction(data["ratio"])}))
+    return sorted(found, key=lambda record: (record.quantity, record.items))
+
+
+def from_recipe(recipe: dict[str, Any]) -> Instance:
+    """A recipe holds either a `grid` of hidden bits, or an `instance` as in a file."""
+    from adaptgap.instances.files import from_dict
+    from adaptgap.instances.records.bits import from_bits
+
+    return from_bits(recipe["grid"]) if "grid" in recipe else from_dict(recipe["instance"])

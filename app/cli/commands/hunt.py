@@ -228,7 +228,9 @@ def _verdict(found: "Hunt") -> list[str]:
             *sketch(found.witness),
             *values,
         ]
-    head = f"Not refuted, which proves nothing, in {found.tried:,} tries in the {found.space} space: {found.claim}"
+    head = (
+        f"Not refuted in {found.tried:,} tries in the {found.space} space (that is no proof): {found.claim}"
+    )
     return [
         head,
         *([f"The nearest miss has {_items(found.witness)}{ratio}:", *sketch(found.witness)] * bool(ratio)),

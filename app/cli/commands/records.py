@@ -1,0 +1,77 @@
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from adaptgap.cli import options, output
+from adaptgap.cli.supervision import supervised
+from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.errors import InputError
+from adaptgap.theory.numbers import decimal
+
+if TYPE_CHECKING:
+    from adaptgap.instances.records import Record
+
+
+def command(
+    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="Show this record in full.")] = None,
+    witness: Annotated[
+        Path | None, typer.Option("--witness", "-o", metavar="FILE", help="Save the record's instance.")
+    ] = None,
+    certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Save a certificate of the record's values.")
+    ] = None,
+    time_limit: options.TimeLimit = None,
+    memory_limit: options.MemoryLimit = None,
+    table: options.TableStyle = None,
+    as_json: options.Json = False,
+) -> None:
+    """List the extreme instances that adaptgap has found, each with the command that found it.
+
+    Try: adaptgap records gap-r1-m4 -o widest.json
+    """
+    from adaptgap.cli.witnesses import sketch
+    from adaptgap.instances.records import records
+
+    found = records()
+    options.one_of(name, tuple(record.name for record in found), "NAME")
+    options.one_of(table, ("latex", "markdown"), "--table")
+    if name is None and (witness or certificate):
+        raise InputError("a file holds one record", "Name it, as in: adaptgap records greedy-q1 -o FILE.")
+    if witness is not None and certificate is not None and witness.resolve() == certificate.resolve():
+        raise InputError("the witness and the certificate would be one file", "Name two.", file=str(witness))
+    require_folder(witness)
+    require_folder(certificate)
+    found = [record for record in found if name in (None, record.name)]
+    with supervised(time_limit, memory_limit):
+        data: dict[str, Any] = {"records": [_data(record) for record in found] if as_json else []}
+        rows = [[r.name, r.quantity, str(r.items), decimal(r.ratio), r.command] for r in found]
+        lines = output.columns([["name", "quantity", "items", "ratio ≈", "found by"], *rows])
+        if table is not None:
+            from adaptgap.reporting import tables
+
+            lines = [data.setdefault("table", tables.table(found, style=table))]
+        elif name is not None:
+            lines += sketch(found[0].witness)
+        _save(found[0], witness, certificate)
+    output.emit(data, lines, as_json)
+
+
+def _data(record: "Record") -> dict[str, Any]:
+    from adaptgap.instances.files import to_dict
+
+    plain = {key: getattr(record, key) for key in ("name", "quantity", "space", "items", "ratio", "command")}
+    return {**plain, "witness": to_dict(record.witness)}
+
+
+def _save(record: "Record", witness: Path | None, certificate: Path | None) -> None:
+    if witness is not None:
+        from adaptgap.instances.files import save
+
+        save(record.witness, witness)
+        output.tell(f"The witness is saved in {witness}.")
+    if certificate is not None:
+        from adaptgap.checkers.certificates import certify
+
+        certify(record.witness, claim=record.claim).save(certificate)
+        output.tell(f"The certificate is saved in {certificate}.")

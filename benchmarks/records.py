@@ -1,0 +1,67 @@
+"""Run the hunts that found the records, and compare. `--write` stores what they find as the records.
+
+A change to the hunt's moves changes what a command finds. Run this with `--write` after one, so that each
+record's command is again the one that found it. In full it takes about ten minutes of one core.
+"""
+
+import argparse
+import json
+import shlex
+import time
+from fractions import Fraction
+
+import adaptgap as ag
+from adaptgap.instances.records import FOLDER, FORMAT
+from adaptgap.theory import atomic
+from adaptgap.theory.numbers import text
+
+HUNTS = {
+    "greedy-q1": ("greedy_best", {"space": "adaptive-submodular", "items": 16, "goal": 1, "episodes": 124}),
+    **{
+        f"gap-r1-m{m}": ("opt(1)", {"items": m, "goal": m - 1, "episodes": 15 if m < 5 else 31})
+        for m in range(3, 9)
+    },
+    **{f"gap-r2-m{m}": ("opt(2)", {"items": m, "episodes": 15 if m < 5 else 31}) for m in range(4, 9)},
+}
+
+
+def find(name: str) -> dict:
+    side, terms = HUNTS[name]
+    terms = {"space": "independent", **terms, "seed": 0}
+    found = ag.hunt(f"{side} <= opt", **terms, shrink_seconds=0)
+    flags = [word for flag, value in terms.items() for word in (f"--{flag}", str(value))]
+    return {
+        "format": FORMAT,
+        "name": name,
+        "quantity": f"{side}/opt",
+        "space": terms["space"],
+        "items": terms["items"],
+        "ratio": text(found.ratio),
+        "command": shlex.join(["adaptgap", "hunt", found.claim, *flags]),
+        "recipe": found.recipe,
+    }
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", help="the records to hunt for (default: all)")
+    parser.add_argument("--quick", action="store_true", help="only the smallest record")
+    parser.add_argument("--write", action="store_true", help="replace the stored records")
+    arguments = parser.parse_args()
+    stored = {record.name: text(record.ratio) for record in ag.records()}
+    print(f"{'record':12}{'ratio':>10}{'CPU s':>8}  as stored")
+    for name in arguments.names or (["gap-r1-m3"] if arguments.quick else HUNTS):
+        started = time.process_time()
+        record = find(name)
+        ratio, same = float(Fraction(record["ratio"])), stored.get(name) == record["ratio"]
+        print(
+            f"{name:12}{ratio:10.5f}{time.process_time() - started:8.0f}  {'yes' if same else 'NO'}",
+            flush=True,
+        )
+        if arguments.write:
+            lines = ",\n".join(f" {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+            atomic.write(FOLDER / f"{name}.json", f"{{\n{lines}\n}}\n")
+
+
+if __name__ == "__main__":
+    main()
