@@ -20,7 +20,7 @@ def suffix_of(path: atomic.PathLike, allowed: Sequence[str] = SUFFIXES) -> str:
     """The format of a file that is about to be written."""
     if (suffix := Path(path).suffix.lower()[1:]) not in allowed:
         remedy = f"End its name with one of: {', '.join('.' + known for known in allowed)}."
-        raise InputError("the file's suffix names no format of figures", remedy, file=str(path))
+        raise InputError("the file's suffix names no format for this figure", remedy, file=str(path))
     atomic.require_folder(path)
     return suffix
 

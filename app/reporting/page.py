@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 from adaptgap import __version__
 from adaptgap.checkers.verdicts import VERDICTS, Verdict
-from adaptgap.figures.pictures import Drawing
 from adaptgap.reporting import fragments, grids
 from adaptgap.reporting.fragments import text
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.numbers import text as exactly
-from adaptgap.theory.numbers import with_decimal
+from adaptgap.theory.numbers import decimal
 
 _MEANINGS = {
     "proved": "holds at every size, by z3 or sympy, apart from any step that its scope names",
@@ -27,7 +25,8 @@ _MEANINGS = {
 class Exhibit(NamedTuple):
     """A figure, with the command that draws it and its files."""
 
-    drawing: Drawing
+    image: str
+    caption: str
     command: str
     files: Sequence[str]
 
@@ -88,6 +87,7 @@ def _standing(verdict: Verdict) -> str:
 
 def _overview(statements: Mapping[str, list[tuple[int, Verdict]]]) -> Iterator[str]:
     yield '<h2 id="overview">Overview</h2>'
+    yield "<p>A verdict reaches only as far as its scope, which says what is checked and what is trusted.</p>"
     yield "<table><thead><tr><th>statement</th><th>verdicts</th><th>note</th></tr></thead><tbody>"
     for name, entries in statements.items():
         badges = " ".join(map(_badge, dict.fromkeys(verdict.verdict for _, verdict in entries)))
@@ -102,15 +102,15 @@ def _overview(statements: Mapping[str, list[tuple[int, Verdict]]]) -> Iterator[s
 
 def _exhibit(exhibit: Exhibit) -> str:
     links = ", ".join(f'<a href="{file}">{file.rpartition(".")[2].upper()}</a>' for file in exhibit.files)
-    caption = f"{text(exhibit.drawing.caption)} {links}<pre>{text(exhibit.command)}</pre>"
-    return f"<figure>{fragments.image(exhibit.drawing)}<figcaption>{caption}</figcaption></figure>"
+    caption = f"{text(exhibit.caption)} {links}<pre>{text(exhibit.command)}</pre>"
+    return f"<figure>{exhibit.image}<figcaption>{caption}</figcaption></figure>"
 
 
 def _statement(entries: list[tuple[int, Verdict]], files: Mapping[tuple[int, str], str]) -> Iterator[str]:
     number, first = entries[0]
     yield f'<section id="statement-{number}"><h3>{text(first.id)}</h3>'
     yield f"<blockquote>{text(first.statement)}</blockquote>" if first.statement else ""
-    yield f'<p class="source">{text("; ".join(filter(None, [first.source, _standing(first)])))}</p>'
+    yield f'<p class="source">{text(first.source)}</p>'
     for number, verdict in entries:
         yield f"<p>{_badge(verdict.verdict)} {text(verdict.scope)}</p>"
         if verdict.values:
@@ -131,7 +131,7 @@ def instances_of(verdict: Verdict) -> dict[str, Instance]:
 
 def _instance(x: Instance, role: str, verdict: Verdict, file: str) -> str:
     title = "The witness" if role == "witness" else "The tightest instance"
-    if verdict.ratio is not None and len(exactly(verdict.ratio)) < 60:
-        title += f", with the ratio {with_decimal(verdict.ratio)}"
+    if verdict.ratio is not None:
+        title += f", with a ratio of about {decimal(verdict.ratio)}"
     summary = f'<summary>{title} (<a href="{file}">file</a>)</summary>'
     return f"<details{' open' * (role == 'witness')}>{summary}{fragments.table(x)}</details>"

@@ -13,6 +13,7 @@ from adaptgap.checkers.verdicts import Verdict
 from adaptgap.figures import formats, kinds
 from adaptgap.instances import files
 from adaptgap.instances.enumeration import Shape
+from adaptgap.reporting import fragments
 from adaptgap.reporting.page import Exhibit, instances_of, page
 from adaptgap.theory import atomic, limits
 from adaptgap.theory.errors import InputError, LimitReached
@@ -82,7 +83,9 @@ def _exhibit(root: Path, name: str) -> Exhibit:
     drawing, names = kinds.drawing(kind, of, **options), [f"figures/{name}.{suffix}" for suffix in _SUFFIXES]
     formats.write(drawing, [root / file for file in names])
     flags = "".join(f" --{flag} {value}" for flag, value in options.items())
-    return Exhibit(drawing, f"adaptgap figure {kind} {of}{flags} -o {name}.pdf", names)
+    return Exhibit(
+        fragments.image(drawing), drawing.caption, f"adaptgap figure {kind} {of}{flags} -o {name}.pdf", names
+    )
 
 
 def _written(root: Path, result: Report, exhibits: list[Exhibit], stopped: bool) -> Report:

@@ -44,7 +44,9 @@ def grids_of(thing: Any) -> list[Grid]:
         return [_census(thing)]
     things = list(thing) if isinstance(thing, Iterable) else [thing]
     if all(isinstance(one, Verdict) for one in things):
-        return [Grid(["statement", "verdict", "scope"], [[v.id, v.verdict, v.scope] for v in things])]
+        return [
+            Grid(["statement", "verdict", "scope"], [[v.id, v.verdict, v.scope] for v in things], prose=True)
+        ]
     if all(hasattr(one, "command") for one in things):
         rows = [[r.name, r.quantity, r.items, *_exact_and_rounded(r.ratio, 40)] for r in things]
         return [Grid(["record", "ratio of", "items", "ratio", "decimal"], rows)]
@@ -96,8 +98,8 @@ def _set(some: Iterable[Element]) -> str:
     return "{" + ", ".join(map(str, in_order(some))) + "}"
 
 
-def _amounts(amounts: Mapping[Element, Fraction]) -> str:
-    return ", ".join(f"{key}: {text(amounts[key])}" for key in in_order(amounts))
+def _amounts(amounts: Mapping[Element, Fraction], form: str = "{}: {}") -> str:
+    return ", ".join(form.format(key, text(amounts[key])) for key in in_order(amounts))
 
 
 def _items(x: Instance) -> Grid:
@@ -113,11 +115,12 @@ def _items(x: Instance) -> Grid:
             rows.append([*(("", "") if number else (item.name, item.cost)), which, effect(outcome)])
     note = f"Q = {text(x.Q)}."
     if isinstance(x.utility, Demands):
-        note += f" Demands: {_amounts(x.utility.demands)}."
+        note += f" Demands: {_amounts(x.utility.demands, 'd({}) = {}')}."
     elif not isinstance(x.utility, Coverage):
         note += " The utility is a function on sets." if len(x.universe) > _MOST_LISTED else ""
     elif weights := {e: w for e, w in x.utility.weights.items() if w != 1}:
-        note += f" Weights{'' if len(weights) == len(x.universe) else ' other than 1'}: {_amounts(weights)}."
+        rest = "" if len(weights) == len(x.universe) else ", and 1 otherwise"
+        note += f" Weights: {_amounts(weights, 'w({}) = {}')}{rest}."
     return Grid(
         ["item", "cost", "probability" if x.independent else "outcome", "adds" if demands else "covers"],
         rows,

@@ -9,11 +9,15 @@ from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.figures import formats, kinds
 from adaptgap.instances.sources import load
+from adaptgap.theory import atomic
 from adaptgap.theory.errors import InputError, quoted
+
+_KINDS = (*kinds.KINDS, "instance")
+_TABLES = {"tex": "latex", "md": "markdown"}
 
 
 def command(
-    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(kinds.KINDS) + ".")],
+    kind: Annotated[str, typer.Argument(metavar="KIND", help=", ".join(_KINDS) + ".")],
     files: Annotated[
         list[Path],
         typer.Option(
@@ -73,10 +77,12 @@ def command(
     growth   a family's gap against its size, like example-4.1 or edifice:k=2,degree=0
     edifice  the tree and sets of an edifice, like edifice:q=3,k=2, with one realized path
     census   the distribution of gaps over a shape, like --items 3 --elements 2
+    instance the instance itself, as a table in a .tex or .md file
     """
-    known = kinds.options_of(kind)
+    options.one_of(kind, _KINDS, "KIND")
+    known = [] if kind == "instance" else kinds.options_of(kind)
     for file in files:
-        formats.suffix_of(file)
+        formats.suffix_of(file, tuple(_TABLES) if kind == "instance" else formats.SUFFIXES)
     asked = {
         "rounds": _rounds(kind, rounds),
         "models" if kind == "gap" else "model": model,
@@ -88,7 +94,7 @@ def command(
         "width": width,
     }
     shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
-    on_instance = kind in ("gap", "policy")
+    on_instance = kind in ("gap", "policy", "instance")
     strays: dict[str, object] = {
         f"--{name.replace('_', '-')}": value is not None and name not in known
         for name, value in asked.items()
@@ -107,18 +113,30 @@ def command(
         of: Any = shape if source is None else source
         if on_instance:
             of = load(
-                kinds.DEFAULTS[kind] if source is None else source, normalize=normalize, backstop=backstop
+                kinds.DEFAULTS.get(kind, kinds.DEFAULTS["policy"]) if source is None else source,
+                normalize=normalize,
+                backstop=backstop,
             )
         if policy:
             from adaptgap.instances.files import load_policy
 
             of = load_policy(of, policy)
-        drawing = kinds.drawing(kind, of, **asked)
-        formats.write(drawing, files)
+        caption = _write(kind, of, asked, files)
     names = list(map(str, files))
-    output.emit(
-        {"files": names, "caption": drawing.caption}, [drawing.caption, f"Wrote {', '.join(names)}."], as_json
-    )
+    output.emit({"files": names, "caption": caption}, [caption, f"Wrote {', '.join(names)}."], as_json)
+
+
+def _write(kind: str, of: Any, asked: dict[str, Any], files: list[Path]) -> str:
+    """Write the files, and say what they show."""
+    if kind == "instance":
+        from adaptgap.reporting.tables import table
+
+        for file in files:
+            atomic.write(file, table(of, style=_TABLES[file.suffix.lower()[1:]]) + "\n")
+        return f"The items of {of.name or 'the instance'}."
+    drawing = kinds.drawing(kind, of, **asked)
+    formats.write(drawing, files)
+    return drawing.caption
 
 
 def _rounds(kind: str, given: str | None) -> int | list[int] | None:

@@ -1,0 +1,205 @@
+import csv
+import itertools
+import os
+import subprocess
+import sys
+from collections import defaultdict
+from fractions import Fraction
+from xml.etree import ElementTree
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from known import EXPECTED, REFERENCE
+from matplotlib.figure import Figure
+from typesetting import MARKUP, NAMES, compiled, in_document, marked_up, needs_latex
+
+import adaptgap as ag
+from adaptgap.figures import formats, growth_chart, kinds, plotting
+from adaptgap.figures.pictures import PAGE, POINTS, Box
+from adaptgap.instances.strategies import instances
+
+QUICK = {
+    "gap": (REFERENCE / "sensors.json", {"models": "all", "algorithms": "all"}),
+    "policy": (marked_up(), {}),
+    "growth": ("example-4.1", {"sizes": [2, 4, 16]}),
+    "edifice": ("edifice:q=3,k=3", {}),
+    "census": (ag.Shape(items=3, elements=2, costs=[1, 2]), {"rounds": [1, 2]}),
+}
+
+
+@pytest.fixture(scope="module")
+def drawings():
+    return {kind: kinds.drawing(kind, of, **options) for kind, (of, options) in QUICK.items()}
+
+
+def rows_of(drawing):
+    return list(csv.DictReader(formats.content(drawing, "csv").splitlines()))
+
+
+@pytest.mark.parametrize("kind", kinds.KINDS)
+def test_images(drawings, kind):
+    pdf, svg, png = (formats.content(drawings[kind], suffix) for suffix in formats.IMAGES)
+    assert pdf.startswith(b"%PDF") and b"/FontFile2" in pdf and b"/Type3" not in pdf
+    assert ElementTree.fromstring(svg).tag.endswith("svg") and png.startswith(b"\x89PNG")
+
+
+def test_the_same_command_gives_the_same_bytes(tmp_path):
+    (tmp_path / "matplotlibrc").write_text("font.size: 20\npdf.fonttype: 3\nsavefig.bbox: tight\n")
+    files = [tmp_path / f"there.{suffix}" for suffix in formats.SUFFIXES]
+    source = str(REFERENCE / "sensors.json")
+    command = [sys.executable, "-m", "adaptgap", "figure", "policy", source, *(f"-o{file}" for file in files)]
+    subprocess.run(command, check=True, cwd=tmp_path, env={**os.environ, "PYTHONHASHSEED": "7"})
+    here = ag.figure("policy", source, output=[file.with_stem("here") for file in files])
+    assert [file.read_bytes() for file in here] == [file.read_bytes() for file in files]
+
+
+@needs_latex
+def test_tikz_compiles_inside_a_paper_and_alone(drawings, tmp_path):
+    for kind, drawing in drawings.items():
+        formats.write(drawing, [tmp_path / f"{kind}.tikz", tmp_path / f"{kind}.tex"])
+    inputs = [*(f"{kind}.tikz" for kind in drawings), "gap.tex"]
+    log = in_document(tmp_path, "pgfplots", "\n\n".join(f"\\input{{{name}}}" for name in inputs))
+    assert "Missing character" not in log
+    assert "(1 page" in compiled(tmp_path, "policy.tex")
+
+
+def test_names_stay_text(drawings):
+    wide = kinds.drawing("policy", marked_up(), width=20)
+    texts = plotting.on_new_axes(wide.picture).texts
+    assert MARKUP in [text.get_text() for text in texts] and not any(text.get_parse_math() for text in texts)
+    assert any("[U+6771]" in text.get_text() for text in texts)
+    items = [row["items"] for row in rows_of(wide)]
+    assert MARKUP in items and "'" + NAMES[1] in items and NAMES[1] not in items
+    source = formats.content(wide, "tikz")
+    assert "\\input{x}" not in source and source.count("\\end{document}") == 1  # In the comment.
+
+
+def test_the_gap_data_are_the_known_values(drawings):
+    known, costs = EXPECTED["sensors.json"], defaultdict(dict)
+    for row in rows_of(drawings["gap"]):
+        costs[row["series"]][row["rounds"]] = row["cost"]
+        assert Fraction(row["gap"]) == Fraction(row["cost"]) / Fraction(known["adaptive"])
+    assert all(costs[model] == known[model] for model in ("threshold", "stopping", "batch"))
+    assert set(costs["greedy"].values()) == {known["greedy"]}
+
+
+def test_gaps_of_free_and_of_enormous_costs():
+    x = ag.Instance([ag.Item("free", 0, [(1, [1])])])
+    assert {row["gap"] for row in rows_of(kinds.drawing("gap", x))} == {"1"}
+    hint = [ag.Item("a", 0, [("1/2", [1]), ("1/2", [])]), ag.Item("b", "1e300", [(1, [1])])]
+    assert rows_of(kinds.drawing("gap", ag.Instance(hint), models="batch"))[0]["gap"] == "2"
+
+
+@settings(max_examples=30)
+@given(instances() | instances(correlated=True), st.sampled_from([None, 1, 2]))
+def test_the_policy_data_add_up_to_the_optimum(x, rounds):
+    rows = rows_of(kinds.drawing("policy", x, rounds=rounds))
+
+    def cost(node):
+        own = [row for row in rows if row["node"] == node]
+        assert not own or sum(Fraction(row["probability"]) for row in own) == 1
+        later = sum(Fraction(row["probability"]) * cost(row["next"]) for row in own)
+        assert not own or Fraction(own[0]["cost_to_go"]) == Fraction(own[0]["cost"]) + later
+        return Fraction(own[0]["cost_to_go"]) if own else 0
+
+    assert cost("1") == ag.solve(x, rounds).cost
+
+
+def test_equal_subtrees_are_merged():
+    first = ag.Item("first", 1, [("1/2", [1]), ("1/2", [1, 2])])
+    x = ag.Instance([first, ag.Item("second", 9, [(1, [2, 3])])])
+    rows = rows_of(kinds.drawing("policy", x))
+    assert [(row["node"], row["probability"]) for row in rows] == [("1", "1"), ("2", "1")]
+
+
+@pytest.mark.parametrize("rounds", [None, 2])
+def test_a_large_policy_is_cut_and_nothing_overlaps(rounds):
+    x = ag.load(REFERENCE / "cover-m8.json")
+    diagram = kinds.drawing("policy", x, rounds=rounds, nodes=12 if rounds is None else 3).picture
+    assert diagram.width <= PAGE * POINTS
+    ax = plotting.on_new_axes(diagram)
+    assert any(text.get_text().startswith("cut off") for text in ax.texts)
+    boxes = [mark for mark in diagram.marks if isinstance(mark, Box) and mark.edge]
+    for a, b in itertools.combinations(boxes, 2):
+        assert a.x != b.x or a.y + a.height < b.y or b.y + b.height < a.y
+    extents = [text.get_window_extent().padded(-1) for text in ax.texts]
+    assert not any(a.overlaps(b) for a, b in itertools.combinations(extents, 2))
+
+
+def test_growth_tells_its_three_kinds_of_value_apart(drawings):
+    rows = rows_of(drawings["growth"])
+    optima = [(row["n"], row["status"], row["gap"]) for row in rows if row["series"] == "optimum"]
+    assert optima == [("2", "exact", "1"), ("4", "exact", "7/4"), ("16", "upper bound", "19/4")]
+    assert all(row["gap_low"] for row in rows if row["status"] == "simulated")
+    assert [series.look for series in drawings["growth"].picture.series] == [
+        "exact",
+        "bound",
+        "simulated",
+        "rule",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("q", "k", "degree"), [(2, 1, 0), (3, 1, 2), (2, 2, 0), (2, 2, 1), (3, 2, 0), (2, 3, 0)]
+)
+def test_the_bounds_on_an_edifice_hold(q, k, degree):
+    member = growth_chart._Edifice({"k": k, "degree": degree}, q)
+    least, most = member.opt_range()
+    assert least <= ag.solve(member.instance()).cost <= most
+
+
+def test_the_edifice_data_are_its_sets():
+    rows = rows_of(kinds.drawing("edifice", "edifice:q=3,k=2"))
+    tree = {ag.edifice.name(v): held for v, held in ag.edifice.Edifice(3, 2).tree().items()}
+    assert rows[0]["points"] == "1..3 4..6 7..9"
+    assert {row["vertex"]: set(map(int, row["points"].split())) for row in rows[1:]} == {
+        name: held for name, held in tree.items() if name != "v"
+    }
+    [leaf] = [row for row in rows[1:] if row["on_path"] == "1"]
+    assert int(leaf["missed_point"]) in tree[leaf["vertex"]]
+
+
+def test_the_census_marks_its_worst(drawings):
+    rows = [row for row in rows_of(drawings["census"]) if row["rounds"] == "1"]
+    assert sum(int(row["classes"]) for row in rows) == 370 and rows[0]["largest_gap"] == "4/3"
+    assert any(s.look == "worst" and "4/3" in s.label for s in drawings["census"].picture.series)
+
+
+def test_functions_take_and_return_axes(tmp_path):
+    left, right = Figure(figsize=(7, 3)).subplots(1, 2)
+    x = ag.families.example_4_1(5)
+    assert ag.figures.gap(x, rounds=2, ax=left) is left and list(left.lines[0].get_ydata()) == [2, 1]
+    assert ag.figures.policy(ag.solve(x), ax=right) is right and "X" in [t.get_text() for t in right.texts]
+    ag.figures.save(left, tmp_path / "both.pdf")
+    assert b"/Type3" not in (tmp_path / "both.pdf").read_bytes()
+
+
+@pytest.mark.parametrize("kind", kinds.KINDS)
+def test_each_kind_names_its_default(cli, tmp_path, kind):
+    found = cli("figure", kind, "-o", tmp_path / "data.csv", "--json").json
+    assert found["files"] == [str(tmp_path / "data.csv")]
+    assert kinds.DEFAULTS.get(kind, "--items 3") in found["caption"]
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        "gaps -o a.pdf",
+        "gap -o a.jpg",
+        "gap -o missing/a.pdf",
+        "gap -o a.pdf --width 0",
+        "gap -o a.pdf --models fast",
+        "gap -o a.pdf --nodes 3",
+        "policy -o a.pdf --rounds 1,2",
+        "growth -o a.pdf sensors.toml",
+        "growth -o a.pdf edifice --sizes 6",
+        "edifice -o a.pdf example-4.1:n=3",
+        "edifice -o a.pdf edifice:q=101,k=2",
+        "census -o a.pdf example-4.1:n=3",
+    ],
+)
+def test_figure_refuses(cli, tmp_path, monkeypatch, arguments):
+    monkeypatch.chdir(tmp_path)
+    found = cli("figure", *arguments.split())
+    assert found.status == 2 and found.err.startswith("error:") and not os.listdir()
