@@ -17,7 +17,7 @@ FOLDER = Path(__file__).parent
 
 @dataclass(frozen=True)
 class Record:
-    """The largest `ratio` of `quantity` found with so many items, in a space, and the command that found it."""
+    """The largest `ratio` of `quantity` found with so many items, and the command that found it."""
 
     name: str
     quantity: str  # Such as "opt(1)/opt".
