@@ -21,7 +21,7 @@ from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.atomic import PathLike
 from adaptgap.theory.errors import InputError, LimitReached, notice, quoted, suggestion
-from adaptgap.theory.limits import report
+from adaptgap.theory.limits import budget, limits
 from adaptgap.theory.model.instance import Instance
 
 __all__ = ["check"]
@@ -220,7 +220,7 @@ def _run(plans: Sequence[_Plan], **where: Any) -> None:
     apart = where["jobs"] != 1 or where["scheduler"] is not None
     work = partial(_work, [plan.method for plan in plans], apart)
     progress = _Progress(plans)
-    with closing(run_tasks(work, tasks(), **where)) as results:
+    with limits(progress=progress.show), closing(run_tasks(work, tasks(), **where)) as results:
         for _, result in results:
             plan, last = owners.popleft()
             if plan.settled:
@@ -230,7 +230,7 @@ def _run(plans: Sequence[_Plan], **where: Any) -> None:
             plan.results.append(result)
             plan.settled = plan.method.settles(result)
             plan.complete = last or plan.settled
-            progress.tell(plan, result)
+            progress.advance(result)
             if plan.settled and plan.alone:
                 return
 
@@ -249,17 +249,26 @@ def _work(methods: Sequence[Method], apart: bool, task: tuple[int, Any]) -> Any:
 
 
 class _Progress:
-    def __init__(self, plans: Sequence[_Plan]) -> None:
-        self.plans, self.seen = plans, 0
+    """The progress of the whole check, shown in place of that of each small solve inside it."""
 
-    def tell(self, plan: _Plan, result: Any) -> None:
-        label = f"checking {plan.statement.id}"
-        if plan.alone and isinstance(plan.method, Sweep):
+    def __init__(self, plans: Sequence[_Plan]) -> None:
+        self.plans, self.listener, self.seen = plans, budget().progress, 0
+        self.sweep = plans[0].method if plans[0].alone and isinstance(plans[0].method, Sweep) else None
+        self.now: tuple[str, float | None, float | None] = (f"checking {plans[0].statement.id}", None, None)
+
+    def advance(self, result: Any) -> None:
+        current = next((plan for plan in self.plans if not plan.complete), self.plans[-1])
+        done, total = sum(plan.complete for plan in self.plans), len(self.plans)
+        if self.sweep is not None:
             self.seen += result["seen"]
-            total = plan.method.over.size()
-            report(label, self.seen, total if total and total < 1e300 else None)
-        else:
-            report(label, sum(other.complete for other in self.plans), len(self.plans))
+            done, total = self.seen, self.sweep.over.size() or 0
+        self.now = (f"checking {current.statement.id}", done, total if 0 < total < 1e300 else None)
+        self.show()
+
+    def show(self, *inner: Any) -> None:
+        if self.listener is not None:
+            one_large_solve = inner and self.sweep is not None and isinstance(self.sweep.over, Given)
+            self.listener(*(inner if one_large_solve else self.now))
 
 
 def _verdicts(plans: Sequence[_Plan]) -> list[Verdict]:

@@ -111,6 +111,8 @@ class Sweep(Method):
 
     def _coverage(self, seen: int, met: int, left_open: int, complete: bool) -> str:
         what, where = self.what or "It", self.over.words()
+        if not complete and not seen:
+            return "Stopped before any part of the sweep had ended."
         if not complete:
             return f"Stopped early. {what} held on {met - left_open:,} of the first {seen:,} of: {where}."
         if self._has_one_instance() and not met:
@@ -124,7 +126,7 @@ class Sweep(Method):
             return f"{what} could not be decided on {left_open:,} of {tried}: {where}."
         if met < seen:
             return f"{what} holds on the {met:,} of {tried} that meet the premise: {where}."
-        return f"{what} holds on all {tried}, each of which meets any premise: {where}."
+        return f"{what} holds on all {tried} ({met:,} met the premise): {where}."
 
 
 class Witness(Sweep):

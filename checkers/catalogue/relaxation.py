@@ -1,6 +1,6 @@
 """Claim 4.3 and Lemma 4.2: LP (2) is a lower bound on OPT."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from adaptgap.checkers.catalogue.common import PAPER, SMALL, Premised, independent
@@ -14,22 +14,19 @@ from adaptgap.checkers.sweeps import Sweep
 
 
 def claim_4_3(m: int, *, wolsey: bool = False, **hypotheses: Any) -> Obligation:
-    """W is the set that the policy takes under X: any set that reaches Q there. Y stands for X′.
+    """W is the set that the policy takes under X: any set that reaches Q there.
 
-    Each X_i and Y_i is an element of its own, which covers the case that some coincide, and so every
-    number of outcomes. With `wolsey` the term f(X_A) is left out, which is false.
+    The element i is X_i, and the element Y is all of X′_A, which occurs only as a whole. This loses nothing:
+    whatever sets they stand for, f of their unions is monotone and submodular. With `wolsey` the term
+    f(X_A) is left out, which is false.
     """
-    f, Q = function([f"{side}{i}" for side in "XY" for i in range(m)], **hypotheses), real("Q")
-
-    def of(side: str, A: Iterable[int]) -> set[str]:
-        return {f"{side}{i}" for i in A}
+    f, Q, Y = function([*range(m), "Y"], **hypotheses), real("Q"), {"Y"}
 
     def inequality(A: frozenset[int], W: frozenset[int]) -> Any:
-        gains = sum(f.marginal(of("Y", A), of("X", [i])) for i in sorted(W - A))
-        return gains >= Q - f(of("Y", A)) - (0 if wolsey else f(of("X", A)))
+        return sum(f.marginal(Y, {i}) for i in sorted(W - A)) >= Q - f(Y) - (0 if wolsey else f(A))
 
     sets = subsets(range(m))
-    return Obligation([implies(f(of("X", W)) >= Q, inequality(A, W)) for A in sets for W in sets], [Q > 0])
+    return Obligation([implies(f(W) >= Q, inequality(A, W)) for A in sets for W in sets], [Q > 0])
 
 
 def averaging(m: int, k: int, *, clairvoyant: bool = False) -> Iterator[Comparison]:
@@ -65,7 +62,7 @@ def averaging(m: int, k: int, *, clairvoyant: bool = False) -> Iterator[Comparis
 
 
 def _claim_4_3(m: int) -> Smt:
-    label = "Claim 4.3 for all A, X and X′ and every set of items that covers X"
+    label = "Claim 4.3 for every A, any set as X′_A, and every set of items that covers X"
     return Smt(label, lambda: claim_4_3(m), f"for every monotone submodular f and up to {m} items")
 
 

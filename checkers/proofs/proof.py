@@ -51,7 +51,7 @@ class Proof(Method):
                 exact = {name: Fraction(value) for name, value in values.items()}
                 return setback(id, _shown(step), Answer(status, reason, exact))
         if not complete:
-            scope = f"Stopped after {len(results)} of the proof's {len(self.steps)} steps."
+            scope = f"Stopped before step {len(results) + 1} of the proof had ended."
             return Verdict(id, "undecided", scope, limited=True)
         sentences = []
         for tool in dict.fromkeys(step.tool for step in self.steps):

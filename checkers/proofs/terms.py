@@ -175,7 +175,7 @@ def script(formulas: Sequence[Any], comments: Iterable[str] = ()) -> tuple[str, 
 
 
 def _harmless(name: str) -> str:
-    return re.sub(r"[^A-Za-z0-9 _{}\[\](),.:'+*/=<>-]", "_", name)
+    return re.sub(r"[^A-Za-z0-9 _{}\[\](),.:'+*/=<>-]", "_", name.replace("′", "'"))
 
 
 def _nonlinear(expression: Any) -> bool:

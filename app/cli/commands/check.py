@@ -112,6 +112,9 @@ def _list(as_json: bool) -> None:
 
 
 def _require_outputs(witness: Path | None, certificate: Path | None) -> None:
+    if witness is not None and set(witness.name) & set("<>≤≥"):
+        # The shell's `-opt <= 0` reads as -o with the file `pt <= 0`.
+        raise InputError("an inequality that starts with - was read as a flag", "Put it last, after --.")
     require_folder(witness)
     require_folder(certificate)
     if witness is not None and witness == certificate:

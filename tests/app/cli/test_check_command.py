@@ -45,7 +45,8 @@ def test_what_a_claim_prints_stays_out_of_the_json(cli, tmp_path):
 def test_a_claim_that_never_ends_is_stopped_and_what_is_known_is_printed(cli, tmp_path):
     file = tmp_path / "endless.py"
     file.write_text("import adaptgap as ag\n@ag.claim\ndef endless(x):\n    while True: pass\n")
-    result = cli("check", "m < 0", file, "--samples", 1, "--time-limit", 0.5, "--json")
+    cli("check", "m < 0", "--samples", 1)  # Imports must not count against the limit.
+    result = cli("check", "m < 0", file, "--samples", 1, "--time-limit", 1, "--json")
     assert (result.status, result.json["partial"]) == (3, True)
     assert [e["verdict"] for e in result.json["claims"]] == ["refuted", "undecided"]
 
@@ -66,6 +67,7 @@ def test_tables_and_the_list(cli):
     [
         ["opt <="],
         ["lemma-9"],
+        ["-opt <= 0"],
         [FALSE, "--items", 3],
         [FALSE, "--backstop"],
         [FALSE, "-o", "no/such/folder.json"],
