@@ -10,7 +10,7 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.checkers.dense import shapes
-from adaptgap.checkers.scaling import run_tasks
+from adaptgap.checkers.scaling import quietly, run_tasks
 from adaptgap.instances.enumeration.orderly import Part
 from adaptgap.instances.enumeration.shape import Shape, instance_of, plain_rows
 from adaptgap.theory.atomic import PathLike
@@ -81,11 +81,11 @@ def census(
             "engine": result.engine,
             "size": size,
         }
-        work = functools.partial(_tally, shape, wanted, result.engine)
+        work = functools.partial(quietly, _tally, shape, wanted, result.engine)
         tallies = run_tasks(work, shape.parts(size), job=job, jobs=jobs, scheduler=scheduler, resume=resume)
         with closing(tallies):
             for _, tally in tallies:
-                result = _merged(result, tally)
+                result = quietly(_merged, result, tally)
                 report("census", result.classes, total if total < 1e300 else None)
     except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
         vars(stop)["partial"] = result

@@ -9,9 +9,9 @@ from typing import Any
 from adaptgap.checkers.scaling_journal import Journal, claim_folder
 from adaptgap.theory.atomic import PathLike
 from adaptgap.theory.errors import InputError, quoted
-from adaptgap.theory.limits import checkpoint
+from adaptgap.theory.limits import checkpoint, limits
 
-__all__ = ["claim_folder", "run_tasks"]
+__all__ = ["claim_folder", "quietly", "run_tasks"]
 
 Numbered = tuple[int, Any]
 
@@ -61,6 +61,12 @@ def run_tasks(
                 yield from ready()  # Saved results count as known, even if no new task has ended.
                 raise
         yield from ready()
+
+
+def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call it with no progress reports, so that a solver's own do not hide the job's."""
+    with limits(progress=lambda *_: None):
+        return function(*arguments)
 
 
 def _run(

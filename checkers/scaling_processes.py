@@ -87,6 +87,7 @@ def _start(function: Callable[[Any], Any], gigabytes: float) -> tuple[Connection
 
 def _serve(work: Any, pipe: Connection, gigabytes: float, parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
+    sys.stdout = sys.stderr  # What a user's claim prints must not get into the parent's JSON.
     threading.Thread(target=_leave_with, args=(parent,), daemon=True).start()
     with suppress(EOFError, OSError):
         while True:

@@ -13,7 +13,7 @@ from typing import Any
 from adaptgap.checkers.claims import Claim, as_claim
 from adaptgap.checkers.hunting.shrinking import MAX_SECONDS, shrink
 from adaptgap.checkers.hunting.spaces import Space, decided, refutes
-from adaptgap.checkers.scaling import run_tasks
+from adaptgap.checkers.scaling import quietly, run_tasks
 from adaptgap.theory.atomic import PathLike
 from adaptgap.theory.errors import InputError, LimitReached, quoted
 from adaptgap.theory.limits import report
@@ -78,7 +78,7 @@ def hunt(
     if seconds is None:
         seconds = SECONDS if episodes is None else math.inf
     job = {"command": "hunt", "claim": statement.fingerprint(), **vars(where), "seed": seed}
-    work = functools.partial(run_episode, statement, where, seed)
+    work = functools.partial(quietly, run_episode, statement, where, seed)
     judge = _Judge(statement, where, on_witness)
     try:
         finds = run_tasks(
@@ -86,7 +86,7 @@ def hunt(
         )
         with closing(finds):
             for _, find in finds:
-                judge.hear(find)
+                quietly(judge.hear, find)
                 best = "" if judge.result.ratio is None else f", ratio {decimal(judge.result.ratio)}"
                 report(f"hunt: {judge.result.tried:,} instances{best}")
                 if judge.is_final:

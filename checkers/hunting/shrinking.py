@@ -7,6 +7,7 @@ from typing import Any
 from adaptgap.checkers.claims import Claim, as_claim
 from adaptgap.checkers.hunting.simpler import PASSES, size
 from adaptgap.checkers.hunting.spaces import Space, decided, refutes
+from adaptgap.checkers.scaling import quietly
 from adaptgap.theory.errors import InputError, LimitReached
 from adaptgap.theory.limits import checkpoint, limits, report
 from adaptgap.theory.model.instance import Instance
@@ -40,7 +41,8 @@ def shrink(
             while smallest is not before:
                 before = smallest
                 for simplify in PASSES:
-                    while simpler := _step(smallest, simplify, statement, where):
+                    report(f"shrinking: {len(smallest.items)} items, {len(smallest.universe)} elements")
+                    while simpler := quietly(_step, smallest, simplify, statement, where):
                         smallest = simpler
     except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
         if not isinstance(stop, LimitReached) or time.monotonic() < started + seconds:
@@ -51,7 +53,6 @@ def shrink(
 
 def _step(x: Instance, simplify: Callable[[Instance], Any], claim: Claim, space: Space) -> Instance | None:
     own = size(x)
-    report(f"shrinking: {own[0]} items, {own[1]} elements, {own[2]} outcomes")
     for changes in simplify(x):
         checkpoint()
         try:

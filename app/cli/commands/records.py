@@ -53,7 +53,8 @@ def command(
             lines = [data.setdefault("table", tables.table(found, style=table))]
         elif name is not None:
             lines += sketch(found[0].witness)
-        _save(found[0], witness, certificate)
+        if name is not None:
+            _save(found[0], witness, certificate)
     output.emit(data, lines, as_json)
 
 
