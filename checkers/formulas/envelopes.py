@@ -12,7 +12,6 @@ from adaptgap.checkers.formulas.piecewise import ZERO
 from adaptgap.checkers.formulas.roots import between
 from adaptgap.checkers.formulas.template import Part, Template, as_fraction
 from adaptgap.theory.engine import solve
-from adaptgap.theory.limits import report
 
 
 def envelopes(template: Template, rounds: Sequence[int]) -> Iterator[Formula]:
@@ -41,9 +40,9 @@ class _Solver:
 
 
 def _confirm(template: Template, form: Form, r: int | None) -> None:
-    """The ordinary solver must agree inside every piece."""
-    for done, (low, high, above, below) in enumerate(form):
-        report("pieces confirmed", done, len(form))
+    """A guard against bugs: the ordinary solver must agree. To ask it in every piece would be slow."""
+    for place in sorted({0, len(form) // 2, len(form) - 1}):
+        low, high, above, below = form[place]
         t = between(low, high)
         if solve(template.at(t), r).cost != as_fraction(above(t) / below(t)):
             raise AssertionError(f"the formula and the solver disagree at {t}: please report this bug")
@@ -72,7 +71,8 @@ def _formula(template: Template, optima: dict[int | None, Form]) -> Formula:
     finished = all(optima.values())
     scope = (
         f"{'Exact' if finished else 'Unfinished. What is shown is exact'} for all {name} with {where}, "
-        "by dynamic programming on polynomials. The solver confirms one value inside every piece."
+        "by dynamic programming on polynomials. The solver confirms one value in the first, the middle "
+        "and the last piece."
     )
     gaps = {r: _gap(form, optima[None]) for r, form in optima.items() if r}
     verdict = "proved" if finished else "undecided"

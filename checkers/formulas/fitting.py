@@ -75,13 +75,15 @@ def fits(source: str, rounds: Sequence[int], seconds: float, backstop: bool) -> 
     symbol = given.get(parameter, parameter)
     solved: dict[int | None, dict[int, Fraction]] = {r: {} for r in (None, *rounds)}
     going = list(solved)
+    # The search suits the symmetric families, and spends none of a case's time waiting for a compiler.
+    engine = "auto" if family.name == "random" else "search"
     for v, x in itertools.islice(_members(family, given, parameter), MAX_CASES):
         x = x.replace(backstop=True) if backstop else x
         for r in list(going):
             report(f"{_title(r)} at {symbol} = {v}")
             try:
                 with limits(seconds=seconds):
-                    solved[r][v] = solve(x, r).cost
+                    solved[r][v] = solve(x, r, engine=engine).cost
             except LimitReached:
                 checkpoint()  # The caller's own limit is not ours to pass over.
                 going.remove(r)

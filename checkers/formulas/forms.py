@@ -1,6 +1,7 @@
 """A formula as a result: its pieces, and how they are written for sympy and for LaTeX."""
 
 import builtins
+import functools
 import keyword
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
@@ -25,8 +26,10 @@ class Piece(NamedTuple):
 
     def expression(self, symbol: Expression) -> Expression:
         common = self.above.gcd(self.below)
-        above, below = (_in_sympy((part // common).coeffs(), symbol) for part in (self.above, self.below))
-        return sympy.expand(above / below) if below.is_number else sympy.factor(above / below)
+        above, below = self.above // common, self.below // common
+        if below.degree() == 0:
+            return _in_sympy((above // below).coeffs(), symbol)
+        return _factored(above, symbol) / _factored(below, symbol)
 
 
 Form = Sequence[Piece]
@@ -85,6 +88,7 @@ class Formula:
         return sympy.Piecewise(*pairs, evaluate=False)
 
 
+@functools.lru_cache(1 << 12)
 def number(end: End, side: int = 1) -> Expression:
     """A rational, a square root, or else the root of a polynomial by its index."""
     if end is None:
@@ -103,6 +107,11 @@ def _in_sympy(coefficients: Sequence[Any], symbol: Expression) -> Expression:
         sympy.Rational(int(c.numerator), int(c.denominator)) * symbol**k for k, c in enumerate(coefficients)
     )
     return sympy.Add(*terms)
+
+
+def _factored(polynomial: Polynomial, symbol: Expression) -> Expression:
+    content, factors = polynomial.factor()
+    return sympy.Mul(_in_sympy([content], symbol), *(_in_sympy(f.coeffs(), symbol) ** k for f, k in factors))
 
 
 class _Printer(StrPrinter):

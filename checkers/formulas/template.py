@@ -71,8 +71,11 @@ class Template:
         checkpoint()
         given = cell.record[cell.field]
         with located(cell.place):
-            if not isinstance(given, str):
+            try:
                 return constant(exact(given))
+            except InputError:
+                if not isinstance(given, str):
+                    raise
             value, name = expressions.parse(given)
             if name:
                 self._names[name] = None

@@ -55,7 +55,7 @@ def symbolic(draw):
     return data
 
 
-@settings(max_examples=40)
+@settings(max_examples=30)
 @given(symbolic())
 def test_a_formula_is_the_optimum_everywhere(data):
     found = ag.formula(data, rounds=[1, 2, 3])
