@@ -53,7 +53,6 @@ def solve(
     if job not in solved:
         if 12 * len(x.items) > sys.getrecursionlimit() // 2:  # The recurrences go one level down an item.
             sys.setrecursionlimit(1000 + 24 * len(x.items))
-        report("OPT" if rounds is None else f"OPT_{rounds}")
         try:
             solved[job] = _solve(x, *job)
         except LimitReached as stop:
@@ -74,9 +73,11 @@ def optima(
     failure = Fraction(0)
     for r in [*wanted] or (None,):  # Refuse bad options before any long work.
         failure = _checked(x, r, **options)
+    report("OPT")
     best = solve(x, **{**options, "model": "threshold", "failure": 0})
     yield None, best
     for r in wanted:
+        report(f"OPT_{r}")
         yield r, (found := solve(x, r, **options))
         if rounds == "all" and found.cost == best.cost and not failure:
             return

@@ -9,6 +9,8 @@ from contextvars import ContextVar
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import psutil
+
 from adaptgap.theory.errors import InputError, LimitReached
 
 Progress = Callable[[str, float | None, float | None], None]
@@ -118,8 +120,6 @@ def memory_limit() -> float:
 
 
 def memory_left() -> float:
-    import psutil
-
     return memory_limit() - psutil.Process().memory_info().rss
 
 
@@ -131,8 +131,6 @@ def report(label: str, done: float | None = None, total: float | None = None) ->
 
 @functools.cache
 def _machine_memory() -> int:
-    import psutil
-
     sizes = [psutil.virtual_memory().total]
     # A container is killed at its own limit, which may be far below the machine's.
     for path in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):

@@ -1,5 +1,6 @@
 """Limits and a progress line around a long command."""
 
+import math
 import shutil
 import signal
 import sys
@@ -55,12 +56,16 @@ class _ProgressLine:
 
     def __init__(self) -> None:
         self.started = time.monotonic()
+        self.counted = -math.inf
         self.terminal = sys.stderr.isatty()
         self.due = self.started + (0.5 if self.terminal else 2)
 
     def update(self, label: str, done: float | None, total: float | None) -> None:
         now = time.monotonic()
-        if now < self.due:
+        # A job that knows its total says more than the many small solves inside it.
+        if total:
+            self.counted = now
+        if now < self.due or (not total and now < self.counted + 5):
             return
         self.due = now + (0.1 if self.terminal else 5)
         line = f"[{now - self.started:.0f} s] {printable(label)}"

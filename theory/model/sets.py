@@ -66,9 +66,9 @@ def weigher(weights: Sequence[Fraction]) -> Callable[[int], Fraction]:
     positions: dict[Fraction, list[int]] = defaultdict(list)
     for position, weight in enumerate(weights):
         positions[weight].append(position)
+    unit = common_denominator(positions)  # Whole numbers add without a gcd at every step.
     if len(positions) > 16:
-        unit = common_denominator(positions)  # Whole numbers add without a gcd at every step.
         whole = [weight.numerator * (unit // weight.denominator) for weight in weights]
         return lambda mask: Fraction(sum([whole[position] for position in members(mask)]), unit)
-    groups = [(weight, mask_of(group)) for weight, group in positions.items()]
-    return lambda mask: sum((w * (mask & group).bit_count() for w, group in groups), Fraction(0))
+    groups = [(int(weight * unit), mask_of(group)) for weight, group in positions.items()]
+    return lambda mask: Fraction(sum([w * (mask & group).bit_count() for w, group in groups]), unit)

@@ -116,10 +116,9 @@ class Canonical(Plain):
             else:
                 for p, cover, _ in moves:
                     drawing.vertex(palette["outcome", p.p, p.q, cover])
-            for outcome, (_, _, alive) in enumerate(moves, item + 1):
-                drawing.edges.append((item, outcome))
-                if alive:
-                    drawing.attach(outcome, (~k for k in members(alive)), self.colours)
+            drawing.edges += [(item, item + 1 + o) for o in range(len(moves))]
+            for outcome, (_, _, alive) in enumerate(moves if state.alive else (), item + 1):
+                drawing.attach(outcome, (~k for k in members(alive)), self.colours)
         return drawing
 
     def _draw_sets(self, drawing: Drawing, item: int, outcomes: list[tuple[Any, int]]) -> None:

@@ -1,15 +1,18 @@
 """What is left of an instance in a state, in FLINT's rationals: as exact as Fractions, and faster."""
 
+import operator
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 from flint import fmpq
 
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance, State
-from adaptgap.theory.model.utility import Cover
+from adaptgap.theory.model.sets import mask_of
+from adaptgap.theory.model.utility import Cover, Coverage
 
 Rational = Any  # An fmpq.
 ZERO = fmpq(0)
@@ -46,6 +49,11 @@ class Residual:
             [(rational(p), covers[o]) for o, p in chances]
             for chances, covers in zip(x.chances, x.covers, strict=True)
         ]
+        self._needed, self._reach = 0, []
+        if x.independent and isinstance(x.utility, Coverage) and x.goal is None:
+            self._needed = mask_of(k for k, e in enumerate(x.universe) if x.utility.weight(e))
+            self._reach = [reduce(operator.or_, covers) for covers in x.covers]
+        self._local = lru_cache(1 << 17)(self._afresh)
         self._ranked = lru_cache(1 << 12)(self._rank)
         self.option = lru_cache(1 << 17)(self._option)
 
@@ -58,13 +66,15 @@ class Residual:
             raise dead_end()
         return found
 
-    def floor(self, state: State) -> Rational:
-        """A quick lower bound on OPT: some item must be bought, and no later one has a better rate."""
+    def floors_after(self, state: State) -> Callable[[Cover], Rational]:
+        """A quick lower bound on OPT here and in every later state short of the goal, from its cover.
+
+        Some item must be bought and, if they are independent, none ever gains at a lower price than now.
+        """
         options = self.options(state)
         cheapest = min([self.cost[option.item] for option in options])
-        if not self.x.independent:
-            return cheapest
-        return max(cheapest, (self.Q - self.f(state.cover)) * self.cost[options[0].item] / options[0].gain)
+        price = self.cost[options[0].item] / options[0].gain if self.x.independent else ZERO
+        return lambda cover: max(cheapest, (self.Q - self.f(cover)) * price)
 
     def _rank(self, cover: Cover, alive: int) -> list[Option]:
         options = [self._option(cover, alive, i) for i in range(len(self.cost))]
@@ -72,6 +82,13 @@ class Residual:
         return sorted(useful, key=lambda o: (0, self.cost[o.item] / o.gain) if o.gain else (1, ZERO))
 
     def _option(self, cover: Cover, alive: int, i: int) -> Option:
+        # Under plain coverage, an item that cannot finish depends only on its own part of the cover.
+        if self._reach and self._needed & ~(elsewhere := cover & ~self._reach[i]) & ~self._reach[i]:
+            _, gain, moves = self._local(cover & self._reach[i], 0, i)
+            return Option(i, gain, tuple([(p, after | elsewhere, 0) for p, after, _ in moves]))
+        return self._afresh(cover, alive, i)
+
+    def _afresh(self, cover: Cover, alive: int, i: int) -> Option:
         merged: dict[tuple[Cover, int], Rational] = defaultdict(int)
         if alive:
             for p, _, later in self.x.branches(State(0, cover, alive), i):

@@ -42,19 +42,23 @@ class Search:
         self.proved: dict[int | None, Fraction] = {}  # Lower bounds at the start, by rounds.
 
     def cost(self, r: int | None) -> Fraction:
+        return fraction(self.exact(self.x.start, r))
+
+    def exact(self, state: State, r: int | None) -> Rational:
         """Raise the cutoff step by step, so that no part of the search runs without one."""
-        start, bound = self.x.start, self.residual.floor(self.x.start)
+        bound = self._known(state, r)
         while True:
             cutoff = bound * 9 / 8 if bound and r != 1 else self.residual.too_dear
-            bound = self.value(start, r, cutoff)
+            bound = self.value(state, r, cutoff)
             if bound < cutoff:
-                return fraction(bound)
-            self.proved[r] = fraction(bound)
+                return bound
+            if state == self.x.start:
+                self.proved[r] = fraction(bound)
 
     def planner(self) -> Plan:
         def plan(state: State, r: int | None) -> Round:
             # Tables are by key, and name no items. So choose again, now that the value is known.
-            value = self.value(state, r, self.residual.too_dear)
+            value = self.exact(state, r)
             cutoff = value + value / 2**20 if value else self.residual.too_dear
             found = self._best_item(state, cutoff) if r is None else self._best_round(state, r, cutoff)
             assert found[1] is not None
@@ -77,7 +81,7 @@ class Search:
     def _known(self, state: State, r: int | None) -> Rational:
         key = self.symmetry.key(state)
         entry = self.table.get((key, r)) or self.table.get((key, None))
-        return entry[0] if entry else self.residual.floor(state)
+        return entry[0] if entry else self.residual.floors_after(state)(state.cover)
 
     def _choices(self, state: State) -> list[Option]:
         choices = self.symmetry.choices(state)
@@ -90,15 +94,13 @@ class Search:
         return self.x.independent and all(f(cover) == now for o in options for _, cover, _ in o.moves)
 
     def _best_item(self, state: State, cutoff: Rational) -> tuple[Rational, Round | None]:
-        least, best = self.residual.too_dear, None
+        least, best, floor = self.residual.too_dear, None, self.residual.floors_after(state)
         for i, _, moves in self._choices(state):
-            cost = self.residual.cost[i]
-            if cost < cutoff:
-                law = [(State(state.used | 1 << i, cover, alive), p) for p, cover, alive in moves]
-                bounded = [(later, p, self._known(later, None)) for later, p in law]
-                cost = self._refined(
-                    cost + sum([p * bound for _, p, bound in bounded]), bounded, None, cutoff
-                )
+            bounded = [
+                (State(state.used | 1 << i, cover, alive), p, floor(cover)) for p, cover, alive in moves
+            ]
+            cost = self.residual.cost[i] + sum([p * bound for _, p, bound in bounded])
+            cost = self._refined(cost, bounded, None, cutoff)
             if cost < cutoff:
                 cutoff, best = cost, Round((i,))
             least = min(least, cost)
@@ -168,7 +170,7 @@ class Search:
             checkpoint()
             key = (residual.f(state.cover), self.symmetry.key(state))
             alike[key] = (state, p + alike[key][1] if key in alike else p)
-        classes = [(f, s, p, self.value(s, None, residual.too_dear)) for (f, _), (s, p) in alike.items()]
+        classes = [(f, s, p, self.exact(s, None)) for (f, _), (s, p) in alike.items()]
         spent = prefix.paid + residual.cost[i] * sum(prefix.running.values())
         cuts = sorted({f for f, *_ in classes if r > 1 and prefix.low < f < prefix.high})
         for low, high in itertools.pairwise([prefix.low, *cuts, prefix.high]):
