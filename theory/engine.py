@@ -14,7 +14,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import ROUND_MODELS, Policy
 from adaptgap.theory.numbers import Number
-from adaptgap.theory.reference.adaptive import Adaptive
 
 
 @dataclass(frozen=True)
@@ -164,5 +163,5 @@ def _other_model(x: Instance, model: str, failure: Fraction) -> Any:
 
     if (model, failure) not in x.memo:
         plain = Batch if model == "batch" else Stopping
-        x.memo[model, failure] = FailingBatch(x, failure) if failure else plain(Adaptive(x))
+        x.memo[model, failure] = FailingBatch(x, failure) if failure else plain(x)
     return x.memo[model, failure]

@@ -1,17 +1,19 @@
 """The `adaptgap` command: it finds the sub-command, and turns errors into exit statuses."""
 
+import functools
 import importlib
 import io
 import os
 import sys
 import warnings
+from collections.abc import Callable
 from typing import Annotated, Any
 
 import typer
 
 from adaptgap import __version__
 from adaptgap.cli import output
-from adaptgap.theory.errors import InputError, LimitReached, Notice
+from adaptgap.theory.errors import InputError, Notice
 
 COMMANDS = (
     *("solve", "evaluate", "run", "lp", "formula"),
@@ -47,8 +49,21 @@ def build(only: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
     )
     for name in [only] if only in COMMANDS else COMMANDS:
-        app.command(name)(importlib.import_module(f"adaptgap.cli.commands.{name}").command)
+        app.command(name)(_stoppable(importlib.import_module(f"adaptgap.cli.commands.{name}").command))
     return app
+
+
+def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
+    """A command that knows part of its answer prints that itself. This speaks for the others."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except output.STOPS as stop:
+            output.emit_partial(stop, {}, [], arguments.get("as_json", False))
+
+    return run
 
 
 def execute(arguments: list[str]) -> int:
@@ -63,10 +78,8 @@ def execute(arguments: list[str]) -> int:
         except InputError as error:
             output.tell(f"error: {error}")
             return 2
-        except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
-            # A command that knows more has printed it, and has left by `typer.Exit`.
-            output.emit(output.partial(stop), [output.partial_line(stop)], "--json" in arguments)
-            return output.status(stop)
+        except KeyboardInterrupt:  # Before the command has begun.
+            return 130
     return 0
 
 

@@ -9,9 +9,9 @@ from typing import Any
 
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
+from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.reference.adaptive import Adaptive
 from adaptgap.theory.reference.graph import Law, Node, View, bound_of, useful
 from adaptgap.theory.reference.searches import Order, Search, Searches
 
@@ -86,8 +86,8 @@ def _after(batch: Order, law: Law) -> int:
 
 
 class Batch(Batches):
-    def __init__(self, adaptive: Adaptive) -> None:
-        super().__init__(bound_of(adaptive.x))
+    def __init__(self, x: Instance) -> None:
+        super().__init__(bound_of(x))
         self._sure: dict[tuple[View, int], bool] = {}
         # Items that cannot branch are looked at first, as they often settle the question.
         self._plain_first = sorted(range(len(self.x.items)), key=lambda i: len(self.x.chances[i]))

@@ -11,10 +11,9 @@ import itertools
 from typing import Any
 
 from adaptgap.theory.limits import checkpoint
-from adaptgap.theory.model.instance import State
+from adaptgap.theory.model.instance import Instance, State
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.reference.adaptive import Adaptive
 from adaptgap.theory.reference.graph import Law, Node, bound_of, useful
 from adaptgap.theory.reference.searches import Order, Search, Searches
 
@@ -23,8 +22,8 @@ Layers = list[set[Node]]
 
 
 class Stopping(Searches):
-    def __init__(self, adaptive: Adaptive) -> None:
-        super().__init__(bound_of(adaptive.x))
+    def __init__(self, x: Instance) -> None:
+        super().__init__(bound_of(x))
 
     def policy(self, r: int) -> Policy:
         def plan(position: Position) -> Round:
