@@ -73,8 +73,22 @@ class Scaled:
         if (known := self._deficits.get(cover)) is None:
             if len(self._deficits) > 500_000:
                 self._deficits.clear()
-            known = self._deficits[cover] = self.Q - _times(self.x.f(cover), self.scale)
+            known = self._deficits[cover] = max(self.Q - self._value(cover), 0)
         return known
+
+    def _value(self, cover: Cover) -> Exact:
+        if self._by_weight:
+            return sum([weight * (cover & mask).bit_count() for weight, mask in self._by_weight])
+        return _times(self.x.f(cover), self.scale)
+
+    @cached_property
+    def _by_weight(self) -> list[tuple[int, int]]:
+        """For coverage, each weight with the mask of its elements: then f needs no Fraction."""
+        found = defaultdict(list)
+        if isinstance(self.x.utility, Coverage):
+            for bit, e in enumerate(self.x.universe):
+                found[_times(self.x.utility.weight(e), self.scale)].append(bit)
+        return [(weight, mask_of(bits)) for weight, bits in found.items()] if len(found) <= 32 else []
 
     def draws(self, i: int, alive: int) -> list[tuple[Cover, int, Exact]]:
         """For each outcome of item i: its cover, the scenarios left, and its chance in `units[i]`."""
@@ -195,13 +209,13 @@ class Law:
     def best_buys(self, relative: bool = False) -> list[int]:
         z, join = self.z, self.z.x.valuation.join
         gains = {i: 0 for i in range(len(z.costs)) if not self.used >> i & 1}
-        running = self.above(0).weights
+        running, work = self.above(0).weights, 4 * sum(len(z.x.chances[i]) for i in gains)
         # A common multiple of the deficits keeps the shares whole.
         common = math.lcm(*{z.deficit(cover).numerator for cover, _ in running}) if relative else 1
         for (cover, alive), weight in running.items():
             now = z.deficit(cover)
             share = weight * (common // now.numerator) * now.denominator if relative else weight
-            spend(6 * len(gains))
+            spend(work)
             for i in gains:
                 gain = sum([p * (now - z.deficit(join(cover, more))) for more, _, p in z.draws(i, alive)])
                 gains[i] += share * gain
