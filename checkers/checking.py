@@ -207,7 +207,7 @@ def _run(plans: Sequence[_Plan], **where: Any) -> None:
         return
     owners: deque[tuple[_Plan, bool]] = deque()  # For each task under way: its plan, and if it is the last.
 
-    def tasks() -> Iterator[tuple[int, Any]]:
+    def tasks() -> Iterator[tuple[int, Any] | None]:
         for number, plan in enumerate(plans):
             parts = iter(plan.method.parts())
             ahead = [next(parts, _END)]
@@ -215,7 +215,8 @@ def _run(plans: Sequence[_Plan], **where: Any) -> None:
             while (part := ahead.pop()) is not _END:
                 ahead.append(next(parts, _END))
                 owners.append((plan, ahead[0] is _END))
-                yield number, part
+                # A needless part keeps its place, as saved results are found by their places.
+                yield None if plan.settled else (number, part)
 
     apart = where["jobs"] != 1 or where["scheduler"] is not None
     work = partial(_work, [plan.method for plan in plans], apart)
@@ -238,9 +239,9 @@ def _run(plans: Sequence[_Plan], **where: Any) -> None:
 _END = object()
 
 
-def _work(methods: Sequence[Method], apart: bool, task: tuple[int, Any]) -> Any:
+def _work(methods: Sequence[Method], apart: bool, task: tuple[int, Any] | None) -> Any:
     try:
-        return methods[task[0]].run(task[1])
+        return task and methods[task[0]].run(task[1])
     except InputError as error:
         if not apart:
             raise

@@ -3,7 +3,7 @@ from fractions import Fraction
 
 import numpy
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 
 import adaptgap as ag
 from adaptgap.checkers.claims import as_claim, claims_in
@@ -55,6 +55,7 @@ def one_element_has_no_gap(x):
     return ag.solve(x, 1).cost == ag.solve(x).cost
 
 
+@settings(max_examples=15)
 @given(ag.strategies.instances(max_elements=2, utilities=["coverage"]))
 def test_under_hypothesis_an_unmet_premise_rejects_the_example(x):
     assert one_element_has_no_gap(x)

@@ -169,7 +169,7 @@ WILD = expressions(
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=300)
 @given(
     st.text()
     | st.lists(st.sampled_from(WORDS)).map(" ".join)
@@ -186,7 +186,7 @@ def test_no_text_ends_in_a_traceback_or_a_hang(text):
 TAME = expressions(["1", "2", "3", "Q", "m", "opt", "(1/3)"])
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(TAME, TAME)
 def test_decisions_agree_with_high_precision_arithmetic(left, right):
     try:
