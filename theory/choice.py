@@ -28,6 +28,12 @@ Attempt = tuple[str, Solver, float]
 """An engine's name, its solver, and the steps that it gets before the next one is tried."""
 
 
+class _Spent:
+    """The reference's steps on jobs of middle size. Many of them add up to one that repays the kernels."""
+
+    steps = 0.0
+
+
 def optimum(x: Instance, r: int | None, engine: str, symmetry: bool | None) -> tuple[Fraction, Plan, str]:
     """The cost, an optimal plan, and the name of the engine that found them."""
     engine = "search" if symmetry else engine
@@ -35,8 +41,11 @@ def optimum(x: Instance, r: int | None, engine: str, symmetry: bool | None) -> t
         _attempts(x, r, symmetry) if engine == "auto" else _forced(x, engine, symmetry)
     ):
         try:
-            with trial(steps):
-                return solver.cost(r), solver.planner(), name
+            with trial(steps) as left:
+                cost = solver.cost(r)
+            if name == "reference" and len(x.items) > 5 and steps < math.inf:
+                _Spent.steps += steps - left.steps
+            return cost, solver.planner(), name
         except Impatient:
             continue
         except Declined:
@@ -58,8 +67,9 @@ def _attempts(x: Instance, r: int | None, symmetry: bool | None) -> Iterator[Att
     m = len(x.items)
     if m > 6 and not x.independent and (simple := _kept(x, "first success", FirstSuccess)).applies():
         yield "reference", simple, math.inf
-    if m <= 4 or (m <= 12 and not (Kernels.loaded and _kernels(x))):
-        yield "reference", _reference(x), 20_000 if m <= 8 else 1000
+    worth_loading = Kernels.loaded or (m > 5 and _Spent.steps > 100_000)
+    if m <= 4 or (m <= 12 and not (worth_loading and _kernels(x))):
+        yield "reference", _reference(x), 20_000 if m <= 8 else 6000
     compiled = _kernels(x)
     if symmetry is None and _is_symmetric(x):
         if compiled and m <= (24 if r else 36):
