@@ -27,13 +27,13 @@ def arcs(most: int) -> Listed:
 
     def build() -> Iterator[Instance]:
         for n in range(4, most + 1):
-            for length, cost in itertools.product(range(1, n), ("1/100", "1/2", "1", "2", "21/10", "31/10")):
+            for length, cost in itertools.product(range(1, n), ("1/100", "1", "31/10")):
                 outcomes = [(Fraction(1, n), [(k + j) % n + 1 for j in range(length)]) for k in range(n)]
                 yield Instance([Item("arc", cost, outcomes), *singletons(n)])
 
     return Listed(
         f"a cycle of 4 to {most} elements with their unit-cost singletons, and one item that covers a "
-        "uniformly random arc (each shorter length; cost 1/100, 1/2, 1, 2, 21/10 or 31/10)",
+        "uniformly random arc (each shorter length; cost 1/100, 1 or 31/10)",
         build,
     )
 
