@@ -38,9 +38,7 @@ def seconds_to(ratio, arguments, cache):
 
 def main(quick):
     met = True
-    print(
-        "| hunt | items | ratio | seconds, by seed | slowest, against the target |\n|---|---|---|---|---|"
-    )
+    print("| hunt | items | ratio | seconds, by seed | slowest, against the target |\n|---|---|---|---|---|")
     for hunt, items, ratio, allowed in TARGETS[: 2 if quick else None]:
         with tempfile.TemporaryDirectory() as cache:
             flags = [*hunt, "--items", items, "--seconds", allowed]

@@ -1,7 +1,7 @@
 """Run the hunts that found the records, and compare. `--write` stores what they find as the records.
 
 A change to the hunt's moves changes what a command finds. Run this with `--write` after one, so that each
-record's command is again the one that found it. In full it takes about ten minutes of one core.
+record's command is again the one that found it. In full it takes several minutes.
 """
 
 import argparse
@@ -15,19 +15,23 @@ from adaptgap.instances.records import FOLDER, FORMAT
 from adaptgap.theory import atomic
 from adaptgap.theory.numbers import text
 
+LURED = {"space": "adaptive-submodular", "goal": 1}
 HUNTS = {
     "greedy-q1": ("greedy_best", {"space": "adaptive-submodular", "items": 16, "goal": 1, "episodes": 124}),
-    **{
-        f"gap-r1-m{m}": ("opt(1)", {"items": m, "goal": m - 1, "episodes": 15 if m < 5 else 31})
-        for m in range(3, 9)
-    },
-    **{f"gap-r2-m{m}": ("opt(2)", {"items": m, "episodes": 15 if m < 5 else 31}) for m in range(4, 9)},
+    **{f"greedy-m{m}": ("greedy_best", {**LURED, "items": m, "episodes": 16}) for m in (4, 7, 10)},
+    "gap-r1-m3": ("opt(1)", {"items": 3, "episodes": 7}),
+    "gap-r1-m4": ("opt(1)", {"items": 4, "episodes": 15}),
+    **{f"gap-r1-m{m}": ("opt(1)", {"items": m, "episodes": 63}) for m in (5, 6, 7)},
+    "gap-r2-m4": ("opt(2)", {"items": 4, "episodes": 15}),
+    "gap-r2-m5": ("opt(2)", {"items": 5, "episodes": 31}),
+    "gap-r2-m6": ("opt(2)", {"items": 6, "goal": 3, "episodes": 63}),
+    "gap-r2-m7": ("opt(2)", {"items": 7, "episodes": 15, "seed": 2}),
 }
 
 
 def find(name: str) -> dict:
     side, terms = HUNTS[name]
-    terms = {"space": "independent", **terms, "seed": 0}
+    terms = {"space": "independent", **terms, "seed": terms.get("seed", 0)}
     found = ag.hunt(f"{side} <= opt", **terms, shrink_seconds=0)
     flags = [word for flag, value in terms.items() for word in (f"--{flag}", str(value))]
     return {

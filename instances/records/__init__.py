@@ -39,7 +39,7 @@ class Record:
 
 
 def records() -> list[Record]:
-    """Every record: `greedy-q1`, and then the gaps by rounds and by items.
+    """Every record: `greedy-q1`, and then the others by their quantity and items.
 
     >>> records()[0].ratio > Fraction(3, 2)
     True
@@ -49,7 +49,7 @@ def records() -> list[Record]:
         data = json.loads(path.read_text(encoding="utf-8"))
         del data["format"]
         found.append(Record(**{**data, "ratio": Fraction(data["ratio"])}))
-    return sorted(found, key=lambda record: (record.quantity, record.items))
+    return sorted(found, key=lambda record: (record.name != "greedy-q1", record.quantity, record.items))
 
 
 def from_recipe(recipe: dict[str, Any]) -> Instance:
