@@ -144,9 +144,7 @@ class FunctionClaim(Claim):
         return f"{self.id} {digest.hexdigest()}"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        import cloudpickle  # A worker cannot import a lambda, a notebook's function or a claims file.
-
-        return _unpickled, (cloudpickle.dumps(self.function),)
+        return _unpickled, (_by_value(self.function),)
 
 
 def claim(function: Callable[[Instance], Any]) -> Claim:
@@ -218,6 +216,21 @@ def _reject_example() -> None:
 
 def _is_exact(value: object) -> bool:
     return isinstance(value, numbers.Rational) and not isinstance(value, bool)
+
+
+def _by_value(function: Any) -> bytes:
+    """The function's own code. A worker may be unable to import a user's file, test module or notebook."""
+    import cloudpickle
+
+    module = inspect.getmodule(getattr(function, "func", function))
+    known = ("adaptgap", *cloudpickle.list_registry_pickle_by_value())
+    if module is None or module.__name__.partition(".")[0] in known or module.__name__ in known:
+        return cloudpickle.dumps(function)
+    cloudpickle.register_pickle_by_value(module)
+    try:
+        return cloudpickle.dumps(function)
+    finally:
+        cloudpickle.unregister_pickle_by_value(module)
 
 
 def _unpickled(data: bytes) -> Claim:
