@@ -136,8 +136,10 @@ class Game:
 
     def read_chances(self, scenarios: list[Any]) -> None:
         """Set `options`: for each outcome of each item, its effect, its scenarios and its own probability."""
-        self.priors = [number(s["p"]) for s in scenarios]
-        require(sum(self.priors) == 1, "the scenarios' probabilities do not sum to 1")
+        given = [number(s["p"]) for s in scenarios]
+        unit = math.lcm(*{p.denominator for p in given})
+        self.priors = [p.numerator * (unit // p.denominator) for p in given]  # Whole numbers add faster.
+        require(sum(self.priors) == unit, "the scenarios' probabilities do not sum to 1")
         require(all(s.get("outcomes", {}).keys() <= {*self.names} for s in scenarios), "an item is unknown")
         self.options = []
         for item, some in zip(self.names, self.outcomes, strict=True):
@@ -164,14 +166,18 @@ class Game:
             label += "/" + ",".join(str(*some) if len(some) == 1 else "" for some in results)
         return Knowledge(cover, alive, f, f == self.Q, live, label)
 
-    def _mass(self, alive: int) -> Fraction:
-        return mean((self.priors[k], ONE) for k in members(alive))
+    def _mass(self, alive: int) -> int:
+        return sum([self.priors[k] for k in members(alive)])
 
     def _moves(self, now: Knowledge, i: int) -> list[tuple[Fraction, Knowledge]]:
         nexts = {o: self.knowledge(*left) for o, left in self.results(now.cover, now.alive, i).items()}
         if self.independent:
             return [(self.options[i][o][2], later) for o, later in nexts.items()]
-        return [(self.mass(later.alive) / self.mass(now.alive), later) for later in nexts.values()]
+        going = [
+            (Fraction(self.mass(k.alive), self.mass(now.alive)), k) for k in nexts.values() if not k.done
+        ]
+        # The outcomes that reach the goal are all alike, so one of them takes the rest of the probability.
+        return going + [(ONE - sum(p for p, _ in going), k) for k in nexts.values() if k.done][:1]
 
     def step(self, state: State, i: int) -> list[tuple[Fraction, State]]:
         """The states that realizing item i leads to, with their probabilities."""
