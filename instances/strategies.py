@@ -12,6 +12,8 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.utility import Coverage, Demands, Table, Utility
 
+__all__ = ["distributions", "instances"]
+
 UTILITIES = ("coverage", "weights", "demands", "table")
 _COSTS = st.sampled_from([1, 2, 3, 0, 5, Fraction(1, 2)])
 

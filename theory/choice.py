@@ -17,6 +17,7 @@ from adaptgap.theory.reference.threshold import Reference
 from adaptgap.theory.symmetry.refinement import kinds_of_items
 
 ENGINES = ("auto", "reference", "kernel", "search")
+MAY_NOT_END = "The work may not end soon: --time-limit or Ctrl-C gives the bounds known by then."
 
 
 class Solver(Protocol):
@@ -83,17 +84,14 @@ def _attempts(x: Instance, r: int | None, symmetry: bool | None) -> Iterator[Att
         yield "kernel", compiled, math.inf
     if not x.independent or isinstance(x.utility, SetFunction) or m <= 12:
         if m > 16:
-            notice(f"No fast engine takes this kind of instance, and it has {m} items. {_MAY_NOT_END}")
+            notice(f"No fast engine takes this kind of instance, and it has {m} items. {MAY_NOT_END}")
         yield "reference", _reference(x), math.inf
     if not _all_or_nothing(x):
         if compiled and budget().memory is not None:  # More memory is a far better remedy than patience.
             yield "search", _search(x, False), 2000
             raise out_of_memory()
-        notice(f"The instance is too large for the fast engine's tables. {_MAY_NOT_END}")
+        notice(f"The instance is too large for the fast engine's tables. {MAY_NOT_END}")
     yield "search", _search(x, False), math.inf
-
-
-_MAY_NOT_END = "The work may not end soon: --time-limit or Ctrl-C gives the bounds known by then."
 
 
 def _forced(x: Instance, engine: str, symmetry: bool | None) -> Iterator[Attempt]:

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from adaptgap.theory.bounds import Bounds, quick_bounds, rounded_outwards
-from adaptgap.theory.choice import ENGINES, optimum, proved_lower_bound
-from adaptgap.theory.errors import InputError, LimitReached, quoted, suggestion
+from adaptgap.theory.choice import ENGINES, MAY_NOT_END, optimum, proved_lower_bound
+from adaptgap.theory.errors import InputError, LimitReached, notice, quoted, suggestion
 from adaptgap.theory.limits import report
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
@@ -142,6 +142,8 @@ def _solve(
     if x.done(x.start):
         return Fraction(0), lambda x: Policy(x, lambda _: None, kind, rounds), "reference"
     if rounds is not None and model != "threshold" and not _threshold_will_do(x, rounds, model, engine):
+        if len(x.items) > 14:
+            notice(f"The {model} model has no fast engine, and there are {len(x.items)} items. {MAY_NOT_END}")
         other = _other_model(x, model, failure)
         return other.value(x.start, rounds), lambda _: other.policy(rounds), "reference"
     r = None if rounds is None else min(rounds, len(x.items))

@@ -10,7 +10,7 @@ from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, Premised, 
 from adaptgap.checkers.domains import Joined, Listed
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Sweep, Witness
-from adaptgap.theory.adaptive_submodularity import violation
+from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.laws import scaled
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario

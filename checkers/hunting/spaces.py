@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from adaptgap.checkers.claims import Claim, Judgement
-from adaptgap.theory.adaptive_submodularity import violation
+from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.errors import InputError, quoted, suggestion
 from adaptgap.theory.model.instance import Instance
 

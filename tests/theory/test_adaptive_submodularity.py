@@ -6,7 +6,7 @@ from known import REFERENCE
 
 import adaptgap as ag
 from adaptgap.instances.strategies import instances
-from adaptgap.theory.adaptive_submodularity import violation
+from adaptgap.theory.algorithms.adaptive_submodularity import violation
 
 
 def by_definition(x):

@@ -5,6 +5,7 @@ reach, and beyond that turns to a sampled variant, which it labels.
 """
 
 from adaptgap.theory.algorithms.adaptive_greedy import greedy
+from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.rounds import ggn, halving, r_round, reduce
 from adaptgap.theory.algorithms.running import ALGORITHMS, run
@@ -23,4 +24,5 @@ __all__ = [
     "run",
     "select",
     "select_law",
+    "violation",
 ]

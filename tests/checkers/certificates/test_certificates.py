@@ -48,7 +48,7 @@ def test_known_values_certify_and_verify(name):
 
 @given(ANY)
 def test_any_instance_certifies_with_its_greedy_costs(x):
-    from adaptgap.theory.adaptive_submodularity import violation
+    from adaptgap.theory.algorithms.adaptive_submodularity import violation
 
     found = ag.verify(ag.certify(x, [1, 2, 50], claim="greedy + greedy_best < 0"))
     assert found.valid, found.message

@@ -10,8 +10,8 @@ from adaptgap.checkers.hunting.episodes import Episode
 from adaptgap.checkers.hunting.grid import GridDraft
 from adaptgap.checkers.hunting.spaces import Space
 from adaptgap.checkers.inequality import parse
-from adaptgap.theory.adaptive_submodularity import violation
 from adaptgap.theory.algorithms import greedy
+from adaptgap.theory.algorithms.adaptive_submodularity import violation
 
 
 def agrees(draft):

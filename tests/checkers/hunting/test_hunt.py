@@ -6,8 +6,8 @@ import adaptgap as ag
 from adaptgap import hunt, shrink
 from adaptgap.checkers.hunting import episodes, search
 from adaptgap.instances.files import from_dict, to_dict
-from adaptgap.theory.adaptive_submodularity import violation
 from adaptgap.theory.algorithms import greedy
+from adaptgap.theory.algorithms.adaptive_submodularity import violation
 
 GREEDY_LOG = "greedy_best <= (1 + ln(Q)) * opt"
 CLAIMS = """
