@@ -15,7 +15,7 @@ from symmetric import shuffled
 
 ALLOWED = 120  # Seconds for OPT and OPT_r together.
 SIZES = [(4, 2, 0), (5, 2, 0), (4, 2, 1), (3, 2, 2), (3, 3, 0), (2, 4, 0), (2, 3, 1)]
-LARGER = [(7, 2, 0), (5, 2, 1), (4, 2, 2), (3, 3, 1), (4, 3, 0), (3, 4, 0)]
+LARGER = [(4, 3, 0), (3, 4, 0), (4, 2, 2), (5, 2, 1), (7, 2, 0), (3, 3, 1)]
 
 
 def row(family, r):

@@ -63,7 +63,9 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "Dask is not installed", 'Run: pip install "adaptgap[cluster]".', "--scheduler"
+            "Dask is not installed",
+            'Run: pip install ".[cluster]" in a clone, or pip install "dask[distributed]".',
+            "--scheduler",
         ) from None
     try:
         return Client(address, timeout=max(0.1, min(_CONNECT_SECONDS, seconds_left())), set_as_default=False)

@@ -78,6 +78,12 @@ def _attempts(x: Instance, r: int | None, symmetry: bool | None) -> Iterator[Att
                 yield "search", _search(x, True), 3000
             compiled.most_covers, compiled.most_states = 30_000, 10**8
             yield "kernel", compiled, math.inf
+        if compiled and 5 * kinds_of_items(x) > m:  # So mild a symmetry may gain less than compiled code.
+            yield "search", _search(x, True), 10_000
+            compiled.most_covers = compiled.most_states = None
+            yield "kernel", compiled, math.inf
+        if m > 100:
+            notice(f"The instance is symmetric, but it has {m:,} items. {MAY_NOT_END}")
         yield "search", _search(x, True), math.inf
     if compiled and not _all_or_nothing(x):
         compiled.most_covers = compiled.most_states = None

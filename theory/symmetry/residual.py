@@ -15,6 +15,7 @@ from adaptgap.theory.model.sets import mask_of
 from adaptgap.theory.model.utility import Cover, Coverage
 
 Rational = Any  # An fmpq.
+Law = dict[State, Rational]
 ZERO = fmpq(0)
 
 
@@ -43,6 +44,7 @@ class Residual:
     def __init__(self, x: Instance) -> None:
         self.x, self.Q = x, rational(x.Q)
         self.cost = [rational(item.cost) for item in x.items]
+        self.dearest = max(self.cost)
         self.too_dear = sum(self.cost, ZERO) + 1
         self.f = lru_cache(1 << 18)(lambda cover: rational(x.f(cover)))
         self._chances = [
@@ -75,6 +77,12 @@ class Residual:
         cheapest = min([self.cost[option.item] for option in options])
         price = self.cost[options[0].item] / options[0].gain if self.x.independent else ZERO
         return lambda cover: max(cheapest, (self.Q - self.f(cover)) * price)
+
+    def two_steps(self, state: State) -> Rational:
+        """Another lower bound: the first item, and the cheapest one more unless that was enough."""
+        options = self.options(state)
+        cheapest = min([self.cost[option.item] for option in options])
+        return min([self.cost[i] + cheapest * sum([move[0] for move in moves]) for i, _, moves in options])
 
     def _rank(self, cover: Cover, alive: int) -> list[Option]:
         options = [self._option(cover, alive, i) for i in range(len(self.cost))]

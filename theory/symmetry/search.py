@@ -15,10 +15,9 @@ from adaptgap.theory.limits import checkpoint, report
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance, State
 from adaptgap.theory.model.policy import Plan, Round
+from adaptgap.theory.model.sets import mask_of
 from adaptgap.theory.symmetry.canonical import Canonical, Plain
-from adaptgap.theory.symmetry.residual import ZERO, Option, Rational, Residual, fraction
-
-Law = dict[State, Rational]
+from adaptgap.theory.symmetry.residual import ZERO, Law, Option, Rational, Residual, fraction
 
 
 class Prefix(NamedTuple):
@@ -67,6 +66,8 @@ class Search:
         return plan
 
     def value(self, state: State, r: int | None, cutoff: Rational) -> Rational:
+        if cutoff <= 2 * self.residual.dearest and (bound := self.residual.two_steps(state)) >= cutoff:
+            return bound  # No canonical form is needed.
         key = (self.symmetry.key(state), r)
         bound, exact = self.table.get(key) or (self._known(state, r), False)
         if not exact and bound < cutoff:
@@ -138,7 +139,7 @@ class Search:
         while queue[0][0] < cutoff:
             checkpoint()
             bound, *_, prefix = heapq.heappop(queue)
-            items = sum(1 << i for i in prefix.order)
+            items = mask_of(prefix.order)
             ranges = expanded[self.symmetry.key(state, items)]
             if prefix.running and any(low <= prefix.low and prefix.high <= high for low, high in ranges):
                 continue
@@ -150,11 +151,13 @@ class Search:
             else:
                 ranges.append((prefix.low, prefix.high))
                 for option in self.symmetry.choices(state, items):
-                    for entry in self._extensions(prefix, option.item, r):
+                    for entry in self._extensions(prefix, option.item, r, cutoff):
                         push(*entry)
         return queue[0][0], None
 
-    def _extensions(self, prefix: Prefix, i: int, r: int) -> Iterator[tuple[Rational, Prefix]]:
+    def _extensions(
+        self, prefix: Prefix, i: int, r: int, cutoff: Rational
+    ) -> Iterator[tuple[Rational, Prefix]]:
         """The prefix with item i appended, once for each range of thresholds that it tells apart."""
         residual, useful = self.residual, False
         law: Law = defaultdict(int)
@@ -170,8 +173,15 @@ class Search:
             checkpoint()
             key = (residual.f(state.cover), self.symmetry.key(state))
             alike[key] = (state, p + alike[key][1] if key in alike else p)
-        classes = [(f, s, p, self.exact(s, None)) for (f, _), (s, p) in alike.items()]
         spent = prefix.paid + residual.cost[i] * sum(prefix.running.values())
+        if law and cutoff < residual.too_dear:
+            # Most prefixes are too dear, and showing that takes less than the exact OPT of their states.
+            enough = (cutoff - spent) / sum(law.values())
+            least = spent + sum([p * self.value(s, None, enough) for s, p in alike.values()])
+            if least >= cutoff:
+                yield least, prefix
+                return
+        classes = [(f, s, p, self.exact(s, None)) for (f, _), (s, p) in alike.items()]
         cuts = sorted({f for f, *_ in classes if r > 1 and prefix.low < f < prefix.high})
         for low, high in itertools.pairwise([prefix.low, *cuts, prefix.high]):
             leaving = [(s, p, self._known(s, r - 1)) for f, s, p, _ in classes if f >= high]
