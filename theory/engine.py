@@ -155,7 +155,7 @@ def _threshold_will_do(x: Instance, r: int, model: str, engine: str) -> bool:
     """OPT ≤ stopping ≤ threshold, and the last two agree for one round. Threshold has the faster engines."""
     if model != "stopping" or engine != "auto":
         return False
-    return r == 1 or (len(x.items) > 8 and solve(x, r).cost == solve(x).cost)
+    return r == 1 or (x.independent and len(x.items) > 12 and solve(x, r).cost == solve(x).cost)
 
 
 def _other_model(x: Instance, model: str, failure: Fraction) -> Any:

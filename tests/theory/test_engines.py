@@ -139,8 +139,9 @@ def test_one_element_and_many_items_needs_only_a_sort():
 
 @pytest.mark.parametrize("engine", ["reference", "kernel", "search"])
 @pytest.mark.parametrize("rounds", [None, 1, 2])
-def test_an_unchecked_infeasible_instance_is_refused(engine, rounds):
-    coins = [ag.Item(f"X{i}", 1, [("1/2", [i % 3]), ("1/2", [])]) for i in range(5)]
+@pytest.mark.parametrize("m", [1, 5])
+def test_an_unchecked_infeasible_instance_is_refused(engine, rounds, m):
+    coins = [ag.Item(f"X{i}", 9, [("1/2", [i % 3]), ("1/2", [])]) for i in range(m)]
     with pytest.raises(ag.InputError, match="infeasible"):
         ag.solve(ag.Instance(coins, check=False), rounds, engine=engine)
 

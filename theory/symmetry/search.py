@@ -66,7 +66,8 @@ class Search:
         return plan
 
     def value(self, state: State, r: int | None, cutoff: Rational) -> Rational:
-        if cutoff <= 2 * self.residual.dearest and (bound := self.residual.two_steps(state)) >= cutoff:
+        low = cutoff <= 2 * self.residual.dearest and cutoff < self.residual.too_dear
+        if low and (bound := self.residual.two_steps(state)) >= cutoff:
             return bound  # No canonical form is needed.
         key = (self.symmetry.key(state), r)
         bound, exact = self.table.get(key) or (self._known(state, r), False)
