@@ -29,6 +29,10 @@ def test_an_integer_and_its_text_are_one_element():
     assert ag.Instance(singletons([1, "1", "01"])).universe == (1, "01")
 
 
+def test_composed_and_decomposed_accents_are_one_element():
+    assert ag.Instance(singletons(["caf\u00e9", "cafe\u0301"])).Q == 1
+
+
 def test_a_function_gets_elements_as_they_were_spelt():
     worth = {"1": 2, 7: 1, ("a", "b"): 1}
     x = ag.Instance(singletons(worth), utility=lambda S: min(3, sum(worth[e] for e in S)))

@@ -2,6 +2,7 @@
 
 import numbers
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
@@ -16,11 +17,11 @@ _INTEGER = re.compile(r"0|-?[1-9][0-9]{0,17}")
 
 
 def element(given: object) -> Element:
-    """The one spelling of an element: 1 and "1" are the same."""
+    """The one spelling of an element: 1 and "1" are the same, and so are the two encodings of é."""
     if type(given) is int and abs(given) < 10**18:
         return given
     if isinstance(given, str):
-        return int(given) if _INTEGER.fullmatch(given) else str(given)
+        return int(given) if _INTEGER.fullmatch(given) else unicodedata.normalize("NFC", given)
     if isinstance(given, bool | float | None) or not isinstance(given, Hashable):
         raise InputError(f"{quoted(given)} is not an element", "Use an integer or a string.")
     if isinstance(given, numbers.Integral):
