@@ -16,6 +16,7 @@ __all__ = ["distributions", "instances"]
 
 UTILITIES = ("coverage", "weights", "demands", "table")
 _COSTS = st.sampled_from([1, 2, 3, 0, 5, Fraction(1, 2)])
+_WEIGHTS: st.SearchStrategy[Any] = st.sampled_from([1, 2, 3, Fraction(1, 2), 0])
 
 
 @st.composite
@@ -79,7 +80,7 @@ def _utilities(draw: st.DrawFn, kind: str, universe: range) -> Utility:
     if kind == "coverage":
         return Coverage()
     if kind == "weights":
-        return Coverage({e: draw(st.sampled_from([1, 2, 3, Fraction(1, 2), 0])) for e in universe})
+        return Coverage({e: draw(_WEIGHTS) for e in universe})
     if kind == "demands":
         return Demands({row: draw(st.integers(1, 3)) for row in universe})
     if kind != "table":
