@@ -146,7 +146,7 @@ def test_cp1252_comes_with_a_notice_but_broken_unicode_is_refused(load):
 
 def test_elements_that_look_alike_get_a_notice(load):
     with pytest.warns(ag.Notice, match="look alike"):
-        assert load('{"items": [{"outcomes": [{"covers": ["caf\u00e9", "cafe\u0301"]}]}]}').Q == 2
+        assert load('{"items": [{"outcomes": [{"covers": ["\ufb01n", "fin"]}]}]}').Q == 2
 
 
 def test_repairs_say_what_they_changed(load):
