@@ -18,7 +18,8 @@ def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
     cost, first, p, after, offset, loose, stop = g.cost, g.first, g.p, g.after, g.offset, g.loose, g.stop
     base, bits, unused = np.empty(len(p), np.int64), np.empty(len(p), np.int64), np.empty(_RUN, np.int64)
     option, best = np.empty((len(cost), _RUN)), np.empty(_RUN)
-    stay = np.empty(len(cost))
+    stay, swept = np.empty(len(cost)), g.swept
+    swept[0], swept[1] = 0, offset[end]
     for c in range(end - 1, -1, -1):
         for k in range(len(p)):
             base[k], bits[k] = offset[after[c, k]], loose[after[c, k]]
@@ -28,6 +29,7 @@ def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
         for start in range(offset[c], offset[c + 1], run):
             if stop[0]:
                 return
+            swept[0] += run
             for j in range(run):
                 unused[j], U = U | sure, (U - loose[c]) & loose[c]
                 best[j] = value[at(start + j)] if c >= may_end else np.inf

@@ -34,10 +34,12 @@ class Graph(NamedTuple):
     depth: Array  # The most times that f can still rise.
     level_start: Array  # By level: its first cover.
     stop: Array  # stop[0] is set from another thread, to make every kernel return.
+    swept: Array  # For that thread to show: the states done in the present sweep, and their total.
 
 
-def cover_graph(flat: Flat, stop: Array, most_covers: int, most_states: int) -> tuple[Graph, Array, Array]:
+def cover_graph(flat: Flat, signals: Array, most_covers: int, most_states: int) -> tuple[Graph, Array, Array]:
     """The graph, each cover's words, and f on each level."""
+    stop, swept = signals[:1], signals[1:]
     rows = np.array([words for item in flat.outcomes for words in item], np.int64)
     first = np.cumsum([0, *map(len, flat.outcomes)])
     worth = np.array(flat.worth, np.int64)
@@ -61,7 +63,19 @@ def cover_graph(flat: Flat, stop: Array, most_covers: int, most_states: int) -> 
     ]
     twins = np.array(flat.twins, np.int64)
     graph = Graph(
-        cost, first, twins, np.array(p), after, opened[order], loose, offset, level, depth, level_start, stop
+        cost,
+        first,
+        twins,
+        np.array(p),
+        after,
+        opened[order],
+        loose,
+        offset,
+        level,
+        depth,
+        level_start,
+        stop,
+        swept,
     )
     return graph, words[order], values
 

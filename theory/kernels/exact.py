@@ -11,7 +11,6 @@ from fractions import Fraction
 from adaptgap.theory.kernels.covers import Array
 from adaptgap.theory.kernels.flat import Flat, Words
 from adaptgap.theory.kernels.proposals import Proposals
-from adaptgap.theory.limits import report
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import State
 from adaptgap.theory.model.policy import Round
@@ -34,8 +33,8 @@ class Covers(dict[int, tuple[int, int, int, list[int]]]):
 
 
 class Exact:
-    def __init__(self, flat: Flat, stop: Array, most_covers: int | None, most_states: int | None) -> None:
-        self.flat, self.proposals = flat, Proposals(flat, stop, most_covers, most_states)
+    def __init__(self, flat: Flat, signals: Array, most_covers: int | None, most_states: int | None) -> None:
+        self.flat, self.proposals = flat, Proposals(flat, signals, most_covers, most_states)
         self.covers, self.goal = Covers(self.proposals), self.proposals.covers - 1
         self.D = math.prod(flat.denominators)
         first = self.proposals.g.first.tolist()
@@ -71,7 +70,7 @@ class Exact:
     def _opt(self, c: int, U: int) -> int:
         if known := self.adaptive.get((c, U)):
             return known[0]
-        self._tick(len(self.adaptive))
+        self.proposals.go_on()
         covers, after, options = self.covers, self.covers[c][3], []
         for i in members(self.proposals.items(c, U)):
             rest, total = U & ~(1 << i), 0
@@ -90,7 +89,6 @@ class Exact:
         if r >= depth or r >= U.bit_count():
             return self._opt(c, U)
         if (c, U, r) not in self.limited:
-            self._tick(len(self.limited))
             self.limited[c, U, r] = self._shortest_path(c, U, r)
         return self.limited[c, U, r][0]
 
@@ -132,8 +130,3 @@ class Exact:
                 result[after[k]] += mass * weight
         result.pop(self.goal, None)
         return result
-
-    def _tick(self, done: int) -> None:
-        if done % 256 == 255:
-            self.proposals.go_on()
-            report("states settled exactly:", len(self.adaptive) + len(self.limited))

@@ -13,7 +13,7 @@ import numpy as np
 from adaptgap.theory.kernels import bellman, orderings, rounds
 from adaptgap.theory.kernels.covers import Array, Graph, cover_graph
 from adaptgap.theory.kernels.flat import Declined, Flat
-from adaptgap.theory.limits import memory_left, report
+from adaptgap.theory.limits import memory_left
 
 Edge = tuple[int, int, int]
 """A threshold's level, a prefix as a mask, and the next item."""
@@ -29,7 +29,7 @@ class Stopped(Exception):
 
 
 class Proposals:
-    def __init__(self, flat: Flat, stop: Array, most_covers: int | None, most_states: int | None) -> None:
+    def __init__(self, flat: Flat, signals: Array, most_covers: int | None, most_states: int | None) -> None:
         m, outcomes = len(flat.outcomes), sum(map(len, flat.outcomes))
         room = int(min(memory_left(), 2.0**60))
         per_cover = 4 * (
@@ -37,7 +37,9 @@ class Proposals:
         )  # With room to grow and to sort.
         most = min(room // per_cover, most_covers or 1 << 30)
         self.g: Graph
-        self.g, self.words, self.values = cover_graph(flat, stop, most, min(room // 9, most_states or room))
+        self.g, self.words, self.values = cover_graph(
+            flat, signals, most, min(room // 9, most_states or room)
+        )
         self.covers, self.states = len(self.g.open), int(self.g.offset[-1])
         # The longest chain: m items, each summing over a law. A* may add that error again at each item.
         chain = m * (self.covers * max(map(len, flat.outcomes)) + 8)
@@ -65,7 +67,6 @@ class Proposals:
 
     @cached_property
     def opt(self) -> Array:
-        report(f"OPT: a table of {self.states:,} states")
         value = self._table(1, self.states)[0]
         bellman.sweep(self.g, value, self.covers - 1, self.covers)
         self.go_on()
@@ -89,7 +90,6 @@ class Proposals:
 
     def _with_another_round(self, old: rounds.Bounds | None) -> rounds.Bounds:
         g, r = self.g, 1 if old is None else len(old.floor) + 1
-        report(f"OPT_{r + 1}: lower bounds on {self.states:,} states")
         start, length = np.zeros(len(g.level_start), np.int64), 0
         for low, high in self._bands:
             start[low : high + 1], length = length, length + self._below(high)

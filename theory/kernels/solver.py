@@ -6,6 +6,7 @@ a second thread, while the caller's thread watches the limits and can always lea
 
 import contextvars
 import threading
+from array import array
 from concurrent.futures import Future, wait
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -26,25 +27,27 @@ class Kernels:
     def __init__(self, flat: Flat) -> None:
         self.flat = flat
         self.exact: Exact | None = None
+        self.signals = array("q")  # Shared with the kernels: their `stop` and their `swept`.
         self.most_covers: int | None = None  # By default, as many as fit.
         self.most_states: int | None = None
 
     def cost(self, r: int | None) -> Fraction:
         # Tables that an interruption leaves half filled must never be read, so they are taken out here.
         exact, self.exact = self.exact, None
-        stop = bytearray(1) if exact is None else exact.proposals.g.stop
+        if exact is None:
+            self.signals = array("q", [0, 0, 0])
         result: Future[tuple[Exact, Fraction]] = Future()
-        job = (self._work, exact, r, stop, result)
+        job = (self._work, exact, r, self.signals, result)
         worker = threading.Thread(target=contextvars.copy_context().run, args=job, daemon=True)
         try:
             worker.start()
             while not wait([result], timeout=0.03).done:
                 enforce()
-                if not Kernels.loaded:
-                    report("loading the kernels (the first run on a machine compiles them)")
+                self._report("OPT" if r is None else f"OPT_{r}")
         except BaseException:
-            stop[0] = 1
-            worker.join(timeout=0.3)
+            self.signals[0] = 1
+            if worker.is_alive():
+                worker.join(timeout=0.3)
             raise
         self.exact, value = result.result()
         return value
@@ -54,14 +57,21 @@ class Kernels:
         assert self.exact is not None
         return self.exact.plan
 
-    def _work(self, exact: "Exact | None", r: int | None, stop: Any, result: Future[Any]) -> None:
+    def _report(self, what: str) -> None:
+        _, done, total = self.signals
+        if done < total:
+            report(f"{what}: states", done, total)
+        else:
+            report(f"{what}: in the kernels, which are compiled at their first use on a machine")
+
+    def _work(self, exact: "Exact | None", r: int | None, signals: Any, result: Future[Any]) -> None:
         try:
             import numpy as np
 
             from adaptgap.theory.kernels.exact import Exact
 
             exact = exact or Exact(
-                self.flat, np.frombuffer(stop, np.uint8), self.most_covers, self.most_states
+                self.flat, np.frombuffer(signals, np.int64), self.most_covers, self.most_states
             )
             Kernels.loaded = True
             result.set_result((exact, exact.cost(r)))
