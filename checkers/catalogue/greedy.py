@@ -1,8 +1,6 @@
 """The published bounds on adaptive greedy: two that are true, and two that are not."""
 
 import itertools
-import math
-from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
@@ -10,10 +8,10 @@ from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, Premised, 
 from adaptgap.checkers.domains import Joined, Listed
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Sweep, Witness
+from adaptgap.instances.records.bits import from_bits
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.laws import scaled
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.utility import Function
 
 
@@ -33,16 +31,10 @@ def bound(text: str) -> Premised:
 
 def hidden_bits(chances: Mapping[str, Fraction], items: list[tuple[str, int]], sure: int) -> Instance:
     """Q = 1. Each item is some independent bits and a cost, and succeeds if one of its bits is set."""
-    worlds: dict[tuple[str, ...], Fraction] = defaultdict(Fraction)
-    for bits in itertools.product((True, False), repeat=len(chances)):
-        on = set(itertools.compress(chances, bits))
-        row = tuple("yes" if on.intersection(own) else "no" for own, _ in items)
-        worlds[row] += math.prod(p if bit in on else 1 - p for bit, p in chances.items())
-    outcomes = [Outcome(covers=[1], name="yes"), Outcome(name="no")]
-    risky = [Item(f"X{i}", cost, outcomes) for i, (_, cost) in enumerate(items, 1)]
-    names = [item.name for item in risky]
-    scenarios = [Scenario(p, dict(zip(names, row, strict=True))) for row, p in worlds.items()]
-    return Instance([*risky, Item("sure", sure, outcomes[:1])], scenarios=scenarios)
+    named = {f"X{i}": item for i, item in enumerate(items, 1)}
+    costs = {name: cost for name, (_, cost) in named.items()} | {"sure": sure}
+    bits = [(p, [name for name, (own, _) in named.items() if bit in own]) for bit, p in chances.items()]
+    return from_bits({"costs": costs, "bits": bits})
 
 
 def lure() -> Instance:
