@@ -78,7 +78,7 @@ def _attempts(x: Instance, r: int | None, symmetry: bool | None) -> Iterator[Att
                 yield "search", _search(x, True), 3000
             compiled.most_covers, compiled.most_states = 30_000, 10**8
             yield "kernel", compiled, math.inf
-        if compiled and 5 * kinds_of_items(x) > m:  # So mild a symmetry may gain less than compiled code.
+        if compiled and 5 * _kinds(x) > m:  # So mild a symmetry may gain less than compiled code.
             yield "search", _search(x, True), 10_000
             compiled.most_covers = compiled.most_states = None
             yield "kernel", compiled, math.inf
@@ -142,11 +142,16 @@ def _search(x: Instance, symmetry: bool) -> Solver:
 
 def _is_symmetric(x: Instance) -> bool:
     """Whether so many items look alike that canonical forms are likely to repay their cost."""
-    if "symmetric" not in x.memo:
+    return 3 * _kinds(x) <= 2 * len(x.items)
+
+
+def _kinds(x: Instance) -> int:
+    """How many items can be told apart. All count as unlike if a glance shows that most are."""
+    if "kinds" not in x.memo:
         looks = {(i.cost, *sorted(p for _, p in c)) for i, c in zip(x.items, x.chances, strict=True)}
         likely = 3 * len(looks) <= 2 * len(x.items) and len(x.scenarios or ()) <= 2000
-        x.memo["symmetric"] = likely and 3 * kinds_of_items(x) <= 2 * len(x.items)
-    return x.memo["symmetric"]
+        x.memo["kinds"] = kinds_of_items(x) if likely else len(x.items)
+    return x.memo["kinds"]
 
 
 def _all_or_nothing(x: Instance) -> bool:
