@@ -14,7 +14,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from adaptgap.theory.errors import InputError
 from adaptgap.theory.limits import checkpoint, report
 from adaptgap.theory.model.instance import Instance, State
 from adaptgap.theory.model.policy import Policy, Position, Round, Seen
@@ -38,8 +37,6 @@ Opening = tuple[Order, Point, list[Front]]
 
 class FailingBatch:
     def __init__(self, x: Instance, failure: Fraction) -> None:
-        if failure >= 1:
-            raise InputError("it is a probability that must be below 1", "Give one like 1/10.", "failure")
         self.x, self.failure, self.graph = x, failure, bound_of(x).graph
         self._solved: dict[tuple[State, int], tuple[Fraction, Plan]] = {}
 
