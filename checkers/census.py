@@ -15,7 +15,7 @@ from adaptgap.instances.enumeration.orderly import Part
 from adaptgap.instances.enumeration.shape import Shape, instance_of, plain_rows
 from adaptgap.theory.atomic import PathLike
 from adaptgap.theory.engine import solve
-from adaptgap.theory.errors import InputError, LimitReached, notice, quoted, suggestion
+from adaptgap.theory.errors import STOPS, InputError, notice, quoted, suggestion
 from adaptgap.theory.limits import report
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.numbers import text
@@ -87,7 +87,7 @@ def census(
             for _, tally in tallies:
                 result = quietly(_merged, result, tally)
                 report("census", result.classes, total if total < 1e300 else None)
-    except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
+    except STOPS as stop:
         vars(stop)["partial"] = result
         raise
     if result.classes != total:

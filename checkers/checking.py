@@ -20,7 +20,7 @@ from adaptgap.checkers.sweeps import Sweep
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.atomic import PathLike
-from adaptgap.theory.errors import InputError, LimitReached, notice, quoted, suggestion
+from adaptgap.theory.errors import STOPS, InputError, notice, quoted, suggestion
 from adaptgap.theory.limits import budget, limits
 from adaptgap.theory.model.instance import Instance
 
@@ -68,7 +68,7 @@ def check(
         for number, group in enumerate(_groups(plans)):
             folder = None if resume is None else Path(resume, str(number))
             _run(group, job=job, jobs=jobs, scheduler=scheduler, resume=folder)
-    except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
+    except STOPS as stop:
         # A new context has no limits, so what is known can still be put into words.
         vars(stop)["partial"] = contextvars.Context().run(_verdicts, plans)
         raise

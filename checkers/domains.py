@@ -1,15 +1,14 @@
 """The finite sets of instances that a sweep can run over."""
 
 import hashlib
-import itertools
 import json
 import random
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from adaptgap.checkers.methods import counted
+from adaptgap.instances.families import distribution
 from adaptgap.theory.errors import listed
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome
@@ -203,8 +202,5 @@ def _random(
 
 def _outcomes(rng: random.Random, sets: Sequence[set[int]], denominator: int) -> list[Outcome]:
     distinct = list(dict.fromkeys(map(frozenset, sets)))
-    cuts = {0, denominator}
-    while len(cuts) <= len(distinct):
-        cuts.add(rng.randrange(1, denominator))
-    shares = [Fraction(b - a, denominator) for a, b in itertools.pairwise(sorted(cuts))]
+    shares = distribution(rng, len(distinct), denominator)
     return [Outcome(p, covers) for p, covers in zip(shares, distinct, strict=True)]

@@ -84,19 +84,19 @@ def random(
         cost = rng.randint(1, max_cost)
         if scenarios:
             return Item(name, cost, [outcome(None, f"o{o + 1}") for o in range(k)])
-        return Item(name, cost, [outcome(p, None) for p in _distribution(rng, k, d)])
+        return Item(name, cost, [outcome(p, None) for p in distribution(rng, k, d)])
 
     drawn = [item(f"X{i}") for i in range(1, m)]
     worlds = None
     if scenarios:
-        chances = _distribution(rng, scenarios, d * scenarios)
+        chances = distribution(rng, scenarios, d * scenarios)
         worlds = [Scenario(p, {i.name: f"o{rng.randint(1, k)}" for i in drawn}) for p in chances]
     everything = Outcome(None, universe) if utility is None else Outcome(None, adds=utility.demands)
     sure = Item("all", max_cost * m, [everything])
     return Instance([*drawn, sure], utility=utility, scenarios=worlds, name=label, check=False)
 
 
-def _distribution(rng: Random, size: int, denominator: int) -> list[Fraction]:
+def distribution(rng: Random, size: int, denominator: int) -> list[Fraction]:
     """Uniform among the ways to write 1 as `size` positive multiples of 1/denominator."""
     cuts: set[int] = set()
     while len(cuts) < size - 1:

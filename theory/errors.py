@@ -26,6 +26,10 @@ class LimitReached(Exception):
         self.reason, self.partial = reason, partial
 
 
+STOPS = (LimitReached, KeyboardInterrupt, MemoryError)
+"""What ends work early. Whoever catches one says what is known so far."""
+
+
 class Notice(UserWarning):
     """Something the user should know: a repair that was asked for, or a check that was not made."""
 

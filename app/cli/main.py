@@ -13,7 +13,7 @@ import typer
 
 from adaptgap import __version__
 from adaptgap.cli import output
-from adaptgap.theory.errors import InputError, Notice
+from adaptgap.theory.errors import STOPS, InputError, Notice
 
 COMMANDS = (
     *("solve", "evaluate", "run", "lp", "formula"),
@@ -60,7 +60,7 @@ def _stoppable(command: Callable[..., None]) -> Callable[..., None]:
     def run(**arguments: Any) -> None:
         try:
             command(**arguments)
-        except output.STOPS as stop:
+        except STOPS as stop:
             output.emit_partial(stop, {}, [], arguments.get("as_json", False))
 
     return run

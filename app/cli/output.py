@@ -12,7 +12,6 @@ from adaptgap.theory.errors import LimitReached, printable
 from adaptgap.theory.numbers import text
 
 Stop = LimitReached | KeyboardInterrupt | MemoryError
-STOPS = (LimitReached, KeyboardInterrupt, MemoryError)
 
 
 def emit(data: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None:

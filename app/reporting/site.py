@@ -16,7 +16,7 @@ from adaptgap.instances.enumeration import Shape
 from adaptgap.reporting import fragments
 from adaptgap.reporting.page import Exhibit, instances_of, page
 from adaptgap.theory import atomic, limits
-from adaptgap.theory.errors import InputError, LimitReached
+from adaptgap.theory.errors import STOPS, InputError
 
 __all__ = ["Report", "report"]
 
@@ -59,7 +59,7 @@ def report(folder: atomic.PathLike, *, claims: Sequence[Any] = (), jobs: int = 1
         for number, name in enumerate(_FIGURES):
             limits.report("report: figures", number, len(_FIGURES))
             exhibits.append(_exhibit(root, name))
-    except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
+    except STOPS as stop:
         if not result.verdicts:
             result.verdicts = getattr(stop, "partial", None) or []
         # A new context has no limits, so what is known can still be written.

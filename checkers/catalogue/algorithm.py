@@ -3,8 +3,13 @@
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.catalogue.common import CENSUS, PAPER, WEAK, independent
-from adaptgap.checkers.claims import Judgement, assume, at_most
+from adaptgap.checkers.catalogue.common import (
+    CENSUS,
+    PAPER,
+    WEAK,
+    assume_independence_and_a_goal,
+)
+from adaptgap.checkers.claims import Judgement, at_most
 from adaptgap.checkers.domains import Joined
 from adaptgap.checkers.inequality_numbers import apply, lower_bound
 from adaptgap.checkers.methods import Statement
@@ -34,8 +39,7 @@ def ratio_row(case: tuple[str, int]) -> dict[str, Any]:
 
 
 def phases_halve(x: Instance, share: Fraction = Fraction(1, 2)) -> Judgement:
-    assume(x.independent, independent(x))
-    assume(x.Q > 0, "the goal is 0")
+    assume_independence_and_a_goal(x)
     left = max(halving(x, r) for r in (1, 2))
     return at_most(left, share, "a phase leaves the round some chance to go on" if left else "")
 

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
-from adaptgap.checkers.claims import InequalityClaim, Judgement
+from adaptgap.checkers.claims import InequalityClaim, Judgement, assume
 from adaptgap.checkers.domains import Joined, Listed
 from adaptgap.instances.edifice.construction import singletons
 from adaptgap.instances.enumeration import Shape
@@ -12,6 +12,7 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
 
 PAPER = "Agarwal, Assadi and Khanna (2019)"
+NO_GOAL = "the goal is 0"
 COULD_FAIL = "buying every item would break the bound"
 
 CENSUS = Shape(items=3, elements=2, costs=(1, 2))
@@ -46,6 +47,11 @@ Premise = Callable[[Instance], str]
 
 def independent(x: Instance) -> str:
     return "" if x.independent else "the items are given by scenarios, and the statement needs independence"
+
+
+def assume_independence_and_a_goal(x: Instance) -> None:
+    assume(x.independent, independent(x))
+    assume(x.Q > 0, NO_GOAL)
 
 
 class Premised(InequalityClaim):

@@ -10,16 +10,17 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from adaptgap.checkers.catalogue.common import (
+    NO_GOAL,
     PAPER,
     SMALL,
     UNEVEN,
     WEAK,
     arcs,
+    assume_independence_and_a_goal,
     could_fail,
-    independent,
     worst_of,
 )
-from adaptgap.checkers.claims import Judgement, assume, at_most
+from adaptgap.checkers.claims import Judgement, at_most
 from adaptgap.checkers.domains import Joined
 from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.methods import Statement
@@ -28,26 +29,21 @@ from adaptgap.checkers.proofs.proof import Proof
 from adaptgap.checkers.proofs.symbolic import subsets
 from adaptgap.checkers.sweeps import Sweep
 from adaptgap.theory.algorithms import F, non_adapt_greedy, select_law
+from adaptgap.theory.algorithms.selection import cost_of
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import braces
 
 P, OPT = Quantity("lp", Fraction(2)).value, Quantity("opt").value
 Ratio = Fraction | int
-_NO_GOAL = "the goal is 0"
-
-
-def _require_premises(x: Instance) -> None:
-    assume(x.independent, independent(x))
-    assume(x.Q > 0, _NO_GOAL)
 
 
 def _cost(x: Instance, names: Any) -> Fraction:
-    return sum((x.items[x.index(name)].cost for name in names), Fraction(0))
+    return cost_of(x, map(x.index, names))
 
 
 def lemma_4_5(x: Instance, factor: Ratio = 2) -> Judgement:
-    _require_premises(x)
+    assume_independence_and_a_goal(x)
     picks, bound = non_adapt_greedy(x).items or (), P(x)
     values = [F(x, picks[:k]) for k in range(len(picks) + 1)]
     note = "greedy picks more than one item" if len(picks) > 1 else ""
@@ -56,17 +52,17 @@ def lemma_4_5(x: Instance, factor: Ratio = 2) -> Judgement:
         left, right = _cost(x, [picks[k]]) * (x.Q - factor * values[k]), bound * (values[k + 1] - values[k])
         return at_most(left, right, note, f"at pick {k + 1}, ")
 
-    return worst_of(map(judged, range(len(picks))), _NO_GOAL)
+    return worst_of(map(judged, range(len(picks))), NO_GOAL)
 
 
 def lemma_4_4(x: Instance, constant: Ratio = 3) -> Judgement:
-    _require_premises(x)
+    assume_independence_and_a_goal(x)
     bound = constant * P(x)
     return at_most(non_adapt_greedy(x, ties="worst").cost, bound, could_fail(x, bound))
 
 
 def theorem_2(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(1, 3)) -> Judgement:
-    _require_premises(x)
+    assume_independence_and_a_goal(x)
     run, bound = non_adapt_greedy(x, ties="worst"), constant * OPT(x)
     covers = at_most(share * x.Q, F(x, run.items or ()), where="for F(A), ")
     # Greedy stops as soon as it may, so the ratio worth showing is that of the cost.
@@ -84,7 +80,7 @@ class Selection(NamedTuple):
 
 
 def selections(x: Instance) -> Iterator[Selection]:
-    _require_premises(x)
+    assume_independence_and_a_goal(x)
     value = functools.cache(lambda names: F(x, names))
     for S in subsets(item.name for item in x.items):
         checkpoint()
@@ -105,17 +101,15 @@ def _reduces(s: Selection, share: Ratio) -> Judgement:
 
 
 def claim_4_6(x: Instance, constant: Ratio = 3) -> Judgement:
-    return worst_of((_cheap(x, s, constant) for s in selections(x)), _NO_GOAL)
+    return worst_of((_cheap(x, s, constant) for s in selections(x)), NO_GOAL)
 
 
 def lemma_4_7(x: Instance, share: Ratio = Fraction(5, 6)) -> Judgement:
-    return worst_of((_reduces(s, share) for s in selections(x)), _NO_GOAL)
+    return worst_of((_reduces(s, share) for s in selections(x)), NO_GOAL)
 
 
 def theorem_1(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(5, 6)) -> Judgement:
-    return worst_of(
-        (j for s in selections(x) for j in (_cheap(x, s, constant), _reduces(s, share))), _NO_GOAL
-    )
+    return worst_of((j for s in selections(x) for j in (_cheap(x, s, constant), _reduces(s, share))), NO_GOAL)
 
 
 def arithmetic_of_4_4(early: Ratio = 1, last: Ratio = 2) -> Iterator[Comparison]:

@@ -10,8 +10,9 @@ from adaptgap.checkers.formulas.forms import Form, Formula, Piece, number
 from adaptgap.checkers.formulas.parametric import Parametric
 from adaptgap.checkers.formulas.piecewise import ZERO
 from adaptgap.checkers.formulas.roots import between
-from adaptgap.checkers.formulas.template import Part, Template, as_fraction
+from adaptgap.checkers.formulas.template import Part, Template
 from adaptgap.theory.engine import solve
+from adaptgap.theory.rationals import as_fraction
 
 
 def envelopes(template: Template, rounds: Sequence[int]) -> Iterator[Formula]:

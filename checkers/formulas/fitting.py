@@ -16,6 +16,7 @@ from adaptgap.theory.engine import gap, solve
 from adaptgap.theory.errors import InputError, LimitReached, listed, located
 from adaptgap.theory.limits import checkpoint, limits, report
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.rationals import as_fmpq
 
 MAX_CASES = 12
 MAX_COEFFICIENTS = 7
@@ -42,18 +43,14 @@ def fit(cases: Cases) -> Fit | None:
         for size in range(1, min(MAX_COEFFICIENTS, len(values) - count) + 1):
             seen, held_out = values[-count - size : -count], values[-count:]
             for degree_below in range(size):
-                found = _interpolated([(v, _fmpq(cases[v])) for v in seen], degree_below)
+                found = _interpolated([(v, as_fmpq(cases[v])) for v in seen], degree_below)
                 if found and all(_passes(*found, v, cases[v]) for v in seen + held_out):
                     return Fit(*found, seen, held_out)
     return None
 
 
-def _fmpq(number: Fraction) -> fmpq:
-    return fmpq(number.numerator, number.denominator)
-
-
 def _passes(above: Polynomial, below: Polynomial, v: int, value: Fraction) -> bool:
-    return below(v) != 0 and above(v) == below(v) * _fmpq(value)
+    return below(v) != 0 and above(v) == below(v) * as_fmpq(value)
 
 
 def _interpolated(points: Sequence[tuple[int, fmpq]], degree: int) -> tuple[Polynomial, Polynomial] | None:
@@ -131,7 +128,7 @@ def _form(cases: Cases, found: Fit | None) -> Form:
         return ()
     one = fmpq_poly([1])
     early = [
-        Piece(rational(v), rational(v), one * _fmpq(y), one) for v, y in cases.items() if v < found.seen[0]
+        Piece(rational(v), rational(v), one * as_fmpq(y), one) for v, y in cases.items() if v < found.seen[0]
     ]
     return [*early, Piece(rational(found.seen[0]), None, found.above, found.below)]
 

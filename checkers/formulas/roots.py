@@ -8,9 +8,9 @@ from typing import Any
 from flint import fmpq, fmpq_poly
 
 from adaptgap.theory.limits import checkpoint
+from adaptgap.theory.rationals import Rational
 
 Polynomial = Any  # flint's fmpq_poly.
-Rational = Any  # flint's fmpq.
 
 
 @dataclass(unsafe_hash=True)

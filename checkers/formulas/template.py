@@ -13,13 +13,14 @@ from flint import fmpq_poly
 from adaptgap.checkers.formulas import expressions
 from adaptgap.checkers.formulas.expressions import Ratio, constant, polynomials
 from adaptgap.checkers.formulas.piecewise import ZERO, Interval
-from adaptgap.checkers.formulas.roots import Polynomial, Rational, between, real_roots
+from adaptgap.checkers.formulas.roots import Polynomial, between, real_roots
 from adaptgap.instances.files import from_dict
 from adaptgap.theory.errors import InputError, Notice, located, notice, quoted
 from adaptgap.theory.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.numbers import exact
+from adaptgap.theory.rationals import Rational, as_fraction
 from adaptgap.theory.reference.graph import Graph, Weights, whole_weights
 
 Key = tuple[str, int, int]
@@ -143,10 +144,6 @@ class Template:
                 mass=lambda alive: sum((masses[k] for k in members(alive)), ZERO)
             )
         return Graph(x, weights), *_cleared(costs, t)
-
-
-def as_fraction(number: Rational) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
 
 
 def _cleared(values: Sequence[Ratio], t: Rational) -> tuple[list[Polynomial], Polynomial]:

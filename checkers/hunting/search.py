@@ -15,7 +15,7 @@ from adaptgap.checkers.hunting.shrinking import MAX_SECONDS, shrink
 from adaptgap.checkers.hunting.spaces import Space, decided, refutes
 from adaptgap.checkers.scaling import quietly, run_tasks
 from adaptgap.theory.atomic import PathLike
-from adaptgap.theory.errors import InputError, LimitReached, quoted
+from adaptgap.theory.errors import STOPS, InputError, quoted
 from adaptgap.theory.limits import report
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.numbers import decimal
@@ -98,7 +98,7 @@ def hunt(
         return replace(
             found, smallest=shrink(found.witness, statement, space=space, goal=goal, seconds=shrink_seconds)
         )
-    except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
+    except STOPS as stop:
         shrunk = getattr(stop, "partial", None) if judge.settled else None
         vars(stop)["partial"] = replace(
             judge.result, smallest=shrunk if isinstance(shrunk, Instance) else None

@@ -8,7 +8,7 @@ from adaptgap.checkers.claims import Claim, as_claim
 from adaptgap.checkers.hunting.simpler import PASSES, size
 from adaptgap.checkers.hunting.spaces import Space, decided, refutes
 from adaptgap.checkers.scaling import quietly
-from adaptgap.theory.errors import InputError, LimitReached
+from adaptgap.theory.errors import STOPS, InputError, LimitReached
 from adaptgap.theory.limits import checkpoint, limits, report
 from adaptgap.theory.model.instance import Instance
 
@@ -44,7 +44,7 @@ def shrink(
                     report(f"shrinking: {len(smallest.items)} items, {len(smallest.universe)} elements")
                     while simpler := quietly(_step, smallest, simplify, statement, where):
                         smallest = simpler
-    except (LimitReached, KeyboardInterrupt, MemoryError) as stop:
+    except STOPS as stop:
         if not isinstance(stop, LimitReached) or time.monotonic() < started + seconds:
             vars(stop)["partial"] = smallest
             raise

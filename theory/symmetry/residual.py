@@ -3,9 +3,8 @@
 import operator
 from collections import defaultdict
 from collections.abc import Callable
-from fractions import Fraction
 from functools import lru_cache, reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flint import fmpq
 
@@ -13,18 +12,10 @@ from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance, State
 from adaptgap.theory.model.sets import mask_of
 from adaptgap.theory.model.utility import Cover, Coverage
+from adaptgap.theory.rationals import Rational, as_fmpq
 
-Rational = Any  # An fmpq.
 Law = dict[State, Rational]
 ZERO = fmpq(0)
-
-
-def rational(number: Fraction) -> Rational:
-    return fmpq(number.numerator, number.denominator)
-
-
-def fraction(number: Rational) -> Fraction:
-    return Fraction(int(number.p), int(number.q))
 
 
 class Option(NamedTuple):
@@ -42,13 +33,13 @@ class Option(NamedTuple):
 
 class Residual:
     def __init__(self, x: Instance) -> None:
-        self.x, self.Q = x, rational(x.Q)
-        self.cost = [rational(item.cost) for item in x.items]
+        self.x, self.Q = x, as_fmpq(x.Q)
+        self.cost = [as_fmpq(item.cost) for item in x.items]
         self.dearest = max(self.cost)
         self.too_dear = sum(self.cost, ZERO) + 1
-        self.f = lru_cache(1 << 18)(lambda cover: rational(x.f(cover)))
+        self.f = lru_cache(1 << 18)(lambda cover: as_fmpq(x.f(cover)))
         self._chances = [
-            [(rational(p), covers[o]) for o, p in chances]
+            [(as_fmpq(p), covers[o]) for o, p in chances]
             for chances, covers in zip(x.chances, x.covers, strict=True)
         ]
         self._needed, self._reach = 0, []
@@ -100,7 +91,7 @@ class Residual:
         merged: dict[tuple[Cover, int], Rational] = defaultdict(int)
         if alive:
             for p, _, later in self.x.branches(State(0, cover, alive), i):
-                merged[later.cover, later.alive] += rational(p)
+                merged[later.cover, later.alive] += as_fmpq(p)
         else:
             for p, added in self._chances[i]:
                 merged[self.x.valuation.join(cover, added), 0] += p

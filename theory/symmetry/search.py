@@ -16,8 +16,9 @@ from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance, State
 from adaptgap.theory.model.policy import Plan, Round
 from adaptgap.theory.model.sets import mask_of
+from adaptgap.theory.rationals import Rational, as_fraction
 from adaptgap.theory.symmetry.canonical import Canonical, Plain
-from adaptgap.theory.symmetry.residual import ZERO, Law, Option, Rational, Residual, fraction
+from adaptgap.theory.symmetry.residual import ZERO, Law, Option, Residual
 
 
 class Prefix(NamedTuple):
@@ -41,7 +42,7 @@ class Search:
         self.proved: dict[int | None, Fraction] = {}  # Lower bounds at the start, by rounds.
 
     def cost(self, r: int | None) -> Fraction:
-        return fraction(self.exact(self.x.start, r))
+        return as_fraction(self.exact(self.x.start, r))
 
     def exact(self, state: State, r: int | None) -> Rational:
         """Raise the cutoff step by step, so that no part of the search runs without one."""
@@ -52,7 +53,7 @@ class Search:
             if bound < cutoff:
                 return bound
             if state == self.x.start:
-                self.proved[r] = fraction(bound)
+                self.proved[r] = as_fraction(bound)
 
     def planner(self) -> Plan:
         def plan(state: State, r: int | None) -> Round:
@@ -148,7 +149,7 @@ class Search:
                 raised = self._refined(bound, prefix.leaving, r - 1, cutoff)
                 push(raised, prefix._replace(paid=prefix.paid + raised - bound, leaving=[]))
             elif not prefix.running:
-                return bound, Round(prefix.order, fraction(prefix.high))
+                return bound, Round(prefix.order, as_fraction(prefix.high))
             else:
                 ranges.append((prefix.low, prefix.high))
                 for option in self.symmetry.choices(state, items):

@@ -5,7 +5,7 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.errors import InputError
+from adaptgap.theory.errors import STOPS, InputError
 from adaptgap.theory.numbers import text, with_decimal
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ def command(
                 output.emit({"shape": shape.to_dict(), "classes": classes}, [f"{classes:,} classes"], as_json)
                 return
             result = census(shape, wanted, engine=engine, jobs=jobs, scheduler=scheduler, resume=resume)
-    except output.STOPS as stop:
+    except STOPS as stop:
         if (known := getattr(stop, "partial", None)) is None:
             raise
         output.emit_partial(stop, _data(known), _lines(known), as_json)

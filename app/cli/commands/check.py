@@ -13,7 +13,7 @@ import typer
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.theory.atomic import require_folder
-from adaptgap.theory.errors import InputError, LimitReached
+from adaptgap.theory.errors import STOPS, InputError, LimitReached
 
 if TYPE_CHECKING:
     from adaptgap.checkers.verdicts import Verdict
@@ -85,7 +85,7 @@ def command(
             verdicts = check(*claims or (), on=x, shape=shape, samples=samples, seed=seed, **where)
             saved += _save_witness(verdicts, witness)
             saved += _save_certificate(verdicts, certificate)
-    except output.STOPS as stop:
+    except STOPS as stop:
         if not verdicts:
             verdicts = getattr(stop, "partial", None) or []
             saved += _save_witness(verdicts, witness)

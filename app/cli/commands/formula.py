@@ -7,6 +7,7 @@ import typer
 from adaptgap.checkers import formulas
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
+from adaptgap.theory.errors import STOPS
 from adaptgap.theory.numbers import text
 
 if TYPE_CHECKING:
@@ -43,7 +44,7 @@ def command(
                 source, wanted, seconds=seconds, normalize=normalize, backstop=backstop
             ):
                 found = stage
-    except output.STOPS as stop:
+    except STOPS as stop:
         if found is None:
             raise
         output.emit_partial(stop, _data(found) if as_json else {}, [] if as_json else _lines(found), as_json)

@@ -9,7 +9,7 @@ import typer
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.theory.atomic import require_folder
-from adaptgap.theory.errors import InputError, quoted, suggestion
+from adaptgap.theory.errors import STOPS, InputError, quoted, suggestion
 
 if TYPE_CHECKING:
     from adaptgap.checkers.claims import Claim
@@ -85,7 +85,7 @@ def command(
                     run.update(shrink(found.witness, one, space=space, goal=goal, seconds=limit))
             run.save_smallest()
             run.certify()
-    except output.STOPS as stop:
+    except STOPS as stop:
         run.update(getattr(stop, "partial", None))
         run.save_smallest()
         output.emit_partial(stop, run.data(), run.lines(), as_json)

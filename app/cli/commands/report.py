@@ -10,7 +10,7 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.errors import LimitReached
+from adaptgap.theory.errors import STOPS, LimitReached
 
 if TYPE_CHECKING:
     from adaptgap.reporting.site import Report
@@ -41,7 +41,7 @@ def command(
     try:
         with supervised(time_limit, memory_limit), redirect_stdout(sys.stderr):
             result = report(folder, claims=claims or (), jobs=jobs)
-    except output.STOPS as stop:
+    except STOPS as stop:
         if isinstance(known := getattr(stop, "partial", None), Report):
             output.emit_partial(stop, *_summary(known), as_json)
         raise

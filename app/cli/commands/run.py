@@ -12,7 +12,7 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
 from adaptgap.theory import atomic
 from adaptgap.theory.algorithms import ALGORITHMS, Run, run
-from adaptgap.theory.errors import InputError, listed
+from adaptgap.theory.errors import STOPS, InputError, listed
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.numbers import decimal, text, with_decimal
 
@@ -67,7 +67,7 @@ def command(
             result = run(algorithm, x, **asked, variant=variant, samples=samples, trials=trials)
             if policy and result.policy:
                 result.policy.save(policy)
-    except output.STOPS as stop:
+    except STOPS as stop:
         if isinstance(known := getattr(stop, "partial", None), Run):
             output.emit_partial(stop, _data(known), _lines(x, known, ties, seed), as_json)
         raise

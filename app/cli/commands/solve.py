@@ -13,7 +13,7 @@ from adaptgap.instances.sources import load
 from adaptgap.theory.atomic import require_folder
 from adaptgap.theory.bounds import Bounds
 from adaptgap.theory.engine import Solution, gap, known_bounds, optima
-from adaptgap.theory.errors import InputError
+from adaptgap.theory.errors import STOPS, InputError
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.numbers import exact, text, with_decimal
 
@@ -72,7 +72,7 @@ def command(
             if certificate:
                 _certify(x, results, certificate)
             shown = [] if as_json else _shown(x, results, lines, table)
-    except output.STOPS as stop:
+    except STOPS as stop:
         if x is None:
             raise
         wanted = [None, *(range(1, max(len(results), 1) + 1) if until_equal else numbers)]
