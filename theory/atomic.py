@@ -30,6 +30,16 @@ def require_folder(path: PathLike | None) -> None:
         raise InputError(f"cannot write the file: {cause}", "Name a file in a folder.", file=str(path))
 
 
+def require_outputs(*paths: PathLike | None) -> None:
+    """`require_folder` for a command's several files, of which none may overwrite another."""
+    taken = set()
+    for path in filter(None, paths):
+        require_folder(path)
+        if (target := os.path.realpath(path)) in taken:
+            raise InputError("two outputs would be one file", "Give each its own.", file=str(path))
+        taken.add(target)
+
+
 def _replace(target: Path, data: bytes) -> None:
     draft = target.with_name(f".{os.urandom(8).hex()}.tmp")
     try:

@@ -69,3 +69,19 @@ def test_export(cli, tmp_path):
     assert cli("export", "example-4.1:n=3", "--to", "prism").out == ag.export("example-4.1:n=3", "prism")
     assert cli("export", "claim-4.3", "--to", "smtlib", "-o", "c.smt2").status == 0
     assert "(check-sat)" in (tmp_path / "c.smt2").read_text()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", "example-4.1:n=3", "--policy"],
+        ["check", "opt <= 0", "--on", "example-4.1:n=3", "-o"],
+        ["hunt", "opt <= 0", "--episodes", 1, "-o"],
+        ["records", "gap-r1-m3", "-o"],
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_one_output_cannot_overwrite_another(cli, tmp_path, arguments):
+    result = cli(*arguments, "a.json", "--certificate", tmp_path / "a.json")
+    assert (result.status, result.out) == (2, "") and "one file" in result.err
+    assert not (tmp_path / "a.json").exists()

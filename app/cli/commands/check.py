@@ -12,7 +12,7 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.atomic import require_outputs
 from adaptgap.theory.errors import STOPS, InputError, LimitReached
 
 if TYPE_CHECKING:
@@ -115,10 +115,7 @@ def _require_outputs(witness: Path | None, certificate: Path | None) -> None:
     if witness is not None and set(witness.name) & set("<>≤≥"):
         # The shell's `-opt <= 0` reads as -o with the file `pt <= 0`.
         raise InputError("an inequality that starts with - was read as a flag", "Put it last, after --.")
-    require_folder(witness)
-    require_folder(certificate)
-    if witness is not None and witness == certificate:
-        raise InputError("the witness and the certificate would be one file", "Name two.", file=str(witness))
+    require_outputs(witness, certificate)
 
 
 def _save_witness(verdicts: Sequence["Verdict"], path: Path | None) -> list[str]:

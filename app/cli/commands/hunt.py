@@ -8,7 +8,7 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.atomic import require_outputs
 from adaptgap.theory.errors import STOPS, InputError, quoted, suggestion
 
 if TYPE_CHECKING:
@@ -112,11 +112,7 @@ class _Run:
         self, witness: Path | None, smallest: Path | None, proof: Path | None, as_json: bool
     ) -> None:
         self.witness, self.smallest, self.proof, self.as_json = witness, smallest, proof, as_json
-        named = [path.resolve() for path in (witness, smallest, proof) if path is not None]
-        if len(set(named)) < len(named):
-            raise InputError("two outputs would be one file", "Give each its own.")
-        for path in (witness, smallest, proof):
-            require_folder(path)
+        require_outputs(witness, smallest, proof)
         self.hunts: list[Hunt] = []
         self.shown = 0  # How many hunts have had their witness printed.
         self.saved: list[str] = []

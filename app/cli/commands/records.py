@@ -5,7 +5,7 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.atomic import require_outputs
 from adaptgap.theory.errors import InputError
 from adaptgap.theory.numbers import decimal
 
@@ -38,10 +38,7 @@ def command(
     options.one_of(table, ("latex", "markdown"), "--table")
     if name is None and (witness or certificate):
         raise InputError("a file holds one record", "Name it, as in: adaptgap records greedy-q1 -o FILE.")
-    if witness is not None and certificate is not None and witness.resolve() == certificate.resolve():
-        raise InputError("the witness and the certificate would be one file", "Name two.", file=str(witness))
-    require_folder(witness)
-    require_folder(certificate)
+    require_outputs(witness, certificate)
     found = [record for record in found if name in (None, record.name)]
     with supervised(time_limit, memory_limit):
         data: dict[str, Any] = {"records": [_data(record) for record in found] if as_json else []}

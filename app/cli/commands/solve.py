@@ -10,7 +10,7 @@ from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.trees import tree
 from adaptgap.instances.sources import load
-from adaptgap.theory.atomic import require_folder
+from adaptgap.theory.atomic import require_outputs
 from adaptgap.theory.bounds import Bounds
 from adaptgap.theory.engine import Solution, gap, known_bounds, optima
 from adaptgap.theory.errors import STOPS, InputError
@@ -56,8 +56,7 @@ def command(
     options.one_of(table, ("latex", "markdown"), "--table")
     if certificate and rounds and model != "threshold":
         raise InputError("certificates cover OPT and the threshold model only", "Leave out --model.")
-    require_folder(policy)
-    require_folder(certificate)
+    require_outputs(policy, certificate)
     x: Instance | None = None
     results: Results = {}
     try:
