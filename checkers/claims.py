@@ -31,6 +31,7 @@ class Judgement(NamedTuple):
     strain: Fraction | None = None  # Larger is nearer to false, and 1 is a tie. For `<=` it is the ratio.
     note: str = ""  # Words that a sweep counts, such as why the premise failed.
     detail: str = ""  # The values on this instance, where the claim does not hold.
+    rounded: bool = False  # Whether `ratio` is only a lower bound.
 
 
 def at_most(left: Fraction | int, right: Fraction | int, note: str = "", where: str = "") -> Judgement:
@@ -88,13 +89,13 @@ class InequalityClaim(Claim):
     def judge_values(self, value_of: Callable[[inequality.Quantity], Fraction]) -> Judgement:
         try:
             values = {quantity: value_of(quantity) for quantity in self.inequality.quantities}
-            holds, ratio, strain = self.inequality.decide(values)
+            holds, ratio, strain, rounded = self.inequality.decide(values)
         except Undefined as error:
             return Judgement(False, None, note=str(error))
         except TooHard as error:
             return Judgement(True, None, note=str(error))
         detail = "" if holds else ", ".join(f"{q} = {with_decimal(value)}" for q, value in values.items())
-        return Judgement(True, holds, ratio, strain, detail=detail)
+        return Judgement(True, holds, ratio, strain, detail=detail, rounded=rounded)
 
 
 class FunctionClaim(Claim):

@@ -87,18 +87,22 @@ class Inequality:
         """Those that it uses, each once, from left to right."""
         return tuple(dict.fromkeys([*_leaves(self.left), *_leaves(self.right)]))
 
-    def decide(self, values: Mapping[Quantity, Fraction]) -> tuple[bool, Fraction | None, Fraction]:
-        """Whether it holds, left over right, and the strain. Raises Undefined or TooHard."""
+    def decide(self, values: Mapping[Quantity, Fraction]) -> tuple[bool, Fraction | None, Fraction, bool]:
+        """Whether it holds, left over right, the strain, and whether that ratio had to be rounded down.
+
+        Raises Undefined or TooHard.
+        """
         left, right = (_value(side, lambda q: Fraction(values[q]), apply) for side in (self.left, self.right))
         order = sign(apply("-", left, right))
-        ratio = None if sign(right) == 0 else lower_bound(apply("/", left, right)) if order else Fraction(1)
+        quotient = None if sign(right) == 0 else apply("/", left, right) if order else Fraction(1)
+        ratio = None if quotient is None else lower_bound(quotient)
         if order == 0:
             tension = Fraction(1)
         elif ratio is not None and self.relation in ("<=", "<") and sign(right) > 0:
             tension = ratio
         else:
             tension = strain(lower_bound(left), lower_bound(right), self.relation)
-        return order in _SIGNS[self.relation], ratio, tension
+        return order in _SIGNS[self.relation], ratio, tension, ratio != quotient
 
     def sides(self, values: Mapping[Quantity, float]) -> tuple[float, float]:
         """Both sides in floats, to guide a search. They are nan where the inequality has no value."""

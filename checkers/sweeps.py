@@ -73,6 +73,7 @@ class Sweep(Method):
             ratio = None if worst.judgement.ratio is None else _packed(worst.judgement.ratio)
             kept = self.over.keep(worst.instance(), part)
             tally["worst"] = [_packed(_strain(worst.judgement)), ratio, worst.judgement.detail, kept]
+            tally["rounded"] = worst.judgement.rounded
         return {**tally, "notes": dict(tally["notes"])}
 
     def recheck(self, tightest: Trial) -> None:
@@ -98,10 +99,12 @@ class Sweep(Method):
             scope += f": {detail}." if detail else "."
             return Verdict(id, "refuted", scope, self.over.restore(kept), ratio=_unpacked(ratio), **counts)
         scope = self._coverage(seen, met, left_open, complete) + _notes(results)
-        if rows := [result["worst"] for result in results if "worst" in result]:
-            _, ratio, _, kept = max(rows, key=lambda row: Fraction(_unpacked(row[0]) or 0))
+        if strained := [result for result in results if "worst" in result]:
+            tightest = max(strained, key=lambda result: Fraction(_unpacked(result["worst"][0]) or 0))
+            _, ratio, _, kept = tightest["worst"]
             counts |= {"tightest": self.over.restore(kept), "ratio": _unpacked(ratio)}
-            scope += f" Left over right is {short(counts['ratio'])}{' at the tightest' * (met > 1)}."
+            shown = short(counts["ratio"], tightest["rounded"])
+            scope += f" Left over right is {shown}{' at the tightest' * (met > 1)}."
         limited = bool(left_open) or not complete
         verdict = "undecided" if limited or not met else "measured" if self.measures else self.over.verdict
         return Verdict(id, verdict, scope, limited=limited, **counts)
@@ -195,9 +198,9 @@ class Measure(Method):
         return Verdict(id, "measured", scope, figures=figures)
 
 
-def short(number: Fraction) -> str:
-    """The number in full where that is short enough to read."""
-    return with_decimal(number) if len(text(number)) <= 13 else f"about {decimal(number)}"
+def short(number: Fraction, rounded: bool) -> str:
+    """The number in full where it is exact, and short enough to read."""
+    return with_decimal(number) if len(text(number)) <= 13 and not rounded else f"about {decimal(number)}"
 
 
 def _itself(x: Instance) -> Instance:

@@ -30,9 +30,9 @@ def sketch(x: Instance) -> list[str]:
     return [f"  {line}" for line in lines]
 
 
-def brief(ratio: Fraction) -> str:
-    """The exact number with its decimal, or the decimal alone if the fraction would fill the line."""
-    return with_decimal(ratio) if ratio.denominator < 10**15 else f"≈ {decimal(ratio)}"
+def brief(ratio: Fraction, rounded: bool) -> str:
+    """The fraction with its decimal, or the decimal alone if it is rounded or would fill the line."""
+    return with_decimal(ratio) if ratio.denominator < 10**15 and not rounded else f"≈ {decimal(ratio)}"
 
 
 def _utility(x: Instance) -> list[str]:

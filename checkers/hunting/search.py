@@ -43,6 +43,8 @@ class Hunt:
     """The values on a refuting witness."""
     recipe: dict[str, Any] = field(default_factory=dict, repr=False)
     """The witness in the compact form that records are kept in."""
+    rounded: bool = False
+    """Whether `ratio` is only a lower bound."""
 
 
 def hunt(
@@ -165,7 +167,9 @@ class _Judge:
             if exactly > self.exactly:
                 self.height, self.exactly = (exactly[0], strain), exactly
                 self.is_final = exactly[0] and judgement.strain is None
-                found: Any = {"witness": x, "ratio": judgement.ratio, "detail": judgement.detail}
-                self.result = replace(self.result, refuted=exactly[0], recipe=find["recipe"], **found)
+                found: Any = {key: getattr(judgement, key) for key in ("ratio", "rounded", "detail")}
+                self.result = replace(
+                    self.result, refuted=exactly[0], witness=x, recipe=find["recipe"], **found
+                )
                 if self.listener:
                     self.listener(self.result)

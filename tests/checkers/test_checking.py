@@ -197,3 +197,10 @@ def test_a_compiled_sweep_equals_the_plain_one(monkeypatch, claim, shape):
 def test_bad_requests(claim, options, words):
     with pytest.raises(ag.InputError, match=words):
         ag.check(claim, **options)
+
+
+@pytest.mark.parametrize(
+    ("claim", "shown"), [("1 + 1e-30 * sqrt(Q) <= Q", "about 0.5"), ("1 <= Q", "1/2 = 0.5")]
+)
+def test_only_an_exact_ratio_is_shown_as_a_fraction(claim, shown):
+    assert f"Left over right is {shown}." in one(claim, on="example-4.1:n=2").scope

@@ -152,7 +152,8 @@ class _Run:
         self.update(found)
         if found.ratio is not None:
             refuted = ", which refutes the claim" * found.refuted
-            output.tell(f"best ratio so far: {brief(found.ratio)} with {_items(found.witness)}{refuted}")
+            ratio = brief(found.ratio, found.rounded)
+            output.tell(f"best ratio so far: {ratio} with {_items(found.witness)}{refuted}")
         if self.witness is not None and self.chief is found:
             save(found.witness, self.witness)
             self.saved = [f"The witness is saved in {self.witness}."]
@@ -214,7 +215,7 @@ def _verdict(found: "Hunt") -> list[str]:
     if found.witness is None:
         cause = "the hunt met no instance on which its premise holds and it can be decided"
         return [f"NOT TESTED: {found.claim}: {cause}."]
-    ratio = "" if found.ratio is None else f", with ratio {brief(found.ratio)}"
+    ratio = "" if found.ratio is None else f", with ratio {brief(found.ratio, found.rounded)}"
     if found.refuted:
         head = f"REFUTED in the {found.space} space: {found.claim}"
         values = [f"  {found.detail}"] if 0 < len(found.detail) <= 200 else []

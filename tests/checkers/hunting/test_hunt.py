@@ -172,3 +172,10 @@ def test_shrinking_keeps_the_goal_and_needs_a_counterexample():
     assert shrink(x, "opt(1) <= opt", seconds=0) is x
     with pytest.raises(ag.InputError, match="no counterexample"):
         shrink(x, "opt <= opt(1)")
+
+
+@pytest.mark.parametrize(("claim", "shown"), [("Q <= ln(Q)", "≈ 2.88539"), ("Q <= 3/2", "4/3 ≈ 1.33333")])
+def test_only_an_exact_ratio_is_shown_as_a_fraction(cli, claim, shown):
+    result = cli("hunt", claim, "--goal", 2, "--items", 2, "--episodes", 1, "--shrink-seconds", 0)
+    assert f"with ratio {shown}:" in result.out
+    assert f"best ratio so far: {shown} with" in result.err
