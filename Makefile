@@ -3,7 +3,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 
 # The editable install links each file, so it is made again when the list of files changes.
-SOURCES := $(shell find app checkers instances theory -type f -not -path '*/__pycache__/*' | sort | cksum | tr ' ' -)
+SOURCES := $(shell find app checkers instances runtime theory -type f -not -path '*/__pycache__/*' | sort | cksum | tr ' ' -)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 
 .PHONY: demo test lint docs bench clean

@@ -33,6 +33,10 @@ from .instances.spaces import strategies as strategies
 from .instances.spaces.registry import space as space
 from .reporting.report import report as report
 from .reporting.tables import table as table
+from .runtime.errors import InputError as InputError
+from .runtime.errors import LimitReached as LimitReached
+from .runtime.errors import Notice as Notice
+from .runtime.limits import limits as limits
 from .theory import algorithms as algorithms
 from .theory.algorithms import run as run
 from .theory.algorithms.cost_distribution import distribution as distribution
@@ -54,9 +58,5 @@ from .theory.solvers.choice import many_solves as many_solves
 from .theory.solvers.solve import Solution as Solution
 from .theory.solvers.solve import optima as optima
 from .theory.solvers.solve import solve as solve
-from .theory.support.errors import InputError as InputError
-from .theory.support.errors import LimitReached as LimitReached
-from .theory.support.errors import Notice as Notice
-from .theory.support.limits import limits as limits
 
 __version__: str

@@ -11,8 +11,8 @@ import time
 
 import adaptgap as ag
 from adaptgap.instances.records import FOLDER, FORMAT
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime import atomic
+from adaptgap.runtime.numbers import text
 
 
 def hunted(side: str, **terms) -> dict:

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import adaptgap as ag
-from adaptgap.theory.support.numbers import decimal
+from adaptgap.runtime.numbers import decimal
 
 INTRODUCTION = """\
 # Statements and verdicts

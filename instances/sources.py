@@ -5,10 +5,10 @@ import re
 
 from adaptgap.instances import files
 from adaptgap.instances.files.repairs import with_backstop
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.lazy import lazy
 
 __all__ = ["load"]
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from adaptgap.theory.support import defined
+from adaptgap.runtime import defined
 
 settings.register_profile(
     "seeded",

@@ -11,7 +11,7 @@ import adaptgap as ag
 
 
 def modules_with_examples():
-    for folder in ("app", "checkers", "instances", "theory"):
+    for folder in ("app", "checkers", "instances", "runtime", "theory"):
         for path in sorted((ROOT / folder).rglob("*.py")):
             if ">>>" in path.read_text(encoding="utf-8"):
                 parts = path.relative_to(ROOT).with_suffix("").parts

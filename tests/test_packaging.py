@@ -5,7 +5,10 @@ import zipfile
 
 from known import ROOT
 
-FOLDERS = {"app": "adaptgap", **{name: f"adaptgap/{name}" for name in ("theory", "instances", "checkers")}}
+FOLDERS = {
+    "app": "adaptgap",
+    **{name: f"adaptgap/{name}" for name in ("runtime", "theory", "instances", "checkers")},
+}
 
 
 def test_the_wheel_holds_every_file_under_one_name_and_runs_outside_the_checkout(tmp_path):

@@ -14,10 +14,10 @@ from adaptgap.cli import flags, output
 from adaptgap.cli.commands import COMMANDS, GROUPS
 from adaptgap.cli.overwriting import inputs_protected
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.support.errors import STOPS, InputError, quoted, suggestion
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import STOPS, InputError, quoted, suggestion
+from adaptgap.runtime.lazy import lazy
 
-defined = lazy("adaptgap.theory.support.defined")
+defined = lazy("adaptgap.runtime.defined")
 
 _WITH_HELP = "Use the algorithms, quantities, families and spaces of this file. Repeatable."
 _With = Annotated[list[str] | None, typer.Option("--with", metavar="FILE.py", help=_WITH_HELP)]

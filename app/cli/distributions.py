@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import typer
 
 from adaptgap.cli import output
+from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.algorithms.cost_distribution import CostDistribution
-from adaptgap.theory.support.numbers import decimal, text, with_decimal
 
 Wanted = Annotated[bool, typer.Option("--distribution", help="Also give the exact law of the total cost.")]
 

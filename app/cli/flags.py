@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 # Users' text stands in double quotes, or in a list of choices. It is matched first, and passed over.
 _ARGUMENT = re.compile(r'(?<!\w)".*?"(?=[\s.,:;?)]|$)|Choose from: .*|`(?P<name>[a-z_]+)=(?P<value>[^`]*)`')

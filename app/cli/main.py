@@ -15,8 +15,8 @@ from contextlib import suppress
 from adaptgap.cli import streams
 from adaptgap.cli.commands import COMMANDS
 from adaptgap.cli.flags import error_with_flags, with_flags
-from adaptgap.theory.support.errors import InputError, Notice, printable
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import InputError, Notice, printable
+from adaptgap.runtime.lazy import lazy
 
 __all__ = ["COMMANDS", "execute", "main"]
 

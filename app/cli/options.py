@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from adaptgap.theory.support.errors import InputError, quoted, suggestion
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import whole
+from adaptgap.runtime.errors import InputError, quoted, suggestion
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import whole
 
 if TYPE_CHECKING:
     from adaptgap.instances.enumeration import Shape

@@ -11,8 +11,8 @@ import typer
 from adaptgap.cli import streams
 from adaptgap.cli.flags import with_flags
 from adaptgap.cli.streams import tell
-from adaptgap.theory.support.errors import LimitReached, printable
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime.errors import LimitReached, printable
+from adaptgap.runtime.numbers import text
 
 Stop = LimitReached | KeyboardInterrupt | MemoryError
 

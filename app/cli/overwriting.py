@@ -12,8 +12,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError
 
 # The arguments that name a folder, with what is written there. A folder may hold the user's files too.
 _FOLDERS = {

@@ -7,8 +7,8 @@ from contextlib import ExitStack, suppress
 from typing import Any
 
 from adaptgap.cli import streams
-from adaptgap.theory.support.errors import printable
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import printable
+from adaptgap.runtime.lazy import lazy
 
 rich_console = lazy("rich.console")
 rich_progress = lazy("rich.progress")

@@ -7,8 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 
 from adaptgap.cli.progress import ProgressLine
-from adaptgap.theory.support.errors import LimitReached
-from adaptgap.theory.support.limits import checkpoint, limits
+from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime.limits import checkpoint, limits
 
 _PERIOD = 0.25  # Seconds.
 _PATIENCE = 4  # Periods that the work gets to notice a limit by itself.

@@ -2,11 +2,11 @@
 
 from collections import deque
 
+from adaptgap.runtime.errors import listed
+from adaptgap.runtime.numbers import short
 from adaptgap.theory.model.copies import in_ranges
 from adaptgap.theory.model.policy import Exit, Policy, Position, Step
 from adaptgap.theory.model.state import in_words
-from adaptgap.theory.support.errors import listed
-from adaptgap.theory.support.numbers import short
 
 _MOST_BRANCHES = 8
 

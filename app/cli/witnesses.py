@@ -3,13 +3,13 @@
 from fractions import Fraction
 
 from adaptgap.cli.output import columns
+from adaptgap.runtime.errors import listed
+from adaptgap.runtime.numbers import decimal, short, text, with_decimal
 from adaptgap.theory.model.copies import folded, title
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import SUCCESS, Item, Outcome
 from adaptgap.theory.model.sets import braces
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Table, Totals
-from adaptgap.theory.support.errors import listed
-from adaptgap.theory.support.numbers import decimal, short, text, with_decimal
 
 _MOST_ITEMS = 24
 _MOST_ROWS = 16

@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from adaptgap.figures import formats, kinds
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.lazy import lazy
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     from adaptgap.checkers.census import Census
     from adaptgap.instances.enumeration import Shape
     from adaptgap.instances.families.edifices import Edifice
+    from adaptgap.runtime.numbers import Number
     from adaptgap.theory.model.instance import Instance
     from adaptgap.theory.model.policy import Policy
     from adaptgap.theory.solvers.solve import Solution
-    from adaptgap.theory.support.numbers import Number
 
 __all__ = [
     "census",

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from matplotlib.ticker import LogLocator, MaxNLocator
 
 from adaptgap.figures.drawings import Amount, Axis, Series
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 _LARGEST = 1e250
 

@@ -10,8 +10,8 @@ from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, Series, inches
 from adaptgap.figures.ratios import MAX_ROUNDS, as_list, whole_numbers
 from adaptgap.instances.enumeration import Shape
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.numbers import decimal, short, whole
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.numbers import decimal, short, whole
 
 DEFAULT = Shape(items=3, elements=2, costs=(1, 4), backstop=True)
 MOST_BARS = 70

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Exit, Policy, Position, Round, Step
 from adaptgap.theory.model.sets import braces
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Totals
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.numbers import text
 
 GOAL, FAIL, UNSEEN = "goal", "fail", "not explored"
 

@@ -9,12 +9,12 @@ from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, Series, inches
 from adaptgap.figures.ratios import MAX_ROUNDS, as_list, compared, whole_numbers
 from adaptgap.instances.sources import load
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.numbers import decimal
 from adaptgap.theory.algorithms.cost_distribution import CostDistribution, distribution
 from adaptgap.theory.algorithms.running import is_algorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.numbers import decimal
 
 DEFAULT = "example-4.1:n=6"
 

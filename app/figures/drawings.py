@@ -11,8 +11,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
-from adaptgap.theory.support.errors import InputError, located
-from adaptgap.theory.support.numbers import exact
+from adaptgap.runtime.errors import InputError, located
+from adaptgap.runtime.numbers import exact
 
 COLUMN = 3.3  # Inches: one column of a two-column paper.
 PAGE = 6.5  # The width of the text on a page.

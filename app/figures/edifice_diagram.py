@@ -9,7 +9,7 @@ from adaptgap.figures.fonts import width_of
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, name, play
 from adaptgap.instances.families.edifices.construction import Vertex
-from adaptgap.theory.support.errors import InputError, located, quoted
+from adaptgap.runtime.errors import InputError, located, quoted
 
 DEFAULT = "edifice:q=3,k=2,degree=1"
 MAX_Q = 32

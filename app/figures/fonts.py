@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib import get_data_path
 from matplotlib.ft2font import FT2Font
 
-from adaptgap.theory.support.errors import printable
+from adaptgap.runtime.errors import printable
 
 FAMILIES = ["STIXGeneral", "DejaVu Sans"]
 _FILES = ["STIXGeneral.ttf", "DejaVuSans.ttf"]

@@ -8,10 +8,10 @@ from pathlib import Path
 
 from adaptgap.figures import tikz_backend
 from adaptgap.figures.drawings import Drawing
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, printable
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, printable
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import text
 
 matplotlib_backend = lazy("adaptgap.figures.matplotlib_backend")
 

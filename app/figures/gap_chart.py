@@ -9,6 +9,9 @@ from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, inches
 from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, chosen, compared, series_of, whole_numbers
 from adaptgap.instances.sources import load
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import Number, short
 from adaptgap.theory.algorithms import Run, run
 from adaptgap.theory.algorithms.running import is_algorithm
 from adaptgap.theory.model.evaluation import evaluate
@@ -16,9 +19,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import ROUND_MODELS
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import Number, short
 
 DEFAULT = "edifice:q=3,k=2,degree=0"
 ALGORITHMS = ("r-round", "ggn", "greedy")

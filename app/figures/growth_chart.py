@@ -12,15 +12,15 @@ from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, as_list, compare
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, path_cost
 from adaptgap.instances.families.user_family import UserFamily
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import exact, whole
 from adaptgap.theory.algorithms import run
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import estimates
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.errors import InputError, located, quoted
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.numbers import exact, whole
 
 DEFAULT = "example-4.1"
 MOST_SOLVED = 13  # Items. Fixed sizes, and no clock, decide what is drawn: so the figure never varies.

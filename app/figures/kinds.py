@@ -4,9 +4,9 @@ import inspect
 from typing import Any
 
 from adaptgap.figures.drawings import Drawing
-from adaptgap.theory.support.errors import InputError, listed, require_one_of
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import whole
+from adaptgap.runtime.errors import InputError, listed, require_one_of
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import whole
 
 # Each has a function `drawing`, and the subject `DEFAULT`.
 _MODULES = {

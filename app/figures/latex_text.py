@@ -2,7 +2,7 @@
 
 import unicodedata
 
-from adaptgap.theory.support.errors import printable
+from adaptgap.runtime.errors import printable
 
 _TEXT = {
     **{letter: "\\" + letter for letter in "#%&_"},

@@ -14,6 +14,10 @@ from adaptgap.figures.fonts import width_of, wrapped
 from adaptgap.figures.graph_layout import Slot
 from adaptgap.figures.ratios import compared
 from adaptgap.instances.sources import load
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import InputError, listed
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import Number, short, whole
 from adaptgap.theory.algorithms import Run
 from adaptgap.theory.algorithms.running import is_algorithm, policy_of, run
 from adaptgap.theory.model.copies import in_ranges
@@ -21,10 +25,6 @@ from adaptgap.theory.model.evaluation import as_policy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.solvers.solve import Solution, solve
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError, listed
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import Number, short, whole
 
 DEFAULT = "example-4.1:n=4"
 MOST_EXPLORED = 20_000  # Positions.

@@ -5,13 +5,13 @@ from fractions import Fraction
 from typing import Any, NamedTuple
 
 from adaptgap.figures.drawings import Look, Series
+from adaptgap.runtime import defined
+from adaptgap.runtime.errors import InputError, quoted, suggestion
+from adaptgap.runtime.numbers import decimal, text, whole
 from adaptgap.theory.algorithms import Run
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.policy import ROUND_MODELS, Policy
 from adaptgap.theory.solvers.solve import Solution, gap
-from adaptgap.theory.support import defined
-from adaptgap.theory.support.errors import InputError, quoted, suggestion
-from adaptgap.theory.support.numbers import decimal, text, whole
 
 MAX_ROUNDS = 100
 COLUMNS = ("status", "cost", "opt", "gap", "gap_decimal", "gap_low", "gap_high")

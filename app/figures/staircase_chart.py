@@ -9,8 +9,8 @@ from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Axis, Chart, Drawing, Series, inches
 from adaptgap.figures.ratios import whole_numbers
 from adaptgap.instances.families.hidden_staircase import MAX_STEPS, checked, greedy_over_rows
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import decimal, whole
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import decimal, whole
 
 SIZES = (1, 2, 3, 5, 7, 12, 20, 37, 60, 100, 200)
 IN_PRINT = 1.3  # Harris and Nagarajan (2024).

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 from adaptgap.figures.drawings import POINTS, Box, Diagram, Drawing, Mark, Words, inches
 from adaptgap.instances import families
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.numbers import decimal
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import FAILURE
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.numbers import decimal
 
 DEFAULT = "staircase:n=7,h=1/3"
 _MARGIN = 2  # Points, so that no border or letter touches the edge.

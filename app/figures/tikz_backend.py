@@ -5,7 +5,7 @@ from itertools import cycle, zip_longest
 
 from adaptgap.figures.drawings import ASPECT, COLOURS, Axis, Box, Chart, Diagram, Mark, Path, Series
 from adaptgap.figures.latex_text import escaped
-from adaptgap.theory.support.errors import printable
+from adaptgap.runtime.errors import printable
 
 _MARKS = ("*", "square*", "diamond*", "triangle*", "pentagon*", "oplus*")
 _ANCHORS = {"left": "base west", "center": "base", "right": "base east"}

@@ -16,8 +16,8 @@ from adaptgap.figures import formats, kinds
 from adaptgap.figures.drawings import POINTS, Chart, Drawing
 from adaptgap.reporting import tables
 from adaptgap.reporting.table_markup import Grid, plain
-from adaptgap.theory.support.errors import printable
-from adaptgap.theory.support.numbers import decimal
+from adaptgap.runtime.errors import printable
+from adaptgap.runtime.numbers import decimal
 
 
 def table(thing: Any, most: int = 60) -> Markup:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.lazy import lazy
 
 html_views = lazy("adaptgap.reporting.html_views")
 ipython = lazy("IPython")

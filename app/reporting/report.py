@@ -16,8 +16,8 @@ from adaptgap.figures import formats, kinds
 from adaptgap.figures.drawings import Drawing
 from adaptgap.instances import files
 from adaptgap.reporting import html_views
-from adaptgap.theory.support import atomic, limits
-from adaptgap.theory.support.errors import STOPS, InputError, quoted
+from adaptgap.runtime import atomic, limits
+from adaptgap.runtime.errors import STOPS, InputError, quoted
 
 __all__ = ["Report", "report"]
 

@@ -7,8 +7,8 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adaptgap.figures.latex_text import escaped
-from adaptgap.theory.support.errors import printable
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime.errors import printable
+from adaptgap.runtime.numbers import text
 
 _LINE = 72  # About this many letters fit across a page in LaTeX.
 _PAGE = 38  # Lines. A tabular cannot break across pages, so a longer table is cut into several.

@@ -7,6 +7,8 @@ from typing import Any
 from adaptgap.checkers.claims.verdicts import Verdict
 from adaptgap.reporting import table_markup
 from adaptgap.reporting.table_markup import Cell, Grid, Math
+from adaptgap.runtime.errors import InputError, quoted, require_one_of
+from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.algorithms import Run
 from adaptgap.theory.algorithms.cost_distribution import CostDistribution
 from adaptgap.theory.model.copies import folded, title
@@ -15,8 +17,6 @@ from adaptgap.theory.model.items import Outcome
 from adaptgap.theory.model.sets import Element, in_order, members
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Totals
 from adaptgap.theory.solvers.solve import Solution, gap
-from adaptgap.theory.support.errors import InputError, quoted, require_one_of
-from adaptgap.theory.support.numbers import decimal, text
 
 __all__ = ["table"]
 

@@ -21,6 +21,8 @@ from adaptgap.checkers.claims.methods import Statement
 from adaptgap.checkers.claims.sweeps import Measure, Sweep, Witness
 from adaptgap.checkers.inequality.reals import apply, lower_bound
 from adaptgap.instances.families import build, example_4_1
+from adaptgap.runtime.errors import listed
+from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.algorithms import r_round
 from adaptgap.theory.algorithms.playing import below_root, exact_distribution
 from adaptgap.theory.algorithms.reduce_law import ReduceLaw, expected_round
@@ -30,8 +32,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.errors import listed
-from adaptgap.theory.support.numbers import decimal, text
 
 Guarantee = Callable[[Constants], Ratio]
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.algorithms.selection import cost_of
@@ -14,7 +15,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import braces, members
 from adaptgap.theory.model.state import State, in_words
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.limits import checkpoint
 
 
 class Realization(NamedTuple):

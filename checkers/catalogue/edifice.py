@@ -8,10 +8,10 @@ from adaptgap.checkers.claims.claim import Judgement
 from adaptgap.checkers.claims.methods import Statement
 from adaptgap.checkers.claims.sweeps import Cases, Measure
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost, path_policy
+from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.numbers import decimal, text
 
 Size = tuple[int, int, int]
 """q, k and the degree. With one level the degree plays no part."""

@@ -24,6 +24,7 @@ from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, 
 from adaptgap.checkers.claims.claim import Judgement, assume, at_most
 from adaptgap.checkers.claims.sweeps import Sweep
 from adaptgap.instances.enumeration import Shape
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.algorithms.reduce_law import ReduceLaw, expected_round
 from adaptgap.theory.algorithms.reduction import Constants
 from adaptgap.theory.algorithms.scaling import scaled
@@ -33,7 +34,6 @@ from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Function
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.numbers import common_denominator
 
 ROUNDS = (1, 2, 3)
 BITS = 256

@@ -22,6 +22,7 @@ from adaptgap.checkers.proofs.terms import truth
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.families import example_4_1
 from adaptgap.instances.families.example import singletons
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.algorithms.reduction import Constants
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.lp.relaxation import lp
@@ -29,7 +30,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome
 from adaptgap.theory.model.utility import Coverage, Demands
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.limits import checkpoint
 
 MAX_OUTCOMES = 12  # Of all items together. A formula ranges over every set of them.
 SMALL_CONSTANTS = [{"Ψ": [1], "Λ": [1], "Γ": [3]}, {"Ψ": [2], "Λ": [2], "Γ": [2]}]

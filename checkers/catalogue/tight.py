@@ -7,9 +7,9 @@ from fractions import Fraction
 from adaptgap.checkers.claims.domains import Listed
 from adaptgap.instances.families.example import singletons
 from adaptgap.instances.records import records
+from adaptgap.runtime.errors import listed
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
-from adaptgap.theory.support.errors import listed
 
 
 def arc(n: int, length: int, cost: str) -> Instance:

@@ -9,17 +9,18 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.checkers.census import shapes
-from adaptgap.checkers.parallel import quietly, run_tasks
+from adaptgap.checkers.jobs import without_progress
 from adaptgap.instances.enumeration.orderly import Part, is_wide
 from adaptgap.instances.enumeration.shape import Shape, instance_of, kinds_of, plain_rows
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import STOPS, InputError, notice, quoted, require_one_of
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import text, whole
+from adaptgap.runtime.workers import run_tasks
 from adaptgap.theory.costs.worst import CostSearch
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import many_solves
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import STOPS, InputError, notice, quoted, require_one_of
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.numbers import text, whole
 
 __all__ = ["Census", "census"]
 
@@ -95,14 +96,14 @@ def census(
         result.engine, size = _plan(shape, wanted, engine)
         job = {"command": "census", **shape.to_dict(), "rounds": wanted}
         job |= {"engine": result.engine, "size": size}
-        work = functools.partial(quietly, _tally, shape, wanted, result.engine)
+        work = functools.partial(without_progress, _tally, shape, wanted, result.engine)
         # Format 1 split a wide shape otherwise, so what it saved under a part's index must not be read.
         where: dict[str, Any] = {"key": str} if is_wide(kinds_of(shape)) else {}
         where |= {"jobs": jobs, "scheduler": scheduler, "resume": resume}
         tallies = run_tasks(work, shape.parts(size), job=job, **where)
         with closing(tallies):
             for _, tally in tallies:
-                result = quietly(_merged, result, tally)
+                result = without_progress(_merged, result, tally)
                 report("census", result.classes, total if total < 1e300 else None)
     except STOPS as stop:
         vars(stop)["partial"] = result

@@ -8,8 +8,8 @@ from typing import Any
 from adaptgap.instances.enumeration.kinds import Kind
 from adaptgap.instances.enumeration.orderly import Part
 from adaptgap.instances.enumeration.shape import Shape, blocks, kinds_of
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import common_denominator
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import common_denominator
 
 np = lazy("numpy")
 tiny = lazy("adaptgap.theory.solvers.tiny.independent")

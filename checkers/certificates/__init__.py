@@ -18,11 +18,11 @@ from adaptgap.instances.files import to_dict
 from adaptgap.instances.files.bounds import MAX_BYTES
 from adaptgap.instances.files.decoding import label, read_text
 from adaptgap.instances.files.syntax import require_json
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import gap, solve
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, located, quoted
-from adaptgap.theory.support.numbers import text, whole
 
 __all__ = ["Certificate", "Verification", "certify", "save_verifier", "verify"]
 

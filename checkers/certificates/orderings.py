@@ -4,11 +4,11 @@ from typing import Any
 
 from adaptgap.checkers.certificates import verifier
 from adaptgap.instances.files import to_dict
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.algorithms import greedy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.hidden_bits import finishes_or_fails, good_ordering
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import text
 
 
 def by_orderings(x: Instance) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:

@@ -12,10 +12,10 @@ from functools import cache
 from typing import Any, NamedTuple
 
 from adaptgap.checkers.certificates.verifier import ONE, ZERO, Law, Model, State, mean, name
+from adaptgap.runtime.errors import LimitReached, notice
+from adaptgap.runtime.limits import checkpoint, report
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.feasibility import dead_end
-from adaptgap.theory.support.errors import LimitReached, notice
-from adaptgap.theory.support.limits import checkpoint, report
-from adaptgap.theory.support.numbers import text
 
 MAX_ENTRIES = 1_000_000
 MAX_NAME_BYTES = 100 * 10**6

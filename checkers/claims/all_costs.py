@@ -12,10 +12,10 @@ from adaptgap.checkers.claims.verdicts import Verdict
 from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.inequality.parser import Node
 from adaptgap.instances.enumeration import Shape
+from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.theory.costs.worst import MANY_ITEMS, CostSearch, Worst, at_costs
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError, quoted
 
 OPT = Quantity("opt")
 _SIZES = (Quantity("m"), Quantity("Q"))

@@ -26,14 +26,14 @@ from adaptgap.checkers.claims.methods import Method, Statement
 from adaptgap.checkers.claims.shared_optima import WORTH_COMPILING, with_shared_optima
 from adaptgap.checkers.claims.sweeps import Sweep
 from adaptgap.checkers.claims.verdicts import Verdict
-from adaptgap.checkers.parallel import run_tasks
 from adaptgap.instances.enumeration import Shape
+from adaptgap.runtime import defined
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import STOPS, InputError, notice, quoted, suggestion
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import budget, limits
+from adaptgap.runtime.workers import run_tasks
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support import defined
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import STOPS, InputError, notice, quoted, suggestion
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import budget, limits
 
 __all__ = ["check"]
 

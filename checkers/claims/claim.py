@@ -17,12 +17,12 @@ from adaptgap.checkers.claims import failing_states, floats
 from adaptgap.checkers.claims.sketch import sketch
 from adaptgap.checkers.inequality import bounding
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
+from adaptgap.runtime import defined, premises, user_code
+from adaptgap.runtime.errors import STOPS, InputError, LimitReached, quoted, shown, suggestion
+from adaptgap.runtime.limits import budget, checkpoint
+from adaptgap.runtime.numbers import decimal, exact, with_decimal
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support import defined, premises, user_code
-from adaptgap.theory.support.errors import STOPS, InputError, LimitReached, quoted, shown, suggestion
-from adaptgap.theory.support.limits import budget, checkpoint
-from adaptgap.theory.support.numbers import decimal, exact, with_decimal
-from adaptgap.theory.support.premises import assume
 
 __all__ = ["Claim", "Judgement", "assume", "claim"]
 

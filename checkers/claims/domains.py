@@ -19,13 +19,13 @@ from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.sources import load
 from adaptgap.instances.spaces.sampling import sample
 from adaptgap.instances.spaces.space import Space
+from adaptgap.runtime import user_code
+from adaptgap.runtime.errors import InputError, listed, quoted
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.utility import Function
-from adaptgap.theory.support import user_code
-from adaptgap.theory.support.errors import InputError, listed, quoted
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import text, whole
 
 spaces = lazy("adaptgap.instances.spaces.registry")
 

@@ -8,11 +8,11 @@ from bisect import bisect_left
 from collections.abc import Callable
 from typing import Any
 
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.all_states import listing_only, states
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State, in_words
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import text
 
 _MOST = 3  # States that fail only together, as the two in adaptive submodularity do.
 

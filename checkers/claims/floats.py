@@ -21,8 +21,8 @@ from fractions import Fraction
 from math import isfinite
 from typing import Any, TypeVar
 
-from adaptgap.theory.support.defined import Definition
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.errors import InputError
 
 Result = TypeVar("Result")
 

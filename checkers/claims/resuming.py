@@ -14,10 +14,10 @@ from adaptgap.checkers.claims.claim import InequalityClaim
 from adaptgap.checkers.claims.domains import Domain, Stream
 from adaptgap.checkers.claims.methods import Method
 from adaptgap.checkers.claims.sweeps import Sweep
-from adaptgap.checkers.parallel.checkpoints import Checkpoint, another_job, save_job, saved_job
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import listed, notice
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.checkpoints import Checkpoint, another_job, save_job, saved_job
+from adaptgap.runtime.errors import listed, notice
+from adaptgap.runtime.lazy import lazy
 
 catalogue = lazy("adaptgap.checkers.catalogue")
 metadata = lazy("importlib.metadata")

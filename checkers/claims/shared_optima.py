@@ -20,11 +20,11 @@ from adaptgap.checkers.claims.domains import Classes
 from adaptgap.checkers.claims.sweeps import Judged, Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.enumeration.shape import blocks, instance_of, plain_rows
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, fill
 from adaptgap.theory.solvers.shared import Recurrences, in_whole_numbers, is_feasible, is_plain_cover
 from adaptgap.theory.solvers.solve import KNOWN_OPTIMA
-from adaptgap.theory.support.numbers import common_denominator
 
 WORTH_COMPILING = 5000  # Classes. Fewer are swept before the kernels have loaded.
 # Past these sizes the engines of `solve` are the faster. The classes of a shape share the most.

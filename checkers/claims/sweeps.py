@@ -11,11 +11,11 @@ from adaptgap.checkers.claims.claim import Claim, FunctionClaim, Judgement, as_c
 from adaptgap.checkers.claims.domains import Classes, Domain, Listed
 from adaptgap.checkers.claims.methods import Method, counted
 from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.runtime.errors import InputError, printable, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import many_solves
-from adaptgap.theory.support.errors import InputError, printable, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import decimal, text, with_decimal
 
 ClaimLike = str | Callable[[Instance], Any] | Claim
 _MOST_NOTES = 4

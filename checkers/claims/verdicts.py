@@ -6,8 +6,8 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.files import to_dict
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.numbers import text
 
 __all__ = ["Verdict"]
 

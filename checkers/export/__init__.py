@@ -2,10 +2,10 @@
 
 from adaptgap.checkers.export.prism import prism
 from adaptgap.instances.sources import load
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, require_one_of
+from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, require_one_of
-from adaptgap.theory.support.lazy import lazy
 
 _smtlib = lazy("adaptgap.checkers.export.smtlib")
 

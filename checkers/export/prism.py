@@ -10,14 +10,14 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import common_denominator, text
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Outcome
 from adaptgap.theory.model.sets import Element, members
 from adaptgap.theory.model.utility import MAX_CHECKED_TABLE, AnyDemand, Coverage, Totals
 from adaptgap.theory.solvers.arrays import merged_elements
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import common_denominator, text
 
 QUERY = 'Rmin=? [ F "done" ]'
 MAX_INTEGER = 2**30 - 1  # PRISM's integers have 32 bits, and two of them get added.

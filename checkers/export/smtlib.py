@@ -4,7 +4,7 @@ from adaptgap.checkers import catalogue
 from adaptgap.checkers.claims.methods import Statement
 from adaptgap.checkers.proofs.checking import exported
 from adaptgap.checkers.proofs.paper import LIBRARY
-from adaptgap.theory.support.errors import InputError, listed, quoted, suggestion
+from adaptgap.runtime.errors import InputError, listed, quoted, suggestion
 
 
 def smtlib(claim: str | Statement) -> str:

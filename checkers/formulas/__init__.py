@@ -8,10 +8,10 @@ from adaptgap.checkers.formulas import envelopes, fitting, rational_families, te
 from adaptgap.checkers.formulas.forms import Formula
 from adaptgap.instances import families, files, sources
 from adaptgap.instances.files.decoding import label
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import STOPS, InputError, located, quoted
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import STOPS, InputError, located, quoted
-from adaptgap.theory.support.numbers import whole
 
 __all__ = ["formula"]
 

@@ -9,8 +9,8 @@ from adaptgap.checkers.formulas.forms import Formula, Piece
 from adaptgap.checkers.formulas.parametric import Parametric
 from adaptgap.checkers.formulas.roots import ONE, between, real_roots
 from adaptgap.checkers.formulas.template import Template
+from adaptgap.runtime.rationals import as_fraction
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.rationals import as_fraction
 
 
 def envelopes(template: Template, rounds: Sequence[int]) -> Iterator[Formula]:

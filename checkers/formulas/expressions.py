@@ -10,7 +10,7 @@ from sympy.polys.fields import field
 
 from adaptgap.checkers.formulas.roots import Polynomial, Root, real_roots
 from adaptgap.checkers.inequality.parser import Node, read_expression
-from adaptgap.theory.support.errors import InputError, listed, quoted
+from adaptgap.runtime.errors import InputError, listed, quoted
 
 Ratio = Any  # An element of sympy's field of rational functions over the rationals.
 FIELD, SYMBOL = field("t", QQ)

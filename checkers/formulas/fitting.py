@@ -11,12 +11,12 @@ from flint import fmpq_mat, fmpq_poly
 from adaptgap.checkers.formulas.forms import SIZE, Expression, FittedPiece, Form, Formula, ratio, title
 from adaptgap.checkers.formulas.roots import Polynomial, rational
 from adaptgap.instances import families
+from adaptgap.runtime.errors import InputError, LimitReached, listed
+from adaptgap.runtime.limits import checkpoint, limits, report
+from adaptgap.runtime.rationals import as_fmpq, as_fraction
+from adaptgap.runtime.user_code import CodeError
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import gap, solve
-from adaptgap.theory.support.errors import InputError, LimitReached, listed
-from adaptgap.theory.support.limits import checkpoint, limits, report
-from adaptgap.theory.support.rationals import as_fmpq, as_fraction
-from adaptgap.theory.support.user_code import CodeError
 
 NEAR_CASES = 12  # Consecutive, from the smallest. Only these shape a fit.
 FAR_STEPS = (2, 4, 8, 16, 32, 64, 128)  # From each far case to the next. These only test a fit.

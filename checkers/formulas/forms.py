@@ -15,7 +15,7 @@ from sympy.printing.pretty.pretty_symbology import pretty_symbol
 from sympy.printing.str import StrPrinter
 
 from adaptgap.checkers.formulas.roots import ONE, End, Polynomial, Root, rational, real_roots
-from adaptgap.theory.support.rationals import as_fraction
+from adaptgap.runtime.rationals import as_fraction
 
 Expression = Any  # sympy's.
 SIZE = sympy.Dummy("size")  # A family's parameter, whatever the user calls it.

@@ -17,10 +17,10 @@ from adaptgap.checkers.formulas.expressions import FIELD, polynomials
 from adaptgap.checkers.formulas.piecewise import Piecewise, combination
 from adaptgap.checkers.formulas.roots import ONE, ZERO, Polynomial
 from adaptgap.checkers.formulas.template import Key, Part, Template
+from adaptgap.runtime.limits import report
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.reference.threshold import attainable_values
-from adaptgap.theory.support.limits import report
 
 Distribution = dict[State, Polynomial]
 """States short of the goal. A state's probability is its weight times its scale, over the first scale."""

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from adaptgap.checkers.formulas.roots import ZERO, End, Polynomial, Root, signs
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 
 class Piecewise(NamedTuple):

@@ -17,11 +17,11 @@ from adaptgap.checkers.formulas.forms import Formula
 from adaptgap.checkers.formulas.roots import Polynomial, between
 from adaptgap.checkers.formulas.template import Template, entries
 from adaptgap.instances.files import to_dict
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import exact, text
+from adaptgap.runtime.rationals import as_fmpq, as_fraction
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import exact, text
-from adaptgap.theory.support.rationals import as_fmpq, as_fraction
 
 MAX_COEFFICIENTS = 12
 FIRST_VALUES = 20  # More than any fit sees.

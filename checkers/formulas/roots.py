@@ -8,7 +8,7 @@ from typing import Any
 import flint
 from flint import fmpq, fmpq_poly, fmpz_poly
 
-from adaptgap.theory.support.rationals import Rational
+from adaptgap.runtime.rationals import Rational
 
 Polynomial = Any  # flint's fmpq_poly.
 ZERO = fmpq_poly([])

@@ -12,12 +12,12 @@ from adaptgap.checkers.formulas.expressions import Expressions, Ratio, constant,
 from adaptgap.checkers.formulas.piecewise import Interval
 from adaptgap.checkers.formulas.roots import between, real_roots
 from adaptgap.instances.files import from_dict, to_dict
+from adaptgap.runtime.errors import InputError, Notice, located, notice, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import exact, whole
+from adaptgap.runtime.rationals import Rational, as_fraction
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import MAX_COPIES
-from adaptgap.theory.support.errors import InputError, Notice, located, notice, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import exact, whole
-from adaptgap.theory.support.rationals import Rational, as_fraction
 
 Key = tuple[str, int | None, int]
 """Which number of the file: ("cost", item, 0), ("p", item, outcome) or ("p", None, scenario)."""

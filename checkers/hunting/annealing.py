@@ -16,10 +16,10 @@ from adaptgap.checkers.inequality import Inequality
 from adaptgap.instances.spaces.builtin import BuiltIn
 from adaptgap.instances.spaces.space import Candidate, Space
 from adaptgap.instances.spaces.starts import known
+from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime.limits import checkpoint, limits
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import many_solves
-from adaptgap.theory.support.errors import LimitReached
-from adaptgap.theory.support.limits import checkpoint, limits
 
 _MICROSECONDS = 300_000  # The planned length of the shortest episode.
 _LONGEST = 16  # Times the shortest.

@@ -20,19 +20,20 @@ from adaptgap.checkers.hunting.shrinking import MAX_SECONDS, shrunk
 from adaptgap.checkers.hunting.statements import claims_to_hunt, with_defaults
 from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.inequality.reals import apply, lower_bound
-from adaptgap.checkers.parallel import claim_folder, quietly, run_tasks
+from adaptgap.checkers.jobs import without_progress
 from adaptgap.instances.files import to_dict
 from adaptgap.instances.records import records
 from adaptgap.instances.spaces import starts
 from adaptgap.instances.spaces.builtin import BuiltIn
 from adaptgap.instances.spaces.registry import SpaceLike, space_from
 from adaptgap.instances.spaces.space import CONSTRAINTS, Space
+from adaptgap.runtime import defined
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import STOPS, InputError, quoted
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import Number, decimal, whole
+from adaptgap.runtime.workers import claim_folder, run_tasks
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support import defined
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import STOPS, InputError, quoted
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.numbers import Number, decimal, whole
 
 SECONDS = 10
 
@@ -123,7 +124,7 @@ def hunt(
     job = {"command": "hunt", "claim": statement.fingerprint(), **where.fingerprint(), "seed": plan.seed}
     if plan.starts is not None:
         job["start"] = [to_dict(x) for x in plan.starts]
-    work = functools.partial(quietly, run_episode, plan)
+    work = functools.partial(without_progress, run_episode, plan)
     worst = _Worst(statement, where, on_witness)
     try:
         worst.follow(run_tasks(work, tasks, job=job, jobs=jobs, scheduler=scheduler, resume=resume))
@@ -222,7 +223,7 @@ class _Worst:
                 # A large witness is slow to confirm. Proposals wait, so that this takes a third of the time.
                 started = time.monotonic()
                 if started >= due:
-                    quietly(self._confirm, waiting)
+                    without_progress(self._confirm, waiting)
                     waiting = []
                     due = started + 3 * (time.monotonic() - started)
                 best = "" if self.found.ratio is None else f", ratio {decimal(self.found.ratio)}"

@@ -9,14 +9,14 @@ from typing import Any
 from adaptgap.checkers.claims.claim import Claim, as_claim
 from adaptgap.checkers.claims.floats import RoundingError
 from adaptgap.checkers.hunting.objectives import confirmed
-from adaptgap.checkers.parallel import quietly
+from adaptgap.checkers.jobs import without_progress
 from adaptgap.instances.spaces.registry import SpaceLike, space_from
 from adaptgap.instances.spaces.space import Candidate, Space
+from adaptgap.runtime.errors import STOPS, InputError, LimitReached
+from adaptgap.runtime.limits import checkpoint, limits, report
+from adaptgap.runtime.numbers import Number
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import many_solves
-from adaptgap.theory.support.errors import STOPS, InputError, LimitReached
-from adaptgap.theory.support.limits import checkpoint, limits, report
-from adaptgap.theory.support.numbers import Number
 
 MAX_SECONDS = 60
 
@@ -64,7 +64,7 @@ def shrunk(witness: Candidate, claim: Claim, space: Space, seconds: float) -> In
                 before = witness
                 for way in range(len(witness.simpler())):
                     report(f"shrinking: {witness.items} items")
-                    while simpler := quietly(_first_refuting, witness.simpler()[way], claim, space):
+                    while simpler := without_progress(_first_refuting, witness.simpler()[way], claim, space):
                         witness = simpler
     except STOPS as stop:
         # To use up `seconds` is to finish. Any other stop is the caller's.

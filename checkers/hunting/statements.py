@@ -5,8 +5,8 @@ from typing import Any
 
 from adaptgap.checkers.claims.checking import is_id, swept_claims
 from adaptgap.checkers.claims.claim import Claim, claims_from
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.lazy import lazy
 
 conjectures = lazy("adaptgap.checkers.catalogue.conjectures")
 greedy = lazy("adaptgap.checkers.catalogue.greedy")

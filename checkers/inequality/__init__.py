@@ -18,13 +18,13 @@ from adaptgap.checkers.inequality.reals import (
     sign,
     whole_number,
 )
+from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.defined import Definition
-from adaptgap.theory.support.errors import InputError, located, quoted
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import text
 
 algorithms = lazy("adaptgap.theory.algorithms")
 relaxation = lazy("adaptgap.theory.lp.relaxation")

@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 from adaptgap.checkers.inequality import MODELS, Inequality, Quantity, value_of
 from adaptgap.checkers.inequality.reals import Real, TooHard, Undefined, apply, lower_bound, sign
+from adaptgap.runtime.numbers import decimal
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import estimates
 from adaptgap.theory.solvers.engine import Bounds, Question
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
 from adaptgap.theory.solvers.solve import known_bounds
-from adaptgap.theory.support.numbers import decimal
 
 FEW_ITEMS = 12  # Up to here every optimum is quick, and the exact values tell the user more.
 MANY_WATCHERS = 16  # Past this many items on hidden bits, even listing the scenarios is slow.

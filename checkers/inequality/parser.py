@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple, NoReturn
 
-from adaptgap.theory.support.errors import InputError, located, quoted, suggestion
-from adaptgap.theory.support.numbers import exact, text
+from adaptgap.runtime.errors import InputError, located, quoted, suggestion
+from adaptgap.runtime.numbers import exact, text
 
 MAX_CHARACTERS = 10_000
 MAX_TOKENS = 300

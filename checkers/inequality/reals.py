@@ -11,8 +11,8 @@ from fractions import Fraction
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import checkpoint
 
 flint = lazy("flint")
 sympy = lazy("sympy")

@@ -9,14 +9,14 @@ from typing import Any
 from adaptgap.checkers.claims import floats
 from adaptgap.checkers.claims.sketch import sketch
 from adaptgap.checkers.inequality.parser import NAMES
+from adaptgap.runtime import defined, user_code
+from adaptgap.runtime.errors import shown
+from adaptgap.runtime.numbers import exact
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import ALGORITHMS
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support import defined, user_code
-from adaptgap.theory.support.errors import shown
-from adaptgap.theory.support.numbers import exact
 
 _BUILT_IN = {*NAMES, *ALGORITHMS}
 _EXACTLY = "Use ints and Fractions. Roots and logarithms belong in the inequality, as sqrt() and ln()."

@@ -11,7 +11,7 @@ from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.syntax import SET, VECTOR, Node, make, subterms
 from adaptgap.checkers.proofs.lemmas import Lemma
 from adaptgap.checkers.proofs.smt import PATIENCE, answers
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 EXPORT_FORMAT = 2
 EFFORT = 5_000_000  # In z3's own units, for one question. That is a few seconds.

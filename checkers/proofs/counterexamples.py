@@ -26,7 +26,7 @@ from adaptgap.checkers.proofs.kernel.syntax import (
 from adaptgap.checkers.proofs.notation import either, indicator, variables_in
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import EMPTY, node_of, unknown, wrapped
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 MAX_SIZE = 3
 _MAX_TERMS = 5000

@@ -19,8 +19,8 @@ from adaptgap.checkers.proofs.notation import either, indicator, variables_in
 from adaptgap.checkers.proofs.set_functions import AnyFunction, functions_in, subsets
 from adaptgap.checkers.proofs.smt import satisfy
 from adaptgap.checkers.proofs.terms import Formula, every, implies, unknown, wrapped
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.limits import checkpoint
 
 MAX_SETS = 12
 MAX_REGIONS = 7  # Three sets have this many. f then has 128 values.

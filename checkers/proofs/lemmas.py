@@ -22,7 +22,7 @@ from adaptgap.checkers.proofs.terms import (
     unknown,
     wrapped,
 )
-from adaptgap.theory.support.errors import InputError, listed, quoted, suggestion
+from adaptgap.runtime.errors import InputError, listed, quoted, suggestion
 
 LIBRARY: dict[str, "Lemma"] = {}
 """The lemmas that a proof can use by their ids. The modules of `paper` fill it."""

@@ -6,7 +6,7 @@ from typing import Any
 from adaptgap.checkers.proofs.kernel import syntax
 from adaptgap.checkers.proofs.kernel.syntax import SET, TRUTH, Node, Sort, Symbol
 from adaptgap.checkers.proofs.terms import Formula, Set, built, node_of, truth, wrapped
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 
 def function_of(x: Any, body: Any) -> Any:

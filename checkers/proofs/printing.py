@@ -3,7 +3,7 @@
 import itertools
 
 from adaptgap.checkers.proofs.kernel.syntax import TRUTH, Node, constant, make, opened, variable, variables
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime.numbers import text
 
 # Each operator's sign, and how tightly it binds.
 _INFIX = {

@@ -9,7 +9,7 @@ from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node, functions, v
 from adaptgap.checkers.proofs.notation import variables_in
 from adaptgap.checkers.proofs.paper import model
 from adaptgap.checkers.proofs.terms import EMPTY, Expression, Formula, Function, Term, unknown
-from adaptgap.theory.support.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError, quoted
 
 
 def subsets(things: Iterable[Any]) -> list[frozenset[Any]]:

@@ -17,7 +17,7 @@ import psutil
 from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.semantics import value_of
 from adaptgap.checkers.proofs.kernel.syntax import TRUTH, Node, Symbol, subterms
-from adaptgap.theory.support.limits import checkpoint, reserve
+from adaptgap.runtime.limits import checkpoint, reserve
 
 PATIENCE = 120  # Seconds for one call of z3, unless a time limit comes first.
 _UNKNOWN = "z3 answered unknown"

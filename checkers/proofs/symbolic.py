@@ -42,8 +42,8 @@ from adaptgap.checkers.proofs.terms import (
     truth,
     unknown,
 )
-from adaptgap.theory.support.errors import InputError, listed
-from adaptgap.theory.support.numbers import text, whole
+from adaptgap.runtime.errors import InputError, listed
+from adaptgap.runtime.numbers import text, whole
 
 __all__ = [
     "Expectation",

@@ -9,7 +9,7 @@ from typing import Any, NoReturn
 from adaptgap.checkers.proofs.kernel import syntax
 from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, TRUTH, Node, Sort, make
 from adaptgap.checkers.proofs.printing import shown
-from adaptgap.theory.support.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError, quoted
 
 MAX_EXPONENT = 100
 

@@ -13,8 +13,8 @@ import numpy as np
 
 from adaptgap.instances.enumeration.kinds import Kind, Kinds
 from adaptgap.instances.enumeration.orderly import Part
-from adaptgap.theory.support.jit import kernel
-from adaptgap.theory.support.limits import checkpoint, reserve
+from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.limits import checkpoint, reserve
 
 Array = np.ndarray
 

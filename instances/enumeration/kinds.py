@@ -9,7 +9,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from adaptgap.theory.support.limits import reserve
+from adaptgap.runtime.limits import reserve
 
 _REMEMBERED = 1 << 16
 _BYTES_A_NUMBER = 40

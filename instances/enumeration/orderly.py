@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 
 from adaptgap.instances.enumeration.kinds import Kind, Kinds
 from adaptgap.instances.enumeration.renaming import cells_of, is_least, least_masks
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 Row = tuple[int, ...]
 Part = Sequence[Sequence[int]]

@@ -11,7 +11,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 
 from adaptgap.instances.enumeration.kinds import Kind
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 Cells = tuple[int, ...]
 """Masks that split the elements. The first cell gets the lowest names, the second the next, and so on."""

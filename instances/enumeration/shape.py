@@ -12,12 +12,12 @@ from adaptgap.instances.enumeration import orderly
 from adaptgap.instances.enumeration.burnside import count_classes
 from adaptgap.instances.enumeration.kinds import Kinds
 from adaptgap.instances.enumeration.orderly import Part
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, at_least_zero, fill
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import text, whole
 
 np = lazy("numpy")
 compiled = lazy("adaptgap.instances.enumeration.compiled")

@@ -3,11 +3,11 @@
 from fractions import Fraction
 
 from adaptgap.instances.families.family import Family
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import MAX_COPIES, Item, Outcome, at_least_zero
 from adaptgap.theory.model.utility import AnyDemand
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.numbers import Number, text, whole
 
 
 def k_of_n(

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence, Set
 from fractions import Fraction
 
 from adaptgap.instances.families.family import Family, Size
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import whole
 
 
 def example_4_1(n: int) -> Instance:

@@ -4,9 +4,9 @@ import inspect
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import short
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import short
 
 MAX_OUTCOMES = 300_000
 MAX_ENTRIES = 10_000_000

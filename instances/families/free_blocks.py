@@ -15,11 +15,11 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.families.family import Family, Size
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
 from adaptgap.theory.model.utility import Coverage
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import whole
 
 
 def blocks(q: int, levels: int = 5, rounds: int = 2) -> Instance:

@@ -8,11 +8,11 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.families.family import Family
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import MAX_DIGITS, Number, text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, at_least_zero
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import MAX_DIGITS, Number, text, whole
 
 EPSILON = Fraction(1, 1000)  # By how much a column undercuts the rows, so that greedy meets no tie.
 MAX_STEPS = 300

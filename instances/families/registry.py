@@ -10,9 +10,9 @@ from adaptgap.instances.families import counting, example, free_blocks, hidden_s
 from adaptgap.instances.families.edifices import construction
 from adaptgap.instances.families.family import Family
 from adaptgap.instances.families.user_family import UserFamily
+from adaptgap.runtime import defined
+from adaptgap.runtime.errors import InputError, listed, located, quoted, suggestion
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support import defined
-from adaptgap.theory.support.errors import InputError, listed, located, quoted, suggestion
 
 _BUILT_IN = (example, construction, seeded, counting, hidden_staircase, free_blocks)
 FAMILIES = {module.FAMILY.name: module.FAMILY for module in _BUILT_IN}

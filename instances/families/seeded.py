@@ -4,13 +4,13 @@ from fractions import Fraction
 from random import Random
 
 from adaptgap.instances.families.family import Family, Size
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario, at_least_zero
 from adaptgap.theory.model.utility import Demands
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import Number, text, whole
 
 sampling = lazy("adaptgap.instances.spaces.sampling")  # The other families should not wait for it.
 

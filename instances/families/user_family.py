@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.families.family import Family
+from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.errors import InputError, located, quoted, require_one_of, shown
+from adaptgap.runtime.numbers import exact, text
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.defined import Definition
-from adaptgap.theory.support.errors import InputError, located, quoted, require_one_of, shown
-from adaptgap.theory.support.numbers import exact, text
 
 # For each type that a parameter may have: what it means, and a value to try.
 _TYPES = {

@@ -17,10 +17,10 @@ from adaptgap.instances.files.schema import from_dict, to_dict
 from adaptgap.instances.files.set_cover import is_set_cover, parse_set_cover
 from adaptgap.instances.files.syntax import parse_json, parse_toml
 from adaptgap.instances.files.writing import instance_bytes
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, located, quoted
 
 __all__ = ["from_dict", "load_policy", "read", "save", "to_dict"]
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from fractions import Fraction
 
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 MAX_BYTES = 200 * 10**6
 MAX_UNPACKED_BYTES = 100 * 10**6  # Of a workbook, which is an archive.

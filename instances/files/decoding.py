@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import BinaryIO
 
 from adaptgap.instances.files.bounds import MAX_BYTES, require_within
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError, notice, printable, suggestion
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import InputError, notice, printable, suggestion
 
 _MARKS = {  # UTF-32 comes first, as one of its marks begins with one of UTF-16's.
     codecs.BOM_UTF32_LE: "utf-32-le",

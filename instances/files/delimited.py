@@ -9,8 +9,8 @@ from collections.abc import Callable, Iterator
 
 from adaptgap.instances.files import bounds
 from adaptgap.instances.files.sheets import HEAD, Row, Sheet
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.limits import checkpoint
 
 SEPARATORS = ",;\t|"
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")

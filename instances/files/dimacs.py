@@ -2,9 +2,9 @@
 
 import re
 
-from adaptgap.theory.support.errors import InputError, located, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import whole
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import whole
 
 _HEADER = re.compile(r"^[ \t]*+p[ \t]++cnf\b", re.M)
 _LAYOUT = 'Start with a line like "p cnf 3 2", for 3 variables and 2 clauses, and end each clause with 0.'

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from adaptgap.instances.files.lookalikes import THROUGH, span, suspected_range
 from adaptgap.instances.files.sheets import is_missing
-from adaptgap.theory.support.errors import InputError, notice, quoted
+from adaptgap.runtime.errors import InputError, notice, quoted
 
 _NOTHING = {"none", "nothing", "empty"}
 _SPACED_RANGE = rf"(?<![^ ,{{\[(])(?=(\w++)[ ,]*+({THROUGH})(?!(?<=\w)\w)[ ,]*+(\w++))"

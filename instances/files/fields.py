@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from adaptgap.instances.files.syntax import Numeral
-from adaptgap.theory.support.errors import InputError, quoted, suggestion
+from adaptgap.runtime.errors import InputError, quoted, suggestion
 
 
 def as_record(data: object, keys: Sequence[str], required: Sequence[str] = ()) -> Mapping[str, Any]:

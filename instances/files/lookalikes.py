@@ -5,8 +5,8 @@ import unicodedata
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable
 
+from adaptgap.runtime.errors import notice, quoted
 from adaptgap.theory.model.sets import Element
-from adaptgap.theory.support.errors import notice, quoted
 
 THROUGH = r"(?:-{1,2}|[–—−:…~]|\.{2,3}|to|through)"
 _END = r"([^\W\d]{0,20}[0-9]{1,18}|[^\W\d])"

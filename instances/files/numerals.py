@@ -9,8 +9,8 @@ import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 
-from adaptgap.theory.support.errors import InputError, notice, quoted
-from adaptgap.theory.support.numbers import exact, text
+from adaptgap.runtime.errors import InputError, notice, quoted
+from adaptgap.runtime.numbers import exact, text
 
 _CURRENCY = re.compile(r"[$€£¥₹]|\b(?:USD|EUR|GBP|CHF|JPY)\b")
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")

@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from adaptgap.instances.files.decoding import decode, label, read_bytes
 from adaptgap.instances.files.sheets import Row, Sheet
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.lazy import lazy
 
 workbooks = lazy("adaptgap.instances.files.workbooks")
 

@@ -10,9 +10,9 @@ from adaptgap.instances.files import sheets
 from adaptgap.instances.files.element_lists import cell_of, elements_in, require_unambiguous
 from adaptgap.instances.files.numerals import Numerals
 from adaptgap.instances.files.sheets import Row, Sheet, column_title
+from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, suggestion
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.support.errors import InputError, listed, located, notice, quoted, suggestion
-from adaptgap.theory.support.limits import checkpoint
 
 COLUMNS = ("item", "cost", "probability", "covers")
 _ALIASES = {"items": "item", "costs": "cost", "p": "probability", "prob": "probability", "cover": "covers"}

@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
+from adaptgap.runtime.errors import InputError, located, quoted, suggestion
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.decisions import with_decisions
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import FORMAT, ROUND_MODELS, Decision, NamedHistory, Policy
-from adaptgap.theory.support.errors import InputError, located, quoted, suggestion
-from adaptgap.theory.support.numbers import whole
 
 _REMEDY = "Save the policy again."
 

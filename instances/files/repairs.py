@@ -3,9 +3,9 @@
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
+from adaptgap.runtime.errors import InputError, notice, quoted
+from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.errors import InputError, notice, quoted
-from adaptgap.theory.support.numbers import decimal, text, with_decimal
 
 _MOST_TOLD = 20
 

@@ -8,6 +8,9 @@ from adaptgap.instances.files import bounds
 from adaptgap.instances.files.fields import as_list, as_mapping, as_name, as_record
 from adaptgap.instances.files.lookalikes import suspected_range, tell_lookalikes
 from adaptgap.instances.files.repairs import rescaled, tell_backstop, tell_rescaled
+from adaptgap.runtime.errors import InputError, located, quoted, require_one_of
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import exact, text, whole
 from adaptgap.theory.model.copies import folded
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import SUCCESS, Item, Outcome, Scenario
@@ -21,9 +24,6 @@ from adaptgap.theory.model.utility import (
     Totals,
     Utility,
 )
-from adaptgap.theory.support.errors import InputError, located, quoted, require_one_of
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import exact, text, whole
 
 FORMAT = 2
 _KEYS = ("format", "name", "items", "universe", "utility", "goal", "scenarios", "bits", "$schema")

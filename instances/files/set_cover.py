@@ -11,10 +11,10 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.files import bounds
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.support.errors import InputError, located, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import whole
 
 _COMMENT = re.compile(r"^[ \t]*+c(?:[ \t].*)?$|[#%].*", re.M)
 _REMEDY = "Check that the set cover file is whole, and in OR-Library's layout."

@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from adaptgap.theory.support.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError, quoted
 
 HEAD = 100  # The rows in which the separator and the header are looked for.
 MISSING = {"-", "--", "–", "—", "?", "null", "nan", "na", "n/a", "#n/a"}

@@ -7,8 +7,8 @@ import tomllib
 from typing import Any
 
 from adaptgap.instances.files.bounds import MAX_BRACKETS, MAX_NESTING, require_within
-from adaptgap.theory.support.errors import InputError, printable, quoted
-from adaptgap.theory.support.numbers import MAX_DIGITS
+from adaptgap.runtime.errors import InputError, printable, quoted
+from adaptgap.runtime.numbers import MAX_DIGITS
 
 # Every closing quote is optional, and nothing is given back, so that broken text is scanned only once.
 _JSON_STRING = r'"(?:[^"\\]++|\\.)*+"?'

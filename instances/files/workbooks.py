@@ -16,9 +16,9 @@ from openpyxl.utils import range_boundaries
 
 from adaptgap.instances.files import bounds
 from adaptgap.instances.files.sheets import HEAD, Date, Row, Sheet
-from adaptgap.theory.support.errors import STOPS, InputError, listed, located, notice, quoted, require_one_of
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime.errors import STOPS, InputError, listed, located, notice, quoted, require_one_of
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import text
 
 DIGITS = 15  # All that a spreadsheet keeps of a typed number. Any further ones come from binary rounding.
 _QUOTIENT = re.compile(r"=\s*([0-9]{1,15})\s*/\s*([1-9][0-9]{0,14})\s*")

@@ -14,9 +14,9 @@ from adaptgap.instances.files.decoding import decode
 from adaptgap.instances.files.delimited import parse_sheet
 from adaptgap.instances.files.outcome_rows import from_sheet, likeness, to_rows
 from adaptgap.instances.files.schema import to_dict
+from adaptgap.runtime.errors import InputError, Notice
+from adaptgap.runtime.numbers import MAX_DIGITS
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.errors import InputError, Notice
-from adaptgap.theory.support.numbers import MAX_DIGITS
 
 
 def instance_bytes(x: Instance, form: str) -> bytes:

@@ -17,10 +17,10 @@ from adaptgap.instances.files.bounds import require_within
 from adaptgap.instances.files.decoding import label, read_text
 from adaptgap.instances.files.dimacs import parse_dimacs
 from adaptgap.instances.reductions.decision_diagrams import FALSE, TRUE, Diagrams
+from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, suggestion
+from adaptgap.runtime.numbers import Number, text
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, at_least_zero
-from adaptgap.theory.support.errors import InputError, listed, located, notice, quoted, suggestion
-from adaptgap.theory.support.numbers import Number, text
 
 __all__ = ["from_formula"]
 

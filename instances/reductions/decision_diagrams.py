@@ -1,7 +1,7 @@
 """Boolean functions as reduced ordered decision diagrams: just enough to list prime implicants."""
 
 from adaptgap.instances.files.bounds import require_within
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 FALSE, TRUE = 0, 1
 MAX_STEPS = 1_000_000

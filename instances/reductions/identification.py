@@ -9,11 +9,11 @@ from collections.abc import Iterable, Mapping
 from adaptgap.instances.files.bounds import require_within
 from adaptgap.instances.files.tables import Choices, Hypotheses, read_table
 from adaptgap.instances.reductions.boolean import by_name
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import located
+from adaptgap.runtime.numbers import Number
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import located
-from adaptgap.theory.support.numbers import Number
 
 __all__ = ["from_table"]
 

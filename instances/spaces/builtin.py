@@ -12,9 +12,9 @@ from adaptgap.instances.spaces.correlated import Correlated
 from adaptgap.instances.spaces.independent import Independent
 from adaptgap.instances.spaces.simpler import Explicit
 from adaptgap.instances.spaces.space import NEARLY_FREE, Candidate, Recipe, Space
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.numbers import common_denominator
 
 # With more items an estimate is too slow for a run to get anywhere, so any further ones are idle.
 _LARGEST = {Independent: 8, Correlated: 7, BitGrid: 16}

@@ -15,9 +15,9 @@ from adaptgap.instances.spaces.matrices import (
     utility_table,
 )
 from adaptgap.instances.spaces.space import Estimate, Space, nudged
+from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Outcome, Scenario
-from adaptgap.theory.support.lazy import lazy
 
 kernels = lazy("adaptgap.theory.solvers.tiny.scenarios")
 

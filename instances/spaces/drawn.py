@@ -13,12 +13,12 @@ from adaptgap.instances.spaces import draws
 from adaptgap.instances.spaces.draws import Choice, Draw, Record
 from adaptgap.instances.spaces.simpler import size
 from adaptgap.instances.spaces.space import Candidate, Recipe, Space, chances_in
+from adaptgap.runtime import premises
+from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.errors import Infeasible, InputError, printable, quoted
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.utility import AnyDemand
-from adaptgap.theory.support import premises
-from adaptgap.theory.support.defined import Definition
-from adaptgap.theory.support.errors import Infeasible, InputError, printable, quoted
-from adaptgap.theory.support.limits import checkpoint
 
 TRIES = 2000  # So many draws in a row may be passed over, before the space counts as empty.
 _MUTATIONS = 20  # The same, before a candidate counts as having no neighbour.

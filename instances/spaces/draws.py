@@ -13,9 +13,9 @@ from typing import Any, NamedTuple, TypeVar
 
 from adaptgap.instances.spaces.simpler import SCALES, lower_amounts
 from adaptgap.instances.spaces.space import Space, nudged
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import whole
-from adaptgap.theory.support.premises import assume
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import whole
+from adaptgap.runtime.premises import assume
 
 T = TypeVar("T")
 MAX_DRAWS = 10_000

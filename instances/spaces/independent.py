@@ -16,8 +16,8 @@ from adaptgap.instances.spaces.matrices import (
     utility_table,
 )
 from adaptgap.instances.spaces.space import Estimate, Space, nudged
+from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.lazy import lazy
 
 kernels = lazy("adaptgap.theory.solvers.tiny.independent")
 

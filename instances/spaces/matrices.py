@@ -18,12 +18,12 @@ from adaptgap.instances.files import to_dict
 from adaptgap.instances.records import padded
 from adaptgap.instances.spaces.sampling import distribution
 from adaptgap.instances.spaces.space import NEARLY_FREE, Candidate, Recipe, Space, nudged
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Scenario
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.utility import Coverage
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import common_denominator
 
 pricing = lazy("adaptgap.instances.spaces.pricing")
 

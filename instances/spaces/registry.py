@@ -6,12 +6,12 @@ from typing import Any
 from adaptgap.instances.spaces.drawn import KOfN, SpaceFunction, UserSpace
 from adaptgap.instances.spaces.draws import Draw
 from adaptgap.instances.spaces.space import Space
+from adaptgap.runtime import defined
+from adaptgap.runtime.errors import InputError, quoted, require_one_of
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.support import defined
-from adaptgap.theory.support.errors import InputError, quoted, require_one_of
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import whole
 
 builtin = lazy("adaptgap.instances.spaces.builtin")
 

@@ -14,12 +14,12 @@ from typing import Any
 
 from adaptgap.instances.files import to_dict
 from adaptgap.instances.spaces.space import Candidate, Recipe, chances_in, nudged
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.copies import renumbered
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.utility import Coverage, Totals
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.limits import checkpoint
 
 Changes = Iterator[dict[str, Any]]
 _MOST_COST = 10**12

@@ -11,8 +11,8 @@ from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple
 
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.numbers import text
 
 NEARLY_FREE = 10**5  # Where an item of cost 1 stands for a free one, the other costs are multiples of this.
 CONSTRAINTS = ("items", "goal", "elements", "outcomes", "denominator", "costs", "free_items")

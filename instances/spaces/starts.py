@@ -9,9 +9,9 @@ from typing import Any
 from adaptgap.instances.families.example import all_but_one, example_4_1
 from adaptgap.instances.records import records
 from adaptgap.instances.sources import load
+from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
-from adaptgap.theory.support.errors import InputError, quoted
 
 _MOST_ITEMS = 8
 

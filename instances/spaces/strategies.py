@@ -7,10 +7,10 @@ from typing import Any
 
 from hypothesis import strategies as st
 
+from adaptgap.runtime.errors import InputError, require_one_of
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Demands, Table, Totals, Utility
-from adaptgap.theory.support.errors import InputError, require_one_of
 
 __all__ = ["distributions", "instances"]
 

@@ -8,7 +8,7 @@ from typesetting import NAMES, in_document, marked_up, needs_latex
 
 import adaptgap as ag
 from adaptgap.checkers.claims.verdicts import Verdict
-from adaptgap.theory.support.errors import printable
+from adaptgap.runtime.errors import printable
 
 
 def cells(thing):

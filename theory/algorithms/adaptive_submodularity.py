@@ -6,14 +6,14 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from fractions import Fraction
 
+from adaptgap.runtime.errors import quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import common_denominator, text
 from adaptgap.theory.algorithms.scaling import Exact, scaled
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import History, State, in_words
 from adaptgap.theory.model.utility import Totals
 from adaptgap.theory.solvers.hidden_bits import finishes_or_fails
-from adaptgap.theory.support.errors import quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import common_denominator, text
 
 __all__ = ["Violation", "violation"]
 

@@ -4,6 +4,7 @@ import functools
 import math
 from fractions import Fraction
 
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.playing import (
     MAX_ROUNDS,
@@ -18,7 +19,6 @@ from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
-from adaptgap.theory.support.numbers import whole
 
 
 def ggn(x: Instance, rounds: int) -> Run:

@@ -6,6 +6,8 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any
 
+from adaptgap.runtime.errors import InputError, listed, quoted
+from adaptgap.runtime.numbers import Number, text
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.running import run
 from adaptgap.theory.algorithms.selection import cost_of
@@ -16,8 +18,6 @@ from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.solve import Solution
-from adaptgap.theory.support.errors import InputError, listed, quoted
-from adaptgap.theory.support.numbers import Number, text
 
 
 class CostDistribution(dict[Fraction, Fraction]):

@@ -18,11 +18,11 @@ from functools import cached_property
 from itertools import accumulate
 from typing import Any, Protocol, Self
 
+from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.scaling import Exact, Scaled, scaled
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Cover
-from adaptgap.theory.support.numbers import common_denominator
-from adaptgap.theory.support.steps import spend
 
 
 class ExpectedDeficit(Protocol):

@@ -4,13 +4,13 @@ from collections.abc import Mapping, Set
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.errors import InputError, listed, quoted, shown
+from adaptgap.runtime.numbers import exact, text
 from adaptgap.theory.model.items import Item, at_least_zero, require_distribution
 from adaptgap.theory.model.policy import Policy, Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import History, State, in_words
-from adaptgap.theory.support.defined import Definition
-from adaptgap.theory.support.errors import InputError, listed, quoted, shown
-from adaptgap.theory.support.numbers import exact, text
 
 Choice = list[tuple[Fraction, list[Round]]]
 """With each probability, one of some tied rounds, in the file's order. One item is the shortest round."""

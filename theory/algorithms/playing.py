@@ -6,15 +6,15 @@ from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
 
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.distributions import Distribution, ExactDistribution
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Policy, Position
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.steps import spend
 
 flint = lazy("flint")
 

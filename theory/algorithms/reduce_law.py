@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.playing import then_by_cost
 from adaptgap.theory.algorithms.reduction import Constants, free_items
@@ -15,7 +16,6 @@ from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.algorithms.selection import RandomSet, after_all, law_of_picks, require_few_samples
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.steps import spend
 
 Price = Callable[[int, int], Fraction]
 """What is paid, at least 0, for listing the item i right after the items of the mask S."""

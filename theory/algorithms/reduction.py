@@ -9,13 +9,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.algorithms.distributions import Distribution
 from adaptgap.theory.algorithms.playing import MAX_ROUNDS, below_root
 from adaptgap.theory.algorithms.scaling import Exact, scaled
 from adaptgap.theory.algorithms.selection import after_all, union_of_picks
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.numbers import whole
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,8 @@
 import functools
 from fractions import Fraction
 
+from adaptgap.runtime.errors import InputError, require_one_of
+from adaptgap.runtime.numbers import Number, text
 from adaptgap.theory.algorithms import reduction
 from adaptgap.theory.algorithms.distributions import Distribution, ExactDistribution
 from adaptgap.theory.algorithms.playing import (
@@ -20,8 +22,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError, require_one_of
-from adaptgap.theory.support.numbers import Number, text
 
 MODELS = ("threshold", "batch")
 

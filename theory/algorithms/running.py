@@ -8,6 +8,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from adaptgap.runtime import defined
+from adaptgap.runtime.errors import InputError, notice, quoted, require_one_of, suggestion
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import Number, whole
+from adaptgap.runtime.steps import OutOfReach, allowance
 from adaptgap.theory.algorithms import adaptive_greedy, baseline, rounds, selection
 from adaptgap.theory.algorithms.distributions import expected_deficit
 from adaptgap.theory.algorithms.playing import MAX_ROUNDS, whole_ordering
@@ -20,11 +25,6 @@ from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support import defined
-from adaptgap.theory.support.errors import InputError, notice, quoted, require_one_of, suggestion
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import Number, whole
-from adaptgap.theory.support.steps import OutOfReach, allowance
 
 sampling = lazy("adaptgap.theory.algorithms.samples")
 

@@ -15,13 +15,13 @@ from functools import cache, cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from adaptgap.runtime.limits import checkpoint, reserve
 from adaptgap.theory.algorithms.distributions import ExpectedDeficit
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Cover, Coverage, Demands
-from adaptgap.theory.support.limits import checkpoint, reserve
 
 _NOISE = 1e-12  # What rounding may leave of a deficit that is really 0.
 _MOST_DRAWS = 10**18  # For numpy's integers. By then every realization has been drawn.

@@ -13,11 +13,11 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import AnyDemand, Cover, Coverage, Table, Totals
-from adaptgap.theory.support.numbers import common_denominator
 
 Exact = Any  # An int where the number is whole, which is many times faster, and else a Fraction.
 

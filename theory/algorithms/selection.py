@@ -8,6 +8,9 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import TypeVar
 
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.numbers import Number, text, with_decimal
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.distributions import (
     Distribution,
     ExactDistribution,
@@ -21,9 +24,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.numbers import Number, text, with_decimal
-from adaptgap.theory.support.steps import spend
 
 RandomSet = dict[int, Fraction]
 """The distribution of a random set of items, each set a mask."""

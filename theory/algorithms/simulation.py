@@ -4,6 +4,8 @@ import math
 import random
 from fractions import Fraction
 
+from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.theory.algorithms.distributions import weighted_index
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.scaling import scaled
@@ -11,8 +13,6 @@ from adaptgap.theory.algorithms.selection import cost_of
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import LimitReached
-from adaptgap.theory.support.limits import checkpoint, report
 
 _Z = 1.959964  # The normal law's 97.5% point.
 _FEWEST = 10  # Plays. With fewer, the series for Student's distribution below is too rough.

@@ -5,11 +5,11 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.errors import require_one_of
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.model.policy import Position, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import require_one_of
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.steps import spend
 
 TIES = ("first", "best", "worst")
 

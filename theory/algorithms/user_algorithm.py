@@ -12,6 +12,10 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NoReturn
 
+from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import common_denominator, whole
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.distributions import weighted_index
 from adaptgap.theory.algorithms.moves import Choice, choice_of, illegal
 from adaptgap.theory.algorithms.playing import whole_ordering
@@ -22,10 +26,6 @@ from adaptgap.theory.model.evaluation import PlaysItself
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.defined import Definition
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import common_denominator, whole
-from adaptgap.theory.support.steps import spend
 
 _STEPS_AN_ITEM = 50  # A typical rule works out the gain of every item.
 

@@ -11,7 +11,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 Array = np.ndarray
 

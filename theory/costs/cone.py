@@ -9,9 +9,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.lp.simplex import dot
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.support.limits import checkpoint
 
 
 @dataclass(eq=False, slots=True)

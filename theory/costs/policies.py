@@ -10,9 +10,9 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.solvers.search.graph import Distribution, Graph, Node, useful_items
-from adaptgap.theory.support.limits import checkpoint
 
 Usage = tuple[int, ...]
 """The probability of taking each item, times the scale of the graph's start."""

@@ -15,6 +15,10 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
+from adaptgap.runtime.errors import STOPS, InputError, notice, quoted
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import common_denominator, decimal, whole
 from adaptgap.theory.costs.cone import Cone, Ray
 from adaptgap.theory.costs.policies import Policies, Usage
 from adaptgap.theory.lp.simplex import Row, Vertex, dot
@@ -22,10 +26,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.search.graph import Graph
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.errors import STOPS, InputError, notice, quoted
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.numbers import common_denominator, decimal, whole
 
 climbing = lazy("adaptgap.theory.costs.climbing")
 

@@ -6,6 +6,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.limits import checkpoint, report
+from adaptgap.runtime.numbers import Number, common_denominator
 from adaptgap.theory.algorithms.distributions import ExpectedDeficit, expected_deficit
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.lp.simplex import Row, Vertex
@@ -13,9 +16,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.limits import checkpoint, report
-from adaptgap.theory.support.numbers import Number, common_denominator
 
 __all__ = ["LinearSolution", "lp"]
 

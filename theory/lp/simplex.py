@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 
 class Row(NamedTuple):

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.limits import checkpoint
 
 _listed: ContextVar[tuple[Instance, Sequence[State]] | None] = ContextVar("listed", default=None)
 

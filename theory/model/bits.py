@@ -11,10 +11,10 @@ from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from functools import cache, cached_property
 
+from adaptgap.runtime.errors import InputError, quoted, suggestion
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.items import FAILURE, SUCCESS, Item, Outcome, Realization, Scenario
 from adaptgap.theory.model.sets import mask_of, members
-from adaptgap.theory.support.errors import InputError, quoted, suggestion
-from adaptgap.theory.support.limits import checkpoint
 
 MAX_SCENARIOS = 200_000
 

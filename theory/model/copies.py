@@ -8,8 +8,8 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from adaptgap.runtime.errors import InputError
 from adaptgap.theory.model.items import MAX_COPIES, CopyName, Item
-from adaptgap.theory.support.errors import InputError
 
 MAX_ENTRIES = 10_000_000  # The outcomes of all copies, and the elements or rows that they list.
 

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from dataclasses import replace
 
+from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.theory.model.policy import Decision, NamedHistory, Policy, Position, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.support.errors import InputError, located, quoted
 
 
 def with_decisions(policy: Policy, decisions: Iterable[Decision]) -> Policy:

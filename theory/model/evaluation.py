@@ -5,14 +5,14 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.copies import stem
 from adaptgap.theory.model.decisions import with_decisions
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, at_least_zero
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.state import History, in_words
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.numbers import text, whole
 
 PolicyLike = Policy | Iterable[str] | Callable[[dict[str, Outcome]], Any]
 

@@ -11,12 +11,12 @@ from fractions import Fraction
 from functools import cache, reduce
 from itertools import accumulate
 
+from adaptgap.runtime.errors import Infeasible, InputError, listed, notice
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import common_denominator, text
 from adaptgap.theory.model.items import Item, Outcome, Realization
 from adaptgap.theory.model.sets import Element, braces
 from adaptgap.theory.model.utility import AnyDemand, Cover, Coverage, Totals, Utility, describe
-from adaptgap.theory.support.errors import Infeasible, InputError, listed, notice
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import common_denominator, text
 
 MAX_STEPS = 200_000
 REMEDY = "Add an item that is sure to finish the job, lower the goal, or pass `backstop=True`."

@@ -9,6 +9,8 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import Any
 
+from adaptgap.runtime.errors import Infeasible, InputError, located, quoted, suggestion
+from adaptgap.runtime.numbers import Number, text
 from adaptgap.theory.model.bits import HiddenBits
 from adaptgap.theory.model.copies import written_out
 from adaptgap.theory.model.feasibility import Feasibility
@@ -34,8 +36,6 @@ from adaptgap.theory.model.utility import (
     Valuation,
     describe,
 )
-from adaptgap.theory.support.errors import Infeasible, InputError, located, quoted, suggestion
-from adaptgap.theory.support.numbers import Number, text
 
 
 @dataclass(frozen=True, init=False)

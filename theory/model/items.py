@@ -5,9 +5,9 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.runtime.errors import InputError, listed, located, quoted
+from adaptgap.runtime.numbers import Number, decimal, exact, text, whole, with_decimal
 from adaptgap.theory.model.sets import Element, element, elements
-from adaptgap.theory.support.errors import InputError, listed, located, quoted
-from adaptgap.theory.support.numbers import Number, decimal, exact, text, whole, with_decimal
 
 MAX_COPIES = 100_000  # In one instance.
 

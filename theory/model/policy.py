@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, NamedTuple
 
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, quoted, suggestion
+from adaptgap.runtime.numbers import text
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import History, State, in_words
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, quoted, suggestion
-from adaptgap.theory.support.numbers import text
-from adaptgap.theory.support.steps import spend
 
 Model = Literal["adaptive", "threshold", "stopping", "batch"]
 ROUND_MODELS = ("threshold", "stopping", "batch")

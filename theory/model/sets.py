@@ -7,8 +7,8 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 
-from adaptgap.theory.support.errors import InputError, listed, quoted
-from adaptgap.theory.support.numbers import common_denominator
+from adaptgap.runtime.errors import InputError, listed, quoted
+from adaptgap.runtime.numbers import common_denominator
 
 Element = Hashable
 """An integer or a string. From Python, anything hashable."""

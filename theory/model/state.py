@@ -6,12 +6,12 @@ from collections.abc import Mapping
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.errors import InputError, listed, quoted
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Outcome
 from adaptgap.theory.model.utility import Cover
-from adaptgap.theory.support.errors import InputError, listed, quoted
-from adaptgap.theory.support.limits import checkpoint
 
 History = tuple[tuple[int, int], ...]
 """Pairs (item, outcome) of positions, in the order realized."""

@@ -13,11 +13,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, ClassVar, NamedTuple
 
+from adaptgap.runtime.errors import InputError, located, notice, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import MAX_DIGITS, Number, common_denominator, text
 from adaptgap.theory.model.items import Outcome, amounts, at_least_zero, fill
 from adaptgap.theory.model.sets import Element, braces, elements, mask_of, members, weigher
-from adaptgap.theory.support.errors import InputError, located, notice, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import MAX_DIGITS, Number, common_denominator, text
 
 Cover = Any
 MAX_CHECKED_FUNCTION = 14  # Elements. The check calls the function on every subset.

@@ -6,11 +6,11 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element, weigher
 from adaptgap.theory.model.utility import Cover, Coverage, Demands, Totals
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import common_denominator
 
 np = lazy("numpy")
 

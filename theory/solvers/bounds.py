@@ -11,6 +11,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 
+from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import limits
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Round
@@ -18,9 +21,6 @@ from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Coverage
 from adaptgap.theory.solvers.engine import Bounds, Question
 from adaptgap.theory.solvers.lower_bounds import by_elements, by_price
-from adaptgap.theory.support.errors import LimitReached
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import limits
 
 adaptive_greedy = lazy("adaptgap.theory.algorithms.adaptive_greedy")
 distributions = lazy("adaptgap.theory.algorithms.distributions")

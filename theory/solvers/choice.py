@@ -5,6 +5,9 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
 
+from adaptgap.runtime.errors import InputError, notice
+from adaptgap.runtime.limits import budget, out_of_memory
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.counts.engine import Counts
 from adaptgap.theory.solvers.engine import Engine, Question, TooLarge
@@ -13,9 +16,6 @@ from adaptgap.theory.solvers.scenarios.engine import CompiledScenarios, Scenario
 from adaptgap.theory.solvers.scenarios.orderings import Orderings
 from adaptgap.theory.solvers.search.engine import Search, SymmetricSearch
 from adaptgap.theory.solvers.tables.engine import Tables
-from adaptgap.theory.support.errors import InputError, notice
-from adaptgap.theory.support.limits import budget, out_of_memory
-from adaptgap.theory.support.numbers import whole
 
 # The order matters only for a job so small that the first good estimate ends the comparison.
 ENGINES: list[type[Engine]] = [

@@ -8,11 +8,11 @@ from fractions import Fraction
 from functools import reduce
 from typing import ClassVar, NamedTuple
 
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.utility import Coverage, Totals
 from adaptgap.theory.solvers.arrays import merged_elements
-from adaptgap.theory.support.numbers import common_denominator
 
 ENDLESS = 10**100  # Counts are capped here, which keeps an estimate within the floats' range.
 

@@ -8,6 +8,7 @@ import math
 import sys
 from fractions import Fraction
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.bits import HiddenBits
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
@@ -15,7 +16,6 @@ from adaptgap.theory.model.items import SUCCESS
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.engine import Bounds
-from adaptgap.theory.support.limits import checkpoint
 
 _SURE = 700.0  # −ln of a chance of failure that floats cannot tell from 0.
 

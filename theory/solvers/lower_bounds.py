@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Totals
-from adaptgap.theory.support.limits import checkpoint
 
 DUAL_STEPS = 400
 DUAL_REPORTS = 25  # Every so many steps, the best prices are checked exactly.

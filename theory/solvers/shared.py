@@ -12,11 +12,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
 from adaptgap.theory.model.sets import Element, mask_of
 from adaptgap.theory.model.utility import Coverage
-from adaptgap.theory.support.numbers import common_denominator
 
 _REMEMBERED = 1 << 16  # Entries of each table.
 

@@ -7,6 +7,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal
 
+from adaptgap.runtime.errors import InputError, LimitReached, quoted, require_one_of
+from adaptgap.runtime.limits import report, seconds_left
+from adaptgap.runtime.numbers import Number, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import ROUND_MODELS, Policy, Position, Round
@@ -15,9 +18,6 @@ from adaptgap.theory.solvers.bounds import find_bounds, quick_bounds, rounded_ou
 from adaptgap.theory.solvers.choice import NAMES, estimates, optimum
 from adaptgap.theory.solvers.engine import Bounds, Question, Rule
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
-from adaptgap.theory.support.errors import InputError, LimitReached, quoted, require_one_of
-from adaptgap.theory.support.limits import report, seconds_left
-from adaptgap.theory.support.numbers import Number, whole
 
 _FRAMES_PER_ITEM = 24  # The recurrences go one level down for each item.
 _DEFAULTS = ("threshold", 0, "auto", None)

@@ -11,9 +11,9 @@ from adaptgap.cli.options import flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import to_dict
-from adaptgap.theory.support.errors import STOPS, InputError
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import text, with_decimal
+from adaptgap.runtime.errors import STOPS, InputError
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import text, with_decimal
 
 tables = lazy("adaptgap.reporting.tables")
 

@@ -19,8 +19,8 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save
 from adaptgap.instances.sources import load
-from adaptgap.theory.support.errors import STOPS, InputError, LimitReached
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import STOPS, InputError, LimitReached
+from adaptgap.runtime.lazy import lazy
 
 catalogue = lazy("adaptgap.checkers.catalogue")
 certificates = lazy("adaptgap.checkers.certificates")

@@ -10,11 +10,11 @@ from adaptgap.cli import distributions, options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.instances.files import load_policy
 from adaptgap.instances.sources import load
+from adaptgap.runtime.errors import InputError, located
+from adaptgap.runtime.numbers import text, with_decimal
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import is_algorithm, run
 from adaptgap.theory.model.evaluation import evaluate
-from adaptgap.theory.support.errors import InputError, located
-from adaptgap.theory.support.numbers import text, with_decimal
 
 
 def command(

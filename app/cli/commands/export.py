@@ -7,7 +7,7 @@ from adaptgap.checkers.export import LANGUAGES, export
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.instances.sources import load
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 
 def command(

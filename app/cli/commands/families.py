@@ -10,8 +10,8 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.instances import families
 from adaptgap.instances.families import registry
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost
-from adaptgap.theory.support.errors import InputError, located
-from adaptgap.theory.support.numbers import short, text, with_decimal
+from adaptgap.runtime.errors import InputError, located
+from adaptgap.runtime.numbers import short, text, with_decimal
 
 Shown = tuple[dict[str, Any], list[str]]
 

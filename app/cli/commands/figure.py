@@ -12,9 +12,9 @@ from adaptgap.figures.ratios import as_list
 from adaptgap.instances.files import load_policy
 from adaptgap.instances.sources import load
 from adaptgap.reporting.tables import table
+from adaptgap.runtime import atomic
+from adaptgap.runtime.errors import InputError, printable
 from adaptgap.theory.algorithms.running import is_algorithm
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.errors import InputError, printable
 
 _KINDS = (*kinds.KINDS, "instance")
 _TABLES = {"tex": "latex", "md": "markdown"}

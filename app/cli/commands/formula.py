@@ -8,8 +8,8 @@ from adaptgap.checkers import formulas
 from adaptgap.checkers.formulas.forms import Formula, as_text
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.support.errors import STOPS
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime.errors import STOPS
+from adaptgap.runtime.numbers import text
 
 
 def command(

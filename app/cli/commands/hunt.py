@@ -17,8 +17,8 @@ from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import brief, sketch
 from adaptgap.instances.files import save, to_dict
-from adaptgap.theory.support.errors import STOPS, InputError
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import STOPS, InputError
+from adaptgap.runtime.lazy import lazy
 
 certificates = lazy("adaptgap.checkers.certificates")
 

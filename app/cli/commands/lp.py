@@ -6,9 +6,9 @@ from typing import Annotated
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
+from adaptgap.runtime.errors import listed
+from adaptgap.runtime.numbers import text, with_decimal
 from adaptgap.theory.lp.relaxation import LinearSolution, lp
-from adaptgap.theory.support.errors import listed
-from adaptgap.theory.support.numbers import text, with_decimal
 
 
 def command(

@@ -12,10 +12,10 @@ from adaptgap.instances.files.repairs import with_backstop
 from adaptgap.instances.files.tables import Choices, Hypotheses, read_table
 from adaptgap.instances.reductions.boolean import from_formula
 from adaptgap.instances.reductions.identification import identification
+from adaptgap.runtime.errors import InputError, listed, quoted
+from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.copies import in_ranges
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.errors import InputError, listed, quoted
-from adaptgap.theory.support.numbers import text
 
 
 def command(

@@ -4,17 +4,17 @@ from pathlib import Path
 from typing import Annotated, Any
 
 from adaptgap.checkers.claims.claim import as_claim
-from adaptgap.checkers.parallel import quietly
+from adaptgap.checkers.jobs import without_progress
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.instances.records import Record, records
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.numbers import decimal
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import decimal
 
 certificates = lazy("adaptgap.checkers.certificates")
 tables = lazy("adaptgap.reporting.tables")
@@ -61,7 +61,7 @@ def command(
 def _check(record: Record) -> None:
     """Solve it again. Where OPT is out of reach, exact bounds must give the stored ratio."""
     report(f"checking {record.name}")
-    ratio = quietly(as_claim(record.claim).judge, record.witness).ratio
+    ratio = without_progress(as_claim(record.claim).judge, record.witness).ratio
     if ratio is None or ratio < record.ratio or (record.exact and ratio > record.ratio):
         raise RuntimeError(f"the record {record.name} does not have the ratio that is stored")
 

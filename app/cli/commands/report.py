@@ -11,7 +11,7 @@ import typer
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.reporting.report import Report, report
-from adaptgap.theory.support.errors import STOPS, LimitReached
+from adaptgap.runtime.errors import STOPS, LimitReached
 
 
 def command(

@@ -9,13 +9,13 @@ from adaptgap.cli import distributions, options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
+from adaptgap.runtime.errors import STOPS, InputError, listed, located
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.algorithms import ALGORITHMS, Run, run
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import policy_of, resolved
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.errors import STOPS, InputError, listed, located
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.numbers import decimal, text, with_decimal
 
 tables = lazy("adaptgap.reporting.tables")
 

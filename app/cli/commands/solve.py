@@ -12,13 +12,13 @@ from adaptgap.cli.options import flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.trees import tree
 from adaptgap.instances.sources import load
+from adaptgap.runtime.errors import STOPS, InputError, printable
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import limits
+from adaptgap.runtime.numbers import exact, text, with_decimal
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.engine import Bounds
 from adaptgap.theory.solvers.solve import Solution, gap, known_bounds, optima
-from adaptgap.theory.support.errors import STOPS, InputError, printable
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import limits
-from adaptgap.theory.support.numbers import exact, text, with_decimal
 
 certificates = lazy("adaptgap.checkers.certificates")
 tables = lazy("adaptgap.reporting.tables")

@@ -9,7 +9,7 @@ from adaptgap.checkers import certificates
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 
 def command(

@@ -10,9 +10,9 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.instances.sources import load
+from adaptgap.runtime.errors import STOPS, InputError
+from adaptgap.runtime.numbers import decimal, with_decimal
 from adaptgap.theory.costs.worst import Worst, worst
-from adaptgap.theory.support.errors import STOPS, InputError
-from adaptgap.theory.support.numbers import decimal, with_decimal
 
 
 def command(

@@ -18,7 +18,7 @@ from adaptgap.checkers.proofs.kernel.syntax import (
     unfolded,
     variables,
 )
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 _SEAL = object()
 

@@ -28,7 +28,7 @@ from adaptgap.checkers.proofs.kernel.syntax import (
     variable,
     widened,
 )
-from adaptgap.theory.support.numbers import text
+from adaptgap.runtime.numbers import text
 
 _KNOWN = {name: name for name in ("+", "*", "-", "<=", "<", ">=", ">", "=", "and", "or", "not", "=>")}
 _KNOWN["if"] = "ite"

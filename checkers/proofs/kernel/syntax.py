@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 remembered = functools.lru_cache(1 << 16)
 

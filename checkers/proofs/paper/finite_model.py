@@ -19,6 +19,7 @@ from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, Node, v
 from adaptgap.checkers.proofs.paper import model
 from adaptgap.checkers.proofs.paper import specifications as specified
 from adaptgap.checkers.proofs.set_functions import subsets
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.algorithms import reduction, selection
 from adaptgap.theory.algorithms.distributions import ExactDistribution, expected_deficit
 from adaptgap.theory.algorithms.playing import below_root
@@ -30,7 +31,6 @@ from adaptgap.theory.model.policy import Policy, Position
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.solve import solve
-from adaptgap.theory.support.limits import checkpoint
 
 Draw = Callable[[Law], Any]
 Items = frozenset[int]

@@ -12,10 +12,10 @@ from adaptgap.instances.files import read_data
 from adaptgap.instances.files.bounds import require_within
 from adaptgap.instances.files.decoding import label
 from adaptgap.instances.files.fields import as_list, as_record
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.limits import checkpoint, report
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.sets import Element, braces, elements
-from adaptgap.theory.support.errors import InputError, located, quoted
-from adaptgap.theory.support.limits import checkpoint, report
-from adaptgap.theory.support.numbers import whole
 
 MAX_SHOWN = 20  # Violations of one axiom.
 MAX_VERTICES = 1_000_000

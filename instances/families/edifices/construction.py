@@ -9,11 +9,11 @@ from functools import cached_property
 from adaptgap.instances.families.edifices import field
 from adaptgap.instances.families.example import all_but_one, singletons
 from adaptgap.instances.families.family import MAX_ENTRIES, Family, Size
+from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import short, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import fill
-from adaptgap.theory.support.errors import InputError, quoted
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import short, whole
 
 Vertex = tuple[int, ...]
 """The children taken on the way down from the root, which is (). Each number stands for a polynomial."""

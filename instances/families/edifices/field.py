@@ -8,8 +8,8 @@ import itertools
 from collections.abc import Sequence
 from typing import Any
 
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.lazy import lazy
 
 flint = lazy("flint")
 

@@ -11,10 +11,10 @@ from typing import NamedTuple
 
 from adaptgap.instances.families.edifices.construction import Edifice, Vertex, name
 from adaptgap.instances.families.family import MAX_OUTCOMES
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.sets import mask_of
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.numbers import whole
 
 
 class Play(NamedTuple):

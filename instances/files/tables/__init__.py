@@ -18,9 +18,9 @@ from adaptgap.instances.files.repairs import rescaled, tell_rescaled
 from adaptgap.instances.files.tables.columns import Column, columns_of, tabularity
 from adaptgap.instances.files.tables.results import results_of
 from adaptgap.instances.files.tables.roles import Choices, Roles, roles_of, row_names
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import InputError, listed, located, notice, quoted
 from adaptgap.theory.model.items import at_least_zero, require_distribution
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError, listed, located, notice, quoted
 
 __all__ = ["Choices", "Hypotheses", "Hypothesis", "read_table"]
 

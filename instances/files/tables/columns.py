@@ -14,7 +14,7 @@ from adaptgap.instances.files.sheets import (
     require_titled,
     rows_under,
 )
-from adaptgap.theory.support.errors import InputError, notice, quoted
+from adaptgap.runtime.errors import InputError, notice, quoted
 
 PRIOR = {"prior", "priors", "prior probability"}
 NAMES = {"name", "names", "hypothesis", "hypotheses"}

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from adaptgap.instances.files.sheets import is_missing
 from adaptgap.instances.files.tables.columns import ANSWERS, NUMBER, Column, folded
-from adaptgap.theory.support.errors import InputError, listed, notice, quoted
+from adaptgap.runtime.errors import InputError, listed, notice, quoted
 
 BLANK = "(blank)"
 _UNSURE = re.compile(

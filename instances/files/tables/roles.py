@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from adaptgap.instances.files.tables.columns import INDEX, NAMES, PRIOR, Column
-from adaptgap.theory.support.errors import InputError, listed, notice, quoted, suggestion
+from adaptgap.runtime.errors import InputError, listed, notice, quoted, suggestion
 
 Named = str | int  # A column's title, or its number from 1.
 

@@ -12,7 +12,7 @@ from adaptgap.cli import flags
 from adaptgap.cli.commands import GROUPS, lp
 from adaptgap.cli.progress import ProgressLine
 from adaptgap.cli.supervision import supervised
-from adaptgap.theory.support.errors import InputError, LimitReached
+from adaptgap.runtime.errors import InputError, LimitReached
 
 SMALL = "example-4.1:n=3"
 

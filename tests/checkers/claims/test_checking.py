@@ -10,7 +10,7 @@ from adaptgap.checkers.claims import checking
 from adaptgap.checkers.claims.domains import Samples
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Sweep
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 SHAPE = ag.Shape(items=3, elements=2, costs=[1, 2])
 

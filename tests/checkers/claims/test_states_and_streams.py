@@ -9,8 +9,8 @@ from gaps import variations
 
 import adaptgap as ag
 from adaptgap.checkers.claims import shared_optima
+from adaptgap.runtime.limits import reserve
 from adaptgap.theory.solvers.solve import KNOWN_OPTIMA
-from adaptgap.theory.support.limits import reserve
 
 example = ag.families.example_4_1
 

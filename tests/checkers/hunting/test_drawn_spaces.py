@@ -10,7 +10,7 @@ from known import ROOT
 import adaptgap as ag
 from adaptgap.checkers.hunting import annealing
 from adaptgap.instances.spaces import drawn
-from adaptgap.theory.support import defined
+from adaptgap.runtime import defined
 
 SPACES = """
 import adaptgap as ag

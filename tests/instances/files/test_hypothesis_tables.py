@@ -179,7 +179,7 @@ def test_solve_points_from_a_table_to_make(cli, tmp_path, content):
     assert result.status == 2 and "make --identify" in result.err and "no header" not in result.err
 
 
-@pytest.mark.filterwarnings("ignore::adaptgap.theory.support.errors.Notice")
+@pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 @pytest.mark.parametrize(
     "content",
     [

@@ -6,7 +6,7 @@ import pytest
 
 import adaptgap as ag
 
-pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.theory.support.errors.Notice")
+pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 
 RANGES = ["1-3", "1..3", "1–3", "1:3", "1 to 3", "1 - 3", "0-9", "a-c", "x1-x3"]
 SINGLES = ["1", "2", "3", "b", "x2"]

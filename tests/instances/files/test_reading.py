@@ -12,7 +12,7 @@ from known import REFERENCE
 
 import adaptgap as ag
 from adaptgap.instances.files import bounds, decoding, from_dict
-from adaptgap.theory.support.numbers import exact
+from adaptgap.runtime.numbers import exact
 
 SPARE = '{"name": "spare", "cost": 5, "outcomes": [{"covers": [7]}]}'
 

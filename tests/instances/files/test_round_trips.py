@@ -15,7 +15,7 @@ import adaptgap as ag
 from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.spaces.strategies import instances
 
-pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.theory.support.errors.Notice")
+pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 
 SCHEMA = json.loads(files("adaptgap.instances.files").joinpath("instance.schema.json").read_text())
 VALIDATOR = jsonschema.Draft202012Validator(SCHEMA)

@@ -11,7 +11,7 @@ from known import ROOT
 
 import adaptgap as ag
 
-pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.theory.support.errors.Notice")
+pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 
 CONNECTIVES = {
     "&": lambda a, b: a and b,

@@ -11,12 +11,12 @@ import pytest
 from known import REFERENCE
 
 import adaptgap as ag
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.costs import climbing, worst
 from adaptgap.theory.costs.cone import Cone
 from adaptgap.theory.costs.policies import Policies
 from adaptgap.theory.lp.simplex import Row, Vertex, dot
 from adaptgap.theory.solvers.search.graph import Graph
-from adaptgap.theory.support.numbers import common_denominator
 
 SIX = "random:items=6,outcomes=3,denominator=6,elements=5,seed=14"
 HALF = Fraction(1, 2)

@@ -64,7 +64,7 @@ def test_when_tables_do_not_fit_the_next_engine_answers_unless_one_was_forced(mo
         ag.solve(x, 1, engine="kernel")
 
 
-@pytest.mark.filterwarnings("ignore::adaptgap.theory.support.errors.Notice")
+@pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 def test_under_a_memory_limit_of_ones_own_hopeless_work_is_not_begun():
     with pytest.raises(ag.LimitReached, match="memory limit"), ag.limits(gigabytes=2):
         ag.solve(ag.families.random(items=44))

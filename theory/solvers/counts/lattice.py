@@ -17,11 +17,11 @@ from fractions import Fraction
 from itertools import repeat
 from operator import add, mul
 
+from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.counts.moves import Move, Moves, Support
-from adaptgap.theory.support.limits import checkpoint, report
 
 Counts = tuple[int, ...]
 """For each kind, how many of its copies are left."""

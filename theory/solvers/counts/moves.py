@@ -8,10 +8,10 @@ from collections import defaultdict
 from functools import cache
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.utility import Cover
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import common_denominator
 
 GOAL = -1
 """The number of every cover that reaches the goal, and its position: a list has one more place at its end."""

@@ -13,11 +13,11 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import History, State, distribution_after
 from adaptgap.theory.solvers.reference.memo import Best, memoized
-from adaptgap.theory.support.limits import checkpoint
 
 
 @memoized

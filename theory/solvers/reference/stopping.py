@@ -8,11 +8,11 @@ import functools
 import itertools
 from fractions import Fraction
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.reference import threshold
 from adaptgap.theory.solvers.reference.memo import Best, memoized
-from adaptgap.theory.support.limits import checkpoint
 
 
 @memoized

@@ -10,10 +10,10 @@ import heapq
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import State, distribution_after
 from adaptgap.theory.solvers.reference.memo import Best, memoized
-from adaptgap.theory.support.limits import checkpoint
 
 
 class Prefix(NamedTuple):

@@ -14,16 +14,16 @@ import numpy as np
 from numba import types
 from numba.experimental import structref
 
+from adaptgap.runtime import bits
+from adaptgap.runtime.background import STOP, in_background, new_signals
+from adaptgap.runtime.errors import Infeasible
+from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.limits import checkpoint, reserve
 from adaptgap.theory.model.feasibility import REMEDY
 from adaptgap.theory.solvers.scenarios import floors, search
 from adaptgap.theory.solvers.scenarios.masks import Masks
 from adaptgap.theory.solvers.scenarios.plain import DEAD_END, DONE
 from adaptgap.theory.solvers.scenarios.search import FIRST, WORST  # noqa: F401
-from adaptgap.theory.support import bits
-from adaptgap.theory.support.background import STOP, in_background, new_signals
-from adaptgap.theory.support.errors import Infeasible
-from adaptgap.theory.support.jit import kernel
-from adaptgap.theory.support.limits import checkpoint, reserve
 
 NODES, SPLIT, PLANS, STEPS = range(4)
 """The places in `counts`: the first free number of three kinds, and the steps left."""

@@ -6,16 +6,16 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, ClassVar
 
+from adaptgap.runtime.background import in_background, new_signals
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Position, Round
 from adaptgap.theory.model.utility import Coverage
 from adaptgap.theory.solvers.engine import Bounds, Engine, Question, Rule, estimated_covers
 from adaptgap.theory.solvers.scenarios import plain, search
 from adaptgap.theory.solvers.scenarios.masks import is_table, masks_of
-from adaptgap.theory.support.background import in_background, new_signals
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import report
-from adaptgap.theory.support.steps import spend
 
 compiled = lazy("adaptgap.theory.solvers.scenarios.compiled")
 symmetric = lazy("adaptgap.theory.solvers.scenarios.symmetric")

@@ -12,12 +12,12 @@ from fractions import Fraction
 from itertools import compress
 from typing import Any
 
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Coverage, Totals
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import common_denominator
 
 _DIGITS = bytes.maketrans(b"01", b"\0\1")
 

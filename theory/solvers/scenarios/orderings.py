@@ -9,6 +9,8 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import checkpoint, memory_left, report
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Position, Round
@@ -16,8 +18,6 @@ from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.utility import Coverage
 from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
 from adaptgap.theory.solvers.scenarios.masks import Masks, is_table, masks_of
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import checkpoint, memory_left, report
 
 np = lazy("numpy")
 

@@ -6,9 +6,9 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.solvers.scenarios.masks import Masks, chosen
-from adaptgap.theory.support.limits import checkpoint
 
 DONE = 1
 """The number of every state that has reached the goal. The others come after it, and 0 cannot happen."""

@@ -12,6 +12,7 @@ each other. `compiled.py` puts its own functions in the place of those from `pla
 import heapq
 from typing import Any
 
+from adaptgap.runtime.errors import Infeasible
 from adaptgap.theory.model.feasibility import REMEDY
 from adaptgap.theory.solvers.scenarios.floors import (
     balanced_depth,
@@ -35,7 +36,6 @@ from adaptgap.theory.solvers.scenarios.plain import (
     ways_of,
     weights_of,
 )
-from adaptgap.theory.support.errors import Infeasible
 
 FIRST, BEST, WORST = range(3)
 """The rows of `g.value` and `g.plan` for greedy's ties. The row of OPT_r is WORST + r."""

@@ -8,9 +8,9 @@ a round orders the items of several states at once, and here each state has a la
 import igraph
 import numpy as np
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.solvers.scenarios import plain
 from adaptgap.theory.solvers.scenarios.masks import Masks
-from adaptgap.theory.support.limits import checkpoint
 
 MOST_SYMMETRIES = 100_000  # To use only some of them is still right: it merges fewer states.
 

@@ -3,12 +3,12 @@
 import heapq
 from functools import cache
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.solvers.search.graph import Distribution, Known, Node, useful_items
 from adaptgap.theory.solvers.search.optimum import Adaptive, Found, Rounds
-from adaptgap.theory.support.limits import checkpoint
 
 
 class Batch(Rounds):

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import History
@@ -23,7 +24,6 @@ from adaptgap.theory.solvers.search.optimum import Adaptive, Optimum, Rounds
 from adaptgap.theory.solvers.search.refinement import class_sizes
 from adaptgap.theory.solvers.search.stopping import Stopping
 from adaptgap.theory.solvers.search.threshold import Threshold
-from adaptgap.theory.support.lazy import lazy
 
 symmetry = lazy("adaptgap.theory.solvers.search.symmetry")
 

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cache, reduce
 
+from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import History
@@ -18,7 +19,6 @@ from adaptgap.theory.solvers.search.batch import Batch
 from adaptgap.theory.solvers.search.graph import Distribution, Graph, Known, Node, useful_items
 from adaptgap.theory.solvers.search.knapsack import Front, Point, added, cheapest_sum, pareto
 from adaptgap.theory.solvers.search.optimum import Adaptive
-from adaptgap.theory.support.limits import checkpoint, report
 
 Items = tuple[int, ...]
 

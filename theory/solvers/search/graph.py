@@ -13,13 +13,13 @@ from fractions import Fraction
 from functools import cache, lru_cache, reduce
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members, weigher
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Cover, Coverage
-from adaptgap.theory.support.limits import checkpoint
-from adaptgap.theory.support.numbers import common_denominator
 
 Known = tuple[Cover, int]
 """The cover, and the mask of the scenarios that are alive: a state without its used items."""

@@ -10,7 +10,7 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import Any
 
-from adaptgap.theory.support.limits import checkpoint
+from adaptgap.runtime.limits import checkpoint
 
 Point = tuple[int, int, Any]
 """A failure, a cost, and how they are achieved."""

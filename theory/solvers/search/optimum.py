@@ -11,13 +11,13 @@ from fractions import Fraction
 from functools import cache, cached_property
 from typing import Any, Self
 
+from adaptgap.runtime.limits import checkpoint, report
+from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.search.graph import Distribution, Graph, Node
-from adaptgap.theory.support.limits import checkpoint, report
-from adaptgap.theory.support.numbers import common_denominator
 
 Found = tuple[int, Round | None]
 """The optimum with a first round that achieves it, or None with a lower bound that reaches the cutoff."""

@@ -3,8 +3,8 @@
 from collections import Counter, defaultdict
 from collections.abc import Hashable
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.support.limits import checkpoint
 
 PASSES = 4  # Enough to tell the levels of every edifice in reach apart.
 

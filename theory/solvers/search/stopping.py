@@ -9,13 +9,13 @@ under all its extensions.
 import heapq
 from functools import cached_property
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.search.graph import Node, useful_items
 from adaptgap.theory.solvers.search.optimum import Adaptive, Found, Rounds
 from adaptgap.theory.solvers.search.threshold import Threshold
-from adaptgap.theory.support.limits import checkpoint
 
 Layers = list[set[Node]]
 """For each item of a prefix, the nodes at which the round may still be running just before it."""

@@ -16,11 +16,11 @@ from fractions import Fraction
 from operator import itemgetter
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.solvers.search.graph import Distribution, Node, useful_items
 from adaptgap.theory.solvers.search.optimum import Found, Rounds
-from adaptgap.theory.support.limits import checkpoint
 
 
 class Prefix(NamedTuple):

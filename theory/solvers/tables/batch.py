@@ -7,6 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from adaptgap.runtime.background import STOP
+from adaptgap.runtime.bits import count, lowest, subset_index, u64
+from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
@@ -16,10 +20,6 @@ from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
 from adaptgap.theory.solvers.tables.exact_pass import ExactPass
 from adaptgap.theory.solvers.tables.later import Later, plenty, solve_last_round
 from adaptgap.theory.solvers.tables.orderings import append_step, ordering_costs
-from adaptgap.theory.support.background import STOP
-from adaptgap.theory.support.bits import count, lowest, subset_index, u64
-from adaptgap.theory.support.jit import kernel
-from adaptgap.theory.support.limits import checkpoint
 
 
 class Batches:

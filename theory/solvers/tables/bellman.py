@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from adaptgap.runtime.background import DONE, STOP, TOTAL
+from adaptgap.runtime.bits import count, lowest, subset_index, u64
+from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.arrays import Array
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
-from adaptgap.theory.support.background import DONE, STOP, TOTAL
-from adaptgap.theory.support.bits import count, lowest, subset_index, u64
-from adaptgap.theory.support.jit import kernel
 
 _RUN = 32  # Consecutive states that are worked on as one vector. It must be a power of two.
 

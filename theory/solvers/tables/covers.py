@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adaptgap.runtime.background import STOP
+from adaptgap.runtime.bits import lowest, subset_index
+from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.solvers.arrays import WORD, Array, ArrayForm, Arrays, Words
 from adaptgap.theory.solvers.engine import TooLarge
-from adaptgap.theory.support.background import STOP
-from adaptgap.theory.support.bits import lowest, subset_index
-from adaptgap.theory.support.jit import kernel
-from adaptgap.theory.support.limits import checkpoint
 
 Errors = tuple[float, float]
 """A relative and an absolute error, within which a float counts as the least."""

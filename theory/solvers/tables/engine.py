@@ -3,12 +3,12 @@
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.runtime.background import in_background, new_signals
+from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.solvers.arrays import array_form, array_obstacle
 from adaptgap.theory.solvers.engine import Bounds, Engine, Question, Rule, estimated_covers
-from adaptgap.theory.support.background import in_background, new_signals
-from adaptgap.theory.support.lazy import lazy
 
 exact_pass = lazy("adaptgap.theory.solvers.tables.exact_pass")
 batch = lazy("adaptgap.theory.solvers.tables.batch")

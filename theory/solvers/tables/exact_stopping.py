@@ -3,13 +3,13 @@
 import heapq
 from typing import NamedTuple
 
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.tables.exact_pass import ExactPass
 from adaptgap.theory.solvers.tables.stopping import best_orders
-from adaptgap.theory.support.limits import checkpoint
 
 Order = tuple[int, ...]
 Stopped = set[tuple[int, int]]

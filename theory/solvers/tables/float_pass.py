@@ -21,12 +21,12 @@ from functools import cached_property
 
 import numpy as np
 
+from adaptgap.runtime.limits import checkpoint, memory_left
 from adaptgap.theory.solvers.arrays import Array, ArrayForm
 from adaptgap.theory.solvers.engine import TooLarge
 from adaptgap.theory.solvers.tables import bellman, orderings, rounds
 from adaptgap.theory.solvers.tables.covers import Covers, state_index
 from adaptgap.theory.solvers.tables.later import Later
-from adaptgap.theory.support.limits import checkpoint, memory_left
 
 ABSOLUTE_ERROR = 1e-110
 MOST_RANGES = 12  # Each takes a sweep for each r. With more thresholds than this, neighbours share a bound.

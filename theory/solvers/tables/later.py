@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
+from adaptgap.runtime.bits import count
+from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.arrays import Array
 from adaptgap.theory.solvers.tables.covers import Graph
 from adaptgap.theory.solvers.tables.orderings import fill_subsets
-from adaptgap.theory.support.bits import count
-from adaptgap.theory.support.jit import kernel
 
 _CALL = 64  # What one call of `fill_subsets` costs beyond its subsets, counted in subsets.
 

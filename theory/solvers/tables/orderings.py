@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
+from adaptgap.runtime.background import STOP
+from adaptgap.runtime.bits import count, lowest, subset_index, u64
+from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.arrays import TINY, Array
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
-from adaptgap.theory.support.background import STOP
-from adaptgap.theory.support.bits import count, lowest, subset_index, u64
-from adaptgap.theory.support.jit import kernel
 
 
 @kernel

@@ -14,12 +14,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adaptgap.runtime.background import STOP
+from adaptgap.runtime.bits import count, subset_index, u64
+from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.arrays import Array
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
 from adaptgap.theory.solvers.tables.orderings import append_step, ordering_costs
-from adaptgap.theory.support.background import STOP
-from adaptgap.theory.support.bits import count, subset_index, u64
-from adaptgap.theory.support.jit import kernel
 
 
 class Bounds(NamedTuple):

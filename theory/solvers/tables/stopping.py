@@ -12,12 +12,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from adaptgap.runtime.background import STOP
+from adaptgap.runtime.bits import count, subset_index, u64
+from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.arrays import Array
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
 from adaptgap.theory.solvers.tables.later import Later, plenty, solve_last_round
-from adaptgap.theory.support.background import STOP
-from adaptgap.theory.support.bits import count, subset_index, u64
-from adaptgap.theory.support.jit import kernel
 
 _STILL = 99  # Longer than any prefix.
 _MAYBE, _SURELY = 1, 2  # How certain it is, despite rounding, that the round can run up to a state.

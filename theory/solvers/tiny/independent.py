@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from adaptgap.theory.support.jit import kernel
+from adaptgap.runtime.jit import kernel
 
 Array = np.ndarray
 # For a kernel that makes no array. Counting references to its arguments would cost more than its work.

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.tiny.independent import Array, greedy_choice
-from adaptgap.theory.support.jit import kernel
 
 OPT, WORST, BEST, GAIN = range(4)  # WORST and BEST are greedy's costs, by how it breaks ties.
 

@@ -170,7 +170,7 @@ def test_bounds_before_any_work_are_true():
         assert known_bounds(x, None).lower <= ag.solve(x).cost
 
 
-@pytest.mark.filterwarnings("ignore::adaptgap.theory.support.errors.Notice")
+@pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 def test_a_time_limit_is_obeyed():
     with pytest.raises(ag.LimitReached) as stop, ag.limits(seconds=0.05):
         ag.solve(k_of_n(900, ones=100, zeros=100), engine="counts")

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import psutil
 
-from adaptgap.theory.support.errors import InputError, LimitReached
+from adaptgap.runtime.errors import InputError, LimitReached
 
 Progress = Callable[[str, float | None, float | None], None]
 """Called with a label, the work done and the total. Either number may be unknown."""

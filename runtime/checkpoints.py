@@ -10,9 +10,9 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, BinaryIO
 
-from adaptgap.theory.support import atomic, user_code
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError, listed, notice
+from adaptgap.runtime import atomic, user_code
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.errors import InputError, listed, notice
 
 FORMAT = 1
 JOB = "job.json"

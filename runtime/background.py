@@ -10,7 +10,7 @@ from array import array
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from adaptgap.theory.support.limits import budget, checkpoint, limits, report
+from adaptgap.runtime.limits import budget, checkpoint, limits, report
 
 T = TypeVar("T")
 

@@ -16,9 +16,9 @@ from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
 
-from adaptgap.theory.support import user_code
-from adaptgap.theory.support.errors import STOPS, InputError, quoted
-from adaptgap.theory.support.steps import OutOfReach
+from adaptgap.runtime import user_code
+from adaptgap.runtime.errors import STOPS, InputError, quoted
+from adaptgap.runtime.steps import OutOfReach
 
 
 class Definition:

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba.core.codegen import get_host_cpu_features
 from numba.extending import intrinsic
 
-from adaptgap.theory.support.jit import kernel
+from adaptgap.runtime.jit import kernel
 
 u64 = np.uint64
 """An unsigned index. numba then skips its test for negative ones, which would keep a loop scalar."""

@@ -8,10 +8,10 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
 from typing import Any
 
-from adaptgap.theory.support import user_code
-from adaptgap.theory.support.errors import InputError, LimitReached, notice, quoted
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import GIGABYTE, budget, checkpoint, limits, seconds_left
+from adaptgap.runtime import user_code
+from adaptgap.runtime.errors import InputError, LimitReached, notice, quoted
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import GIGABYTE, budget, checkpoint, limits, seconds_left
 
 distributed = lazy("distributed")
 

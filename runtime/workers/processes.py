@@ -19,9 +19,9 @@ from typing import Any
 
 import cloudpickle
 
-from adaptgap.theory.support import user_code
-from adaptgap.theory.support.errors import LimitReached
-from adaptgap.theory.support.limits import GIGABYTE, checkpoint, limits, memory_limit, seconds_left
+from adaptgap.runtime import user_code
+from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime.limits import GIGABYTE, checkpoint, limits, memory_limit, seconds_left
 
 _ATTEMPTS = 3
 

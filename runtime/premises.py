@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 _unmet: ContextVar[list[str] | None] = ContextVar("unmet", default=None)  # Of the function that is running.
 

@@ -3,9 +3,9 @@ import threading
 import pytest
 
 import adaptgap as ag
-from adaptgap.theory.support import atomic
-from adaptgap.theory.support.background import STOP, in_background, new_signals
-from adaptgap.theory.support.limits import _cgroup_limits, checkpoint
+from adaptgap.runtime import atomic
+from adaptgap.runtime.background import STOP, in_background, new_signals
+from adaptgap.runtime.limits import _cgroup_limits, checkpoint
 
 
 @pytest.mark.parametrize(

@@ -5,9 +5,9 @@ import sys
 
 import pytest
 
-from adaptgap.theory.support import jit
+from adaptgap.runtime import jit
 
-HEAD = "from adaptgap.theory.support.jit import kernel\n"
+HEAD = "from adaptgap.runtime.jit import kernel\n"
 
 
 @pytest.fixture
@@ -85,7 +85,7 @@ with ag.many_solves():
     assert ag.solve(x, 1).engine != "kernel"
 with pytest.raises(ag.InputError, match="NUMBA_DISABLE_JIT"):
     ag.solve(x, engine="kernel")
-from adaptgap.theory.support.jit import kernel
+from adaptgap.runtime.jit import kernel
 with pytest.raises(ag.InputError, match="NUMBA_DISABLE_JIT"):
     kernel(lambda: 1)()
 """

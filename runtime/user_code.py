@@ -24,8 +24,8 @@ from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
-from adaptgap.theory.support.errors import STOPS, InputError, printable
-from adaptgap.theory.support.lazy import lazy
+from adaptgap.runtime.errors import STOPS, InputError, printable
+from adaptgap.runtime.lazy import lazy
 
 cloudpickle = lazy("cloudpickle")
 
@@ -248,7 +248,7 @@ def _is_users(file: str | None) -> bool:
 
 @functools.cache
 def _installed() -> tuple[str, ...]:
-    layers = [Path(__file__).parents[2] / layer for layer in ("theory", "instances", "checkers")]
+    layers = [Path(__file__).parents[1] / layer for layer in ("runtime", "theory", "instances", "checkers")]
     folders: list[Any] = [
         *layers,
         *sys.modules["adaptgap"].__path__,

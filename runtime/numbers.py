@@ -8,7 +8,7 @@ from collections.abc import Iterable
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from adaptgap.theory.support.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError, quoted
 
 Number = int | float | str | Fraction | Decimal
 MAX_DIGITS = 4000

@@ -19,7 +19,7 @@ import numba
 import platformdirs
 from numba.core import caching, compiler, serialize
 
-from adaptgap.theory.support.errors import InputError
+from adaptgap.runtime.errors import InputError
 
 MOST_FILES = 1000  # Many versions' worth. Beyond that, those unused for longest are deleted.
 _sources: dict[str, bytes] = {}  # Of the modules that have kernels, as they were when imported.

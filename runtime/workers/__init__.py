@@ -7,19 +7,18 @@ from contextlib import closing, nullcontext
 from functools import partial
 from typing import Any
 
-from adaptgap.checkers.parallel.checkpoints import Checkpoint, claim_folder
-from adaptgap.theory.solvers.choice import many_solves
-from adaptgap.theory.support import defined, user_code
-from adaptgap.theory.support.atomic import PathLike
-from adaptgap.theory.support.errors import InputError
-from adaptgap.theory.support.lazy import lazy
-from adaptgap.theory.support.limits import checkpoint, limits
-from adaptgap.theory.support.numbers import whole
+from adaptgap.runtime import defined, user_code
+from adaptgap.runtime.atomic import PathLike
+from adaptgap.runtime.checkpoints import Checkpoint, claim_folder
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import whole
 
-__all__ = ["claim_folder", "quietly", "run_tasks"]
+__all__ = ["claim_folder", "run_tasks"]
 
-_cluster = lazy("adaptgap.checkers.parallel.cluster")
-_processes = lazy("adaptgap.checkers.parallel.processes")
+_cluster = lazy("adaptgap.runtime.workers.cluster")
+_processes = lazy("adaptgap.runtime.workers.processes")
 
 Numbered = tuple[int, Any]
 
@@ -81,12 +80,6 @@ def run_tasks(
                 yield from ready()  # Saved results count as known, even if no new task has ended.
                 raise
         yield from ready()
-
-
-def quietly(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call it as a part of a job of many solves, whose own progress reports would hide the job's."""
-    with limits(progress=lambda *_: None), many_solves():
-        return function(*arguments)
 
 
 def _attempt(

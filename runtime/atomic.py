@@ -7,7 +7,7 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from pathlib import Path
 
-from adaptgap.theory.support.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError, quoted
 
 PathLike = str | os.PathLike[str]
 

@@ -7,9 +7,9 @@ import time
 import pytest
 
 from adaptgap import InputError, LimitReached, Shape, census, hunt, limits
-from adaptgap.checkers.parallel import cluster as scaling_cluster
-from adaptgap.checkers.parallel import run_tasks
-from adaptgap.theory.support.limits import seconds_left
+from adaptgap.runtime.limits import seconds_left
+from adaptgap.runtime.workers import cluster as scaling_cluster
+from adaptgap.runtime.workers import run_tasks
 
 SQUARES = [(k, [k * k]) for k in range(6)]
 

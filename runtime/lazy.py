@@ -1,4 +1,12 @@
-"""The one way to put off a slow import, so that a small job never waits for numba, z3 or sympy."""
+"""The one way to put off a slow import, so that a small job never waits for numba, z3 or sympy.
+
+The type checker and import-linter must still see the import, so it is always written twice:
+
+    if TYPE_CHECKING:
+        import numpy as np
+    else:
+        np = lazy("numpy")
+"""
 
 import importlib
 from typing import Any

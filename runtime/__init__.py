@@ -1,0 +1,1 @@
+"""What is not mathematics: errors, numbers, limits, safe writing, compiling, users' code and workers."""

@@ -1,1 +1,0 @@
-"""Numbers, errors, limits, compiling and safe writing: what every other room uses."""
