@@ -4,11 +4,10 @@ from .checkers.certificates import Certificate as Certificate
 from .checkers.certificates import certify as certify
 from .checkers.certificates import save_verifier as save_verifier
 from .checkers.certificates import verify as verify
-from .checkers.claims.checking import check as check
+from .checkers.checking.check import check as check
 from .checkers.claims.claim import Claim as Claim
 from .checkers.claims.claim import assume as assume
 from .checkers.claims.claim import claim as claim
-from .checkers.claims.verdicts import Verdict as Verdict
 from .checkers.export import export as export
 from .checkers.formulas import formula as formula
 from .checkers.hunting import hunt as hunt
@@ -16,6 +15,7 @@ from .checkers.hunting import shrink as shrink
 from .checkers.inequality.user_quantities import algorithm as algorithm
 from .checkers.inequality.user_quantities import quantity as quantity
 from .checkers.proofs import symbolic as symbolic
+from .checkers.verdicts import Verdict as Verdict
 from .figures import figure as figure
 from .instances import families as families
 from .instances.enumeration import Shape as Shape

@@ -10,7 +10,7 @@ import time
 from fractions import Fraction
 
 import adaptgap as ag
-from adaptgap.checkers.census import shapes
+from adaptgap.checkers.sweeps import kernels
 from adaptgap.instances.enumeration.shape import blocks, plain_rows
 
 # Items, elements, costs, classes, and the largest OPT_1/OPT where it is known from elsewhere.
@@ -44,12 +44,12 @@ def second_programs():
     """CPU time for each class: the general program, and the one that the census uses."""
     shape = ag.Shape(items=5, elements=3, costs=[1, 2])
     part = list(shape.parts(50_000))[5]
-    count = sum(len(block) for block, _ in shapes.optima(shape, [1], part))
+    count = sum(len(block) for block, _ in kernels.optima(shape, [1], part))
     some = [x for x, _ in zip(shape.instances(part), range(300), strict=False)]
     with ag.many_solves(count):
         ag.solve(some.pop(), 1)
         general = microseconds(lambda: [(ag.solve(x), ag.solve(x, 1)) for x in some], len(some))
-    tiny = microseconds(lambda: list(shapes.optima(shape, [1], part)), count)
+    tiny = microseconds(lambda: list(kernels.optima(shape, [1], part)), count)
     plain = microseconds(lambda: list(plain_rows(shape, part)), count)
     compiled = microseconds(lambda: list(blocks(shape, part, 20_000)), count)
     print("\n| µs a class | general | the census's | ratio |\n|---|---|---|---|")

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from graphlib import TopologicalSorter
 from typing import Any
 
-from adaptgap.checkers.claims.verdicts import Verdict
 from adaptgap.checkers.proofs import checking
 from adaptgap.checkers.proofs.lemmas import from_library
 from adaptgap.checkers.proofs.paper import LIBRARY
 from adaptgap.checkers.proofs.proof import findings
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.figures import diagram_key, graph_layout
 from adaptgap.figures.drawings import POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
 from adaptgap.figures.fonts import width_of

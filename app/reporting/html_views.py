@@ -11,7 +11,7 @@ import jinja2
 from markupsafe import Markup
 
 from adaptgap import __version__
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.figures import formats, kinds
 from adaptgap.figures.drawings import POINTS, Chart, Drawing
 from adaptgap.reporting import tables

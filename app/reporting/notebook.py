@@ -11,7 +11,7 @@ _HOMES = {
     "Instance": "adaptgap.theory.model.instance",
     "Policy": "adaptgap.theory.model.policy",
     "Solution": "adaptgap.theory.solvers.solve",
-    "Verdict": "adaptgap.checkers.claims.verdicts",
+    "Verdict": "adaptgap.checkers.verdicts",
     "Census": "adaptgap.checkers.census",
 }
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from adaptgap.checkers.claims.checking import check
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.checking.check import check
 from adaptgap.checkers.proofs.symbolic import explain
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.figures import formats, kinds
 from adaptgap.figures.drawings import Drawing
 from adaptgap.instances import files

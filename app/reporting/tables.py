@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.reporting import table_markup
 from adaptgap.reporting.table_markup import Cell, Grid, Math
 from adaptgap.runtime.errors import InputError, quoted, require_one_of

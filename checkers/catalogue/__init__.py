@@ -6,7 +6,7 @@ A statement's proof is found by its id, in `checkers/proofs/paper`, and becomes 
 import functools
 import importlib
 
-from adaptgap.checkers.claims.methods import Statement
+from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs.paper import LIBRARY
 from adaptgap.checkers.proofs.proof import Proof
 

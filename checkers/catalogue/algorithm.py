@@ -17,9 +17,9 @@ from adaptgap.checkers.catalogue.common import (
 )
 from adaptgap.checkers.catalogue.reduce import INSTANCES, ROUNDS, all_constants, bounded_above, factor
 from adaptgap.checkers.claims.claim import Judgement, at_most
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Measure, Sweep, Witness
 from adaptgap.checkers.inequality.reals import apply, lower_bound
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.sweep import Measure, Sweep, Witness
 from adaptgap.instances.families import build, example_4_1
 from adaptgap.runtime.errors import listed
 from adaptgap.runtime.numbers import decimal, text

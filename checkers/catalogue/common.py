@@ -4,9 +4,9 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from adaptgap.checkers.claims.claim import InequalityClaim, Judgement, assume
-from adaptgap.checkers.claims.domains import Joined, Listed
-from adaptgap.checkers.claims.methods import Method, Statement
+from adaptgap.checkers.methods import Method, Statement
 from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.model.instance import Instance
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from adaptgap.checkers.catalogue.common import Premised
 from adaptgap.checkers.catalogue.greedy import THREE_BITS, adaptive_submodular, integer_valued
-from adaptgap.checkers.claims.domains import Joined, Listed
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.domains import Joined, Listed
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.families import staircase
 from adaptgap.instances.records import records

@@ -5,8 +5,8 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import PAPER
 from adaptgap.checkers.claims.claim import Judgement
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Cases, Measure
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.sweep import Cases, Measure
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost, path_policy
 from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.model.evaluation import evaluate

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, Premised, independent
 from adaptgap.checkers.catalogue.tight import HARMONIC, recorded
-from adaptgap.checkers.claims.domains import Joined, Listed
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Sweep, Witness
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.domains import Joined, Listed
+from adaptgap.checkers.sweeps.sweep import Sweep, Witness
 from adaptgap.instances.records.bits import from_bits
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.scaling import scaled

@@ -19,8 +19,8 @@ from adaptgap.checkers.catalogue.common import (
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs
 from adaptgap.checkers.claims.claim import Judgement, at_most
-from adaptgap.checkers.claims.sweeps import Sweep
 from adaptgap.checkers.inequality import Quantity
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import F, non_adapt_greedy
 from adaptgap.theory.model.instance import Instance
 

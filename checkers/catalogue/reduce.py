@@ -22,7 +22,7 @@ from adaptgap.checkers.catalogue.common import (
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly, recorded
 from adaptgap.checkers.claims.claim import Judgement, assume, at_most
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.algorithms.reduce_law import ReduceLaw, expected_round

@@ -2,7 +2,7 @@
 
 from adaptgap.checkers.catalogue.common import CENSUS, WEAK, WIDER, Premised, Suite, independent, proved
 from adaptgap.checkers.catalogue.tight import LONG_CYCLE, arcs
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.sweeps.sweep import Sweep
 
 STATEMENTS = [
     proved("claim-4.3", "Claim 4.3 (Claim 4.2 in the proceedings)"),

@@ -7,9 +7,9 @@ from fractions import Fraction
 from adaptgap.checkers.catalogue.common import CENSUS, PAPER, worst_of
 from adaptgap.checkers.catalogue.tight import recorded
 from adaptgap.checkers.claims.claim import Judgement, at_most
-from adaptgap.checkers.claims.domains import Joined, Listed
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Sweep, Witness
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.domains import Joined, Listed
+from adaptgap.checkers.sweeps.sweep import Sweep, Witness
 from adaptgap.instances import families
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item

@@ -24,7 +24,7 @@ from adaptgap.checkers.catalogue.common import (
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly
 from adaptgap.checkers.claims.claim import Judgement, assume, at_most
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import select
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.scaling import scaled

@@ -9,9 +9,7 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import Suite, assume_independence_and_a_goal
 from adaptgap.checkers.claims.claim import Judgement, assume
-from adaptgap.checkers.claims.domains import Listed
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs.kernel.syntax import variables
 from adaptgap.checkers.proofs.lemmas import Postulate
 from adaptgap.checkers.proofs.paper import model, reduce, specifications
@@ -19,6 +17,8 @@ from adaptgap.checkers.proofs.paper.finite_model import FiniteModel
 from adaptgap.checkers.proofs.printing import shown
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import truth
+from adaptgap.checkers.sweeps.domains import Listed
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.families import example_4_1
 from adaptgap.instances.families.example import singletons

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
-from adaptgap.checkers.claims.domains import Listed
+from adaptgap.checkers.sweeps.domains import Listed
 from adaptgap.instances.families.example import singletons
 from adaptgap.instances.records import records
 from adaptgap.runtime.errors import listed

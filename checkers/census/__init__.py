@@ -8,8 +8,8 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.census import shapes
 from adaptgap.checkers.jobs import without_progress
+from adaptgap.checkers.sweeps import kernels
 from adaptgap.instances.enumeration.orderly import Part, is_wide
 from adaptgap.instances.enumeration.shape import Shape, instance_of, kinds_of, plain_rows
 from adaptgap.runtime.atomic import PathLike
@@ -130,10 +130,10 @@ def _plan(shape: Shape, rounds: Sequence[int], engine: str) -> tuple[str, int]:
     few = max(1, 2000 >> shape.items)
     if engine == "reference" or (engine == "auto" and total << shape.items <= _TINY):
         return "reference", few
-    if reason := shapes.obstacle(shape, rounds):
+    if reason := kernels.obstacle(shape, rounds):
         notice(f"The compiled census cannot take this shape, as {reason}. Each class is solved on its own.")
         return "general", few
-    return "kernel", shapes.part_size(shape, rounds)
+    return "kernel", kernels.part_size(shape, rounds)
 
 
 def _gap(x: Instance, r: int, engine: str) -> Fraction:
@@ -145,7 +145,7 @@ def _gap(x: Instance, r: int, engine: str) -> Fraction:
     return solve(x, r, engine=engine).cost / opt if opt else Fraction(1)
 
 
-def _plain_gaps(shape: Shape, rounds: Sequence[int], part: Part, engine: str) -> Iterable[shapes.Found]:
+def _plain_gaps(shape: Shape, rounds: Sequence[int], part: Part, engine: str) -> Iterable[kernels.Found]:
     instances = ((row, instance_of(shape, row)) for row in plain_rows(shape, part))
     with many_solves(min(shape.count(), _LONG)):
         return [(r, _gap(x, r, engine), 1, list(row)) for row, x in instances for r in rounds]
@@ -153,7 +153,7 @@ def _plain_gaps(shape: Shape, rounds: Sequence[int], part: Part, engine: str) ->
 
 def _tally(shape: Shape, rounds: Sequence[int], engine: str, part: Part) -> list[dict[str, Any]]:
     """One task: for each r, the part's largest gap, its first row and count, and the distribution."""
-    gaps = shapes.gaps if engine == "kernel" else functools.partial(_plain_gaps, engine=engine)
+    gaps = kernels.gaps if engine == "kernel" else functools.partial(_plain_gaps, engine=engine)
     bins: dict[int, Counter[int]] = {r: Counter() for r in rounds}
     top: dict[int, tuple[Fraction, int, list[int]]] = {}
     for r, gap, count, row in gaps(shape, rounds, part):

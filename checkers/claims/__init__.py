@@ -1,1 +1,1 @@
-"""What is claimed, on which instances, and the verdict that follows."""
+"""Claims about one instance at a time."""

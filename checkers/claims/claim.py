@@ -12,11 +12,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from adaptgap.checkers import inequality
-from adaptgap.checkers.claims import failing_states, floats
-from adaptgap.checkers.claims.sketch import sketch
+from adaptgap.checkers import floats, inequality
+from adaptgap.checkers.claims import failing_states
 from adaptgap.checkers.inequality import bounding
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
+from adaptgap.checkers.sketch import sketch
 from adaptgap.runtime import defined, premises, user_code
 from adaptgap.runtime.errors import STOPS, InputError, LimitReached, quoted, shown, suggestion
 from adaptgap.runtime.limits import budget, checkpoint

@@ -1,7 +1,7 @@
 """The steps of a proof, as SMT-LIB for any other solver."""
 
 from adaptgap.checkers import catalogue
-from adaptgap.checkers.claims.methods import Statement
+from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs.checking import exported
 from adaptgap.checkers.proofs.paper import LIBRARY
 from adaptgap.runtime.errors import InputError, listed, quoted, suggestion

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from adaptgap.checkers.claims.claim import Claim, as_claim
-from adaptgap.checkers.claims.floats import RoundingError
+from adaptgap.checkers.floats import RoundingError
 from adaptgap.checkers.hunting.objectives import confirmed
 from adaptgap.checkers.jobs import without_progress
 from adaptgap.instances.spaces.registry import SpaceLike, space_from

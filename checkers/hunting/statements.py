@@ -3,7 +3,7 @@
 import copy
 from typing import Any
 
-from adaptgap.checkers.claims.checking import is_id, swept_claims
+from adaptgap.checkers.checking.check import is_id, swept_claims
 from adaptgap.checkers.claims.claim import Claim, claims_from
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.lazy import lazy

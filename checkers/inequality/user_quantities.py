@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from adaptgap.checkers.claims import floats
-from adaptgap.checkers.claims.sketch import sketch
+from adaptgap.checkers import floats
 from adaptgap.checkers.inequality.parser import NAMES
+from adaptgap.checkers.sketch import sketch
 from adaptgap.runtime import defined, user_code
 from adaptgap.runtime.errors import shown
 from adaptgap.runtime.numbers import exact

@@ -4,12 +4,12 @@ import hashlib
 from collections.abc import Sequence
 from typing import Any
 
-from adaptgap.checkers.claims.methods import Method, counted
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.methods import Method, counted
 from adaptgap.checkers.proofs import checking
 from adaptgap.checkers.proofs.lemmas import Lemma
 from adaptgap.checkers.proofs.paper import LIBRARY
 from adaptgap.checkers.proofs.printing import shown
+from adaptgap.checkers.verdicts import Verdict
 
 # A step is limited by the effort that z3 counts, whatever the load. These seconds only end a z3 that hangs.
 _PATIENCE = 900

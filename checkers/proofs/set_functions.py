@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
-from adaptgap.checkers.claims.methods import counted
+from adaptgap.checkers.methods import counted
 from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node, functions, variable
 from adaptgap.checkers.proofs.notation import variables_in
 from adaptgap.checkers.proofs.paper import model

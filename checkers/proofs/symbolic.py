@@ -10,8 +10,7 @@ import itertools
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
-from adaptgap.checkers.claims.methods import counted
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.methods import counted
 from adaptgap.checkers.proofs import checking, counterexamples, ground_sets
 from adaptgap.checkers.proofs.explanation import explanation
 from adaptgap.checkers.proofs.kernel.script import Script
@@ -42,6 +41,7 @@ from adaptgap.checkers.proofs.terms import (
     truth,
     unknown,
 )
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.runtime.errors import InputError, listed
 from adaptgap.runtime.numbers import text, whole
 

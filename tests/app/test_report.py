@@ -13,7 +13,7 @@ from nbclient import NotebookClient
 from typesetting import marked_up
 
 import adaptgap as ag
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.reporting import html_views
 
 

@@ -7,7 +7,7 @@ from markdown_it import MarkdownIt
 from typesetting import NAMES, in_document, marked_up, needs_latex
 
 import adaptgap as ag
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.runtime.errors import printable
 
 

@@ -8,8 +8,8 @@ from known import REFERENCE
 
 import adaptgap as ag
 from adaptgap.checkers.catalogue import edifice, rounds
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Cases
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.sweep import Cases
 
 TABLE = {
     (2, 2, 0): (7, "3", "4", "3", "3"),

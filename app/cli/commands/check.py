@@ -10,9 +10,9 @@ from typing import Annotated, Any
 
 import typer
 
-from adaptgap.checkers.claims.checking import check
+from adaptgap.checkers.checking.check import check
 from adaptgap.checkers.claims.claim import load_files
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised

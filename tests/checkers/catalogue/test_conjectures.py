@@ -7,8 +7,8 @@ from gaps import variations
 import adaptgap as ag
 from adaptgap.checkers.catalogue import conjectures, statements
 from adaptgap.checkers.catalogue.common import Premised
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.sweep import Sweep
 
 
 def test_both_hold_on_their_sweeps_and_stay_open():

@@ -23,9 +23,9 @@ from adaptgap.checkers.catalogue import (
     statements,
 )
 from adaptgap.checkers.catalogue.common import COULD_FAIL, Premised, Suite, independent
-from adaptgap.checkers.claims.domains import Joined, Listed
-from adaptgap.checkers.claims.methods import Statement
-from adaptgap.checkers.claims.sweeps import Cases, Sweep, Witness
+from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.domains import Joined, Listed
+from adaptgap.checkers.sweeps.sweep import Cases, Sweep, Witness
 from adaptgap.theory.algorithms import reduction
 
 # What the first sweep of each statement reaches on its families, as left over right.

@@ -13,7 +13,7 @@ from known import ROOT
 
 import adaptgap as ag
 from adaptgap import Shape, census
-from adaptgap.checkers.census import shapes
+from adaptgap.checkers.sweeps import kernels
 from adaptgap.instances.enumeration.shape import instance_of
 from adaptgap.instances.files import from_dict
 
@@ -49,11 +49,11 @@ def test_the_engines_agree_on_everything(shape, has_gap):
 def test_the_kernel_solves_later_rounds_exactly():
     shape, checked = Shape(items=4, elements=4, denominator=3, costs=[1, 3], backstop=True), 0
     for part in itertools.islice(shape.parts(20_000), 1000, 1300, 30):
-        for block, columns in shapes.optima(shape, [1, 2, 3], part):
+        for block, columns in kernels.optima(shape, [1, 2, 3], part):
             for k in (columns[2] > columns[None]).nonzero()[0][:3]:
                 x, checked = instance_of(shape, block[k].tolist()), checked + 1
                 for r, column in columns.items():
-                    assert ag.solve(x, r, engine="reference").cost * shapes.unit(shape) == column[k]
+                    assert ag.solve(x, r, engine="reference").cost * kernels.unit(shape) == column[k]
     assert checked >= 3
 
 
@@ -65,18 +65,18 @@ def test_numbers_past_64_bits_leave_the_kernel():
 
 
 def test_a_wrong_kernel_is_caught(monkeypatch):
-    honest = shapes.gaps
-    monkeypatch.setattr(shapes, "gaps", lambda *a: ((r, 2 * gap, n, row) for r, gap, n, row in honest(*a)))
+    honest = kernels.gaps
+    monkeypatch.setattr(kernels, "gaps", lambda *a: ((r, 2 * gap, n, row) for r, gap, n, row in honest(*a)))
     with pytest.raises(RuntimeError, match="disagree"):
         census(MEDIUM)
-    monkeypatch.setattr(shapes, "gaps", lambda *a: list(honest(*a))[1:])
+    monkeypatch.setattr(kernels, "gaps", lambda *a: list(honest(*a))[1:])
     with pytest.raises(RuntimeError, match="Burnside"):
         census(MEDIUM)
 
 
 def test_the_split_changes_nothing(monkeypatch):
     alone = census(MEDIUM, [1, 2])
-    monkeypatch.setattr(shapes, "part_size", lambda *_: 7001)
+    monkeypatch.setattr(kernels, "part_size", lambda *_: 7001)
     assert census(MEDIUM, [1, 2], jobs=2) == alone
     assert alone.classes == 83_917
 

@@ -6,10 +6,10 @@ import pytest
 from known import REFERENCE
 
 import adaptgap as ag
-from adaptgap.checkers.claims import checking
-from adaptgap.checkers.claims.domains import Samples
+from adaptgap.checkers.checking import check as checking
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Sweep
+from adaptgap.checkers.sweeps.domains import Samples
 from adaptgap.runtime.limits import checkpoint
 
 SHAPE = ag.Shape(items=3, elements=2, costs=[1, 2])

@@ -8,7 +8,7 @@ import pytest
 from gaps import variations
 
 import adaptgap as ag
-from adaptgap.checkers.claims import shared_optima
+from adaptgap.checkers.sweeps import shared_optima
 from adaptgap.runtime.limits import reserve
 from adaptgap.theory.solvers.solve import KNOWN_OPTIMA
 

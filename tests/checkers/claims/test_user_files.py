@@ -10,8 +10,8 @@ from known import ROOT
 
 import adaptgap as ag
 from adaptgap.checkers.claims.claim import claims_from
-from adaptgap.checkers.claims.sweeps import Sweep, Witness
 from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.sweep import Sweep, Witness
 
 SHAPE = ag.Shape(items=3, elements=2, costs=[1, 2])
 OLD = ROOT / "tests" / "data" / "format-1" / "check"

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import Any
 
 from adaptgap.checkers.claims.claim import InequalityClaim
-from adaptgap.checkers.claims.domains import Domain, Stream
-from adaptgap.checkers.claims.methods import Method
-from adaptgap.checkers.claims.sweeps import Sweep
+from adaptgap.checkers.methods import Method
+from adaptgap.checkers.sweeps.domains import Domain, Stream
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.checkpoints import Checkpoint, another_job, save_job, saved_job
 from adaptgap.runtime.errors import listed, notice

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from adaptgap.checkers.claims.methods import counted
+from adaptgap.checkers.methods import counted
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.enumeration.orderly import is_wide
 from adaptgap.instances.enumeration.shape import kinds_of

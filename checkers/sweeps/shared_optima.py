@@ -14,10 +14,10 @@ from fractions import Fraction
 from functools import partial
 from typing import Any
 
-from adaptgap.checkers.census import shapes
 from adaptgap.checkers.claims.claim import InequalityClaim, Judgement
-from adaptgap.checkers.claims.domains import Classes
-from adaptgap.checkers.claims.sweeps import Judged, Sweep
+from adaptgap.checkers.sweeps import kernels
+from adaptgap.checkers.sweeps.domains import Classes
+from adaptgap.checkers.sweeps.sweep import Judged, Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.enumeration.shape import blocks, instance_of, plain_rows
 from adaptgap.runtime.numbers import common_denominator
@@ -86,13 +86,13 @@ class ShapeSweep(Sweep):
 
         @functools.cache
         def column(r: int) -> list[int] | None:
-            if shape.count() < WORTH_COMPILING or shapes.obstacle(shape, [r]):
+            if shape.count() < WORTH_COMPILING or kernels.obstacle(shape, [r]):
                 return None
-            return [value for _, columns in shapes.optima(shape, [r], part) for value in columns[r].tolist()]
+            return [value for _, columns in kernels.optima(shape, [r], part) for value in columns[r].tolist()]
 
         def from_kernels(place: int, r: int) -> Fraction | None:
             values = column(r)
-            return None if values is None else Fraction(values[place], shapes.unit(shape))
+            return None if values is None else Fraction(values[place], kernels.unit(shape))
 
         for place, row in enumerate(_rows(shape, part)):
             x, numbers = instances.of(row)

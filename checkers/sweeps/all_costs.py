@@ -6,11 +6,11 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.checkers.claims.claim import Claim, InequalityClaim, Judgement
-from adaptgap.checkers.claims.domains import Classes, Domain, Samples, Stream
-from adaptgap.checkers.claims.sweeps import Judged, Sweep
-from adaptgap.checkers.claims.verdicts import Verdict
 from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.inequality.parser import Node
+from adaptgap.checkers.sweeps.domains import Classes, Domain, Samples, Stream
+from adaptgap.checkers.sweeps.sweep import Judged, Sweep
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.theory.costs.worst import MANY_ITEMS, CostSearch, Worst, at_costs

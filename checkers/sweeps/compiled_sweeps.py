@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
-from adaptgap.checkers.census import shapes
 from adaptgap.checkers.claims.claim import InequalityClaim, Judgement
-from adaptgap.checkers.claims.domains import Classes
-from adaptgap.checkers.claims.sweeps import Judged, Sweep
 from adaptgap.checkers.inequality import Quantity
+from adaptgap.checkers.sweeps import kernels
+from adaptgap.checkers.sweeps.domains import Classes
+from adaptgap.checkers.sweeps.sweep import Judged, Sweep
 from adaptgap.instances.enumeration.shape import instance_of
 
 
@@ -27,7 +27,7 @@ def fastest(sweep: Sweep) -> Sweep:
         if name not in ("opt", "m", "Q") or not isinstance(argument, int | None):
             return sweep
     compiled = CompiledSweep(sweep.claim, sweep.over, sweep.what, sweep.measures)
-    return sweep if shapes.obstacle(compiled.shape, compiled.rounds) else compiled
+    return sweep if kernels.obstacle(compiled.shape, compiled.rounds) else compiled
 
 
 class CompiledSweep(Sweep):
@@ -40,13 +40,13 @@ class CompiledSweep(Sweep):
         self.rounds = sorted(q.argument for q in self.optima if q.argument)
 
     def parts(self) -> Iterator[Any]:
-        return self.shape.parts(shapes.part_size(self.shape, self.rounds))
+        return self.shape.parts(kernels.part_size(self.shape, self.rounds))
 
     def fingerprint(self) -> Any:
-        return [*super().fingerprint(), shapes.part_size(self.shape, self.rounds)]
+        return [*super().fingerprint(), kernels.part_size(self.shape, self.rounds)]
 
     def judged(self, part: Any) -> Iterator[Judged]:
-        for block, columns in shapes.optima(self.shape, self.rounds, part):
+        for block, columns in kernels.optima(self.shape, self.rounds, part):
             table = np.column_stack([columns[q.argument] for q in self.optima] or [columns[None]])
             kind = np.zeros(len(table), np.int64)
             for column in table.T:  # Far quicker than `unique` on whole rows.
@@ -63,7 +63,7 @@ class CompiledSweep(Sweep):
 
     def _judge(self, row: list[int]) -> Judgement:
         shape = self.shape
-        unit = shapes.unit(shape)
+        unit = kernels.unit(shape)
         values = {q: Fraction(value, unit) for q, value in zip(self.optima, row, strict=False)}
         sizes = {Quantity("m"): shape.items + shape.backstop, Quantity("Q"): shape.elements}
         return self.claim.judge_values(lambda q: values[q] if q in values else Fraction(sizes[q]))

@@ -10,9 +10,10 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NamedTuple
 
-from adaptgap.checkers.claims import resuming
+from adaptgap.checkers.checking import resuming
 from adaptgap.checkers.claims.claim import Claim, InequalityClaim, claims_from, claims_named, load_files
-from adaptgap.checkers.claims.domains import (
+from adaptgap.checkers.methods import Method, Statement
+from adaptgap.checkers.sweeps.domains import (
     DEFAULT_SAMPLES,
     Batch,
     Classes,
@@ -22,10 +23,9 @@ from adaptgap.checkers.claims.domains import (
     Stream,
     chosen,
 )
-from adaptgap.checkers.claims.methods import Method, Statement
-from adaptgap.checkers.claims.shared_optima import WORTH_COMPILING, with_shared_optima
-from adaptgap.checkers.claims.sweeps import Sweep
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.sweeps.shared_optima import WORTH_COMPILING, with_shared_optima
+from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime import defined
 from adaptgap.runtime.atomic import PathLike
@@ -37,9 +37,9 @@ from adaptgap.theory.model.instance import Instance
 
 __all__ = ["check"]
 
-all_costs = lazy("adaptgap.checkers.claims.all_costs")
+all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
 catalogue = lazy("adaptgap.checkers.catalogue")
-compiled_sweeps = lazy("adaptgap.checkers.claims.compiled_sweeps")
+compiled_sweeps = lazy("adaptgap.checkers.sweeps.compiled_sweeps")
 
 _DEFAULTS = " These are default instances: you can give your own, a shape or a number of samples."
 

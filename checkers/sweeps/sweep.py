@@ -6,11 +6,11 @@ from fractions import Fraction
 from functools import partial
 from typing import Any, NamedTuple
 
-from adaptgap.checkers.claims import floats
+from adaptgap.checkers import floats
 from adaptgap.checkers.claims.claim import Claim, FunctionClaim, Judgement, as_claim
-from adaptgap.checkers.claims.domains import Classes, Domain, Listed
-from adaptgap.checkers.claims.methods import Method, counted
-from adaptgap.checkers.claims.verdicts import Verdict
+from adaptgap.checkers.methods import Method, counted
+from adaptgap.checkers.sweeps.domains import Classes, Domain, Listed
+from adaptgap.checkers.verdicts import Verdict
 from adaptgap.runtime.errors import InputError, printable, quoted
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import decimal, text, with_decimal
