@@ -12,6 +12,7 @@ from adaptgap.checkers.inequality import Inequality, Quantity, parse
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
 from adaptgap.instances.spaces.space import Candidate, Estimate, Space
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.solvers.solve import rounds_solved
 
 _NOISE = 1e-9  # Floats that are this near to a tie count as one.
 _ESTIMATED = {"opt", "greedy", "greedy_best", "Q", "m"}
@@ -92,7 +93,7 @@ def confirmed(claim: Claim, x: Instance, space: Space) -> Judgement | None:
 
 def surrogate(rng: Random, judged: Instance, has_gaps: bool) -> Inequality:
     """An estimable bound whose worst cases may be a claim's too: mostly on rounds that the claim solved."""
-    solved = sorted({f"opt({job[0]})" for job in judged.memo.get("solved", ()) if job[0]})
+    solved = [f"opt({r})" for r in sorted(rounds_solved(judged))]
     sides = ["greedy", "greedy_best"]
     if has_gaps:
         sides = solved if solved and rng.random() < 0.8 else ["opt(1)", "opt(1)", "opt(2)", *sides]

@@ -3,6 +3,7 @@
 from adaptgap.theory.algorithms.distributions import expected_deficit
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.ties import TieBreaker, require_ties
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
@@ -24,13 +25,18 @@ def greedy(x: Instance, *, ties: str = "first") -> Run:
     """
     require_ties(ties)
     if x.hidden is None and x.scenarios and len(x.items) <= MOST_ITEMS and not State.start(x).done:
-        engines = x.memo.setdefault("engines", {})
-        if Scenarios not in engines:
-            engines[Scenarios] = Scenarios(x)
-        cost, rule = engines[Scenarios].greedy(ties)
+        cost, rule = _scenario_engine(x).greedy(ties)
         return Run("greedy", cost, policy=Policy(x, rule))
-    breaker = x.memo.setdefault(("greedy", str(ties)), TieBreaker(greedy_items, ties))
+    breaker = _breakers(x).setdefault(str(ties), TieBreaker(greedy_items, ties))
     return Run("greedy", breaker.cost(State.start(x)), policy=Policy(x, breaker.plan))
+
+
+_scenario_engine = per_instance(Scenarios)
+
+
+@per_instance
+def _breakers(x: Instance) -> dict[str, TieBreaker]:
+    return {}
 
 
 def greedy_items(state: State) -> list[int]:

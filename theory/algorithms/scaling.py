@@ -14,6 +14,7 @@ from functools import cached_property
 from typing import Any
 
 from adaptgap.runtime.numbers import common_denominator
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
@@ -117,10 +118,7 @@ class Scaled:
         return best
 
 
-def scaled(x: Instance) -> Scaled:
-    if Scaled not in x.memo:
-        x.memo[Scaled] = Scaled(x)
-    return x.memo[Scaled]
+scaled = per_instance(Scaled)
 
 
 def _times(number: Fraction, factor: int) -> Exact:

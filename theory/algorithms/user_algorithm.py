@@ -22,6 +22,7 @@ from adaptgap.theory.algorithms.playing import whole_ordering
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.simulation import simulate
 from adaptgap.theory.algorithms.ties import Move, Options, TieBreaker, one_item
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import PlaysItself
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
@@ -91,11 +92,16 @@ class _Forgetful(State):
         return _Forgetful.of(super().given(i, o), self.asked)
 
     def expected_gain(self, i: int) -> Fraction:
-        known = self.instance.memo.setdefault("gains", {})
+        known = _gains(self.instance)
         key = (i, self.cover, self.alive)  # Which other items are used does not matter.
         if key not in known:
             known[key] = State(*self).expected_gain(i)
         return known[key]
+
+
+@per_instance
+def _gains(x: Instance) -> dict[tuple[int, object, int], Fraction]:
+    return {}
 
 
 class _Play(TieBreaker):

@@ -12,6 +12,7 @@ from adaptgap.runtime.numbers import Number, common_denominator
 from adaptgap.theory.algorithms.distributions import ExpectedDeficit, expected_deficit
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.lp.simplex import Row, Vertex
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.sets import members
@@ -48,10 +49,16 @@ def lp(x: Instance, factor: Number = 2) -> LinearSolution:
     >>> lp(ag.families.example_4_1(3), factor=1).value
     Fraction(3, 1)
     """
-    key = ("lp", at_least_zero(factor, "factor"))
-    if key not in x.memo:
-        x.memo[key] = _solve(_Program(x, key[1]))
-    return x.memo[key]
+    exact_factor = at_least_zero(factor, "factor")
+    solutions = _solutions(x)
+    if exact_factor not in solutions:
+        solutions[exact_factor] = _solve(_Program(x, exact_factor))
+    return solutions[exact_factor]
+
+
+@per_instance
+def _solutions(x: Instance) -> dict[Fraction, LinearSolution]:
+    return {}
 
 
 class _Program:

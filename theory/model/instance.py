@@ -12,6 +12,7 @@ from typing import Any
 from adaptgap.runtime.errors import Infeasible, InputError, located, quoted, suggestion
 from adaptgap.runtime.numbers import Number, text
 from adaptgap.theory.model.bits import HiddenBits
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.copies import written_out
 from adaptgap.theory.model.feasibility import Feasibility
 from adaptgap.theory.model.items import (
@@ -139,12 +140,7 @@ class Instance:
 
     def expanded(self) -> "Instance":
         """The same instance, with scenarios in place of any hidden bits. InputError if they are too many."""
-        if self.hidden is None:
-            return self
-        if "expanded" not in self.memo:
-            items, scenarios = self.hidden.listed()
-            self.memo["expanded"] = self.replace(items=items, scenarios=scenarios, bits=None, check=False)
-        return self.memo["expanded"]
+        return self if self.hidden is None else with_scenarios(self)
 
     @cached_property
     def hidden(self) -> HiddenBits | None:
@@ -222,7 +218,12 @@ class Instance:
 
     @cached_property
     def memo(self) -> dict[Any, Any]:
-        """Where solvers keep their tables, which so live as long as the instance."""
+        """A dictionary for the user's own tables. The library does not use it."""
+        return {}
+
+    @cached_property
+    def _tables(self) -> dict[object, object]:
+        """It belongs to `cache.py`."""
         return {}
 
     @cached_property
@@ -265,6 +266,13 @@ class Instance:
         """The probability of a mask of scenarios."""
         assert self.hidden is None, "with hidden bits, a mask is no set of scenarios: use `expanded()`"
         return lru_cache(1 << 18)(weigher([scenario.p for scenario in self.scenarios or ()]))
+
+
+@per_instance
+def with_scenarios(x: Instance) -> Instance:
+    assert x.hidden is not None
+    items, scenarios = x.hidden.listed()
+    return x.replace(items=items, scenarios=scenarios, bits=None, check=False)
 
 
 def _bits(given: object, items: Iterable[Item], scenarios: object) -> dict[str, Fraction] | None:

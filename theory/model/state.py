@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from adaptgap.runtime.errors import InputError, listed, quoted
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Outcome
@@ -62,7 +63,7 @@ class State(NamedTuple):
         if self.done:
             return Fraction(0)
         state = self.without_history()
-        known = self.instance.memo.setdefault("opt", {})
+        known = _optima(self.instance)
         if state not in known:
             checkpoint()
             known[state] = min(map(state.opt_through, state.useful()))
@@ -167,6 +168,11 @@ class Branch(NamedTuple):
     p: Fraction  # Conditional on the state before.
     outcome: int
     state: State
+
+
+@per_instance
+def _optima(x: Instance) -> dict[State, Fraction]:
+    return {}
 
 
 def distribution_after(distribution: Mapping[State, Fraction], i: int) -> dict[State, Fraction]:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import common_denominator
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element, weigher
 from adaptgap.theory.model.utility import Cover, Coverage, Demands, Totals
@@ -40,7 +41,7 @@ class ArrayForm:
     """Independent items. A cover is some words: bits, or one total for each row.
 
     Every number is an integer over a common denominator: `unit` for worth, `cost_unit` for the costs, and
-    `denominators[i]` for item i's probabilities. It does not refer to the instance, whose memo holds it.
+    `denominators[i]` for item i's probabilities. It does not refer to the instance, which keeps it.
     """
 
     def __init__(self, x: Instance) -> None:
@@ -108,11 +109,10 @@ class ArrayForm:
         )
 
 
+@per_instance
 def array_form(x: Instance) -> ArrayForm:
     """The instance's own form, made once. Ask `array_obstacle` first."""
-    if ArrayForm not in x.memo:
-        x.memo[ArrayForm] = ArrayForm(x)
-    return x.memo[ArrayForm]
+    return ArrayForm(x)
 
 
 def array_obstacle(x: Instance) -> str | None:

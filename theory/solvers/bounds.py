@@ -14,6 +14,7 @@ from fractions import Fraction
 from adaptgap.runtime.errors import LimitReached
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import limits
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Round
@@ -39,13 +40,16 @@ class Findings:
     seconds: float = 0  # The longest that the work was given.
 
 
+@per_instance
+def _findings(x: Instance) -> Findings:
+    costs = [item.cost for item in x.items]
+    order = tuple(sorted(range(len(costs)), key=costs.__getitem__))
+    return Findings(min(costs), order, sum(costs, Fraction(0)))
+
+
 def find_bounds(x: Instance, seconds: float) -> Findings:
     """Improve the findings for at most so long, unless they have had that much time before."""
-    if Findings not in x.memo:
-        costs = [item.cost for item in x.items]
-        order = tuple(sorted(range(len(costs)), key=costs.__getitem__))
-        x.memo[Findings] = Findings(min(costs), order, sum(costs, Fraction(0)))
-    found = x.memo[Findings]
+    found = _findings(x)
     if seconds <= found.seconds:
         return found
     end = time.monotonic() + seconds

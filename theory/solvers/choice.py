@@ -8,6 +8,7 @@ from fractions import Fraction
 from adaptgap.runtime.errors import InputError, notice
 from adaptgap.runtime.limits import budget, out_of_memory
 from adaptgap.runtime.numbers import whole
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.counts.engine import Counts
 from adaptgap.theory.solvers.engine import Engine, Question, TooLarge
@@ -77,10 +78,16 @@ def estimates(x: Instance, question: Question, name: str, symmetry: bool | None)
     return seconds
 
 
+@per_instance
+def engines_of(x: Instance) -> dict[type[Engine], Engine]:
+    """The engines that have worked on x, with their tables."""
+    return {}
+
+
 def optimum(x: Instance, question: Question, name: str, symmetry: bool | None) -> tuple[Fraction, Engine]:
     """The exact cost, and the engine that found it. The next is tried only if one's tables do not fit."""
     seconds = estimates(x, question, name, symmetry)
-    kept = x.memo.setdefault("engines", {})
+    kept = engines_of(x)
     for attempt, engine in enumerate(sorted(seconds, key=seconds.__getitem__)):
         if seconds[engine] > LONG and name == "auto":
             if attempt and budget().memory is not None:

@@ -10,6 +10,7 @@ from fractions import Fraction
 
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.bits import HiddenBits
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import SUCCESS
@@ -55,21 +56,20 @@ def _if_independent(x: Instance) -> Fraction:
     return total
 
 
+@per_instance
 def good_ordering(x: Instance) -> list[str]:
     """Try each item next and let greedy finish, keep the best, and go on while that helps, in floats."""
-    if "ordering" not in x.memo:
-        assert x.hidden is not None
-        completion = _GreedyCompletion(x, x.hidden)
-        everything = range(len(x.items))
-        cost, order = completion([])
-        for length in everything:
-            prefix = order[:length]
-            best = min(completion([*prefix, i]) for i in everything if i not in prefix)
-            if best[0] >= cost:
-                break
-            cost, order = best
-        x.memo["ordering"] = [x.items[i].name for i in order]
-    return x.memo["ordering"]
+    assert x.hidden is not None
+    completion = _GreedyCompletion(x, x.hidden)
+    everything = range(len(x.items))
+    cost, order = completion([])
+    for length in everything:
+        prefix = order[:length]
+        best = min(completion([*prefix, i]) for i in everything if i not in prefix)
+        if best[0] >= cost:
+            break
+        cost, order = best
+    return [x.items[i].name for i in order]
 
 
 class _GreedyCompletion:

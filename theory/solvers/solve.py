@@ -10,12 +10,13 @@ from typing import Any, Literal
 from adaptgap.runtime.errors import InputError, LimitReached, quoted, require_one_of
 from adaptgap.runtime.limits import report, seconds_left
 from adaptgap.runtime.numbers import Number, whole
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.cache import per_instance
+from adaptgap.theory.model.instance import Instance, with_scenarios
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import ROUND_MODELS, Policy, Position, Round
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.bounds import find_bounds, quick_bounds, rounded_outwards
-from adaptgap.theory.solvers.choice import NAMES, estimates, optimum
+from adaptgap.theory.solvers.choice import NAMES, engines_of, estimates, optimum
 from adaptgap.theory.solvers.engine import Bounds, Question, Rule
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
 
@@ -62,10 +63,8 @@ def solve(
         return known
     question = _question(x, rounds, model, failure, engine, symmetry)
     x = x.expanded()  # No engine knows of hidden bits.
-    # The memo holds a rule and not a policy. A policy refers to its instance, and that cycle would let
-    # the kernels' large tables outlive the caller's last use of them.
-    solved = x.memo.setdefault("solved", {})
-    job = (*question, engine, symmetry)
+    solved = _solved(x)
+    job = (question, engine, symmetry)
     if job not in solved:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 500 + _FRAMES_PER_ITEM * len(x.items)))
         try:
@@ -75,6 +74,21 @@ def solve(
             raise
     cost, rule, name = solved[job]
     return Solution(cost, _policy(x, question, rounds, rule), name)
+
+
+@per_instance
+def _solved(x: Instance) -> dict[tuple[Question, str, bool | None], tuple[Fraction, Rule, str]]:
+    """The cost, rule and engine of each question answered, by the options `engine` and `symmetry` too.
+
+    It holds a rule and not a policy. A policy refers to its instance, and that cycle would let the
+    kernels' large tables outlive the caller's last use of them.
+    """
+    return {}
+
+
+def rounds_solved(x: Instance) -> set[int]:
+    """The r for which OPT_r of x has been solved."""
+    return {question.rounds for question, _, _ in _solved(x) if question.rounds}
 
 
 def optima(
@@ -109,17 +123,17 @@ def gap(cost: Fraction, opt: Fraction) -> Fraction | None:
 def known_bounds(x: Instance, rounds: int | None, *, model: str = "threshold", failure: Number = 0) -> Bounds:
     """Exact bounds on an optimum, from all the work on this instance so far and a little more."""
     question = _question(x, rounds, model, failure if rounds else 0)
-    if x.bits is not None and not question.failure and "expanded" not in x.memo:
+    if x.bits is not None and not question.failure and not with_scenarios.is_made(x):
         return rounded_outwards(bit_bounds(x, question.model))
     x = x.expanded()
     found = list(quick_bounds(x, question))
-    for engine in x.memo.get("engines", {}).values():
+    for engine in engines_of(x).values():
         bounds = engine.bounds(question)
         if bounds is not None:
             bounds.policy = bounds.rule and _policy(x, question, rounds, bounds.rule)
             found.append(bounds)
     lower = max(bounds.lower for bounds in found)
-    for (r, its_model, its_failure, _, _), (cost, rule, _) in x.memo.get("solved", {}).items():
+    for ((r, its_model, its_failure), _, _), (cost, rule, _) in _solved(x).items():
         if r is None and not question.failure:  # No policy that always reaches the goal beats OPT.
             lower = max(lower, cost)
         fewer_rounds = question.rounds is None or (r is not None and r <= question.rounds)

@@ -115,4 +115,4 @@ def test_an_instance_travels_without_its_tables():
     x = ag.Instance([COIN, SURE])
     ag.solve(x, engine="kernel")
     copy = pickle.loads(pickle.dumps(x))
-    assert (copy, hash(copy), copy.memo) == (x, hash(x), {})
+    assert (copy, hash(copy), copy._tables) == (x, hash(x), {})

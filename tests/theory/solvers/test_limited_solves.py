@@ -13,6 +13,7 @@ from row_tables import random_table
 import adaptgap as ag
 from adaptgap.instances.spaces.strategies import instances
 from adaptgap.theory.solvers.bounds import find_bounds
+from adaptgap.theory.solvers.choice import engines_of
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.scenarios import engine as scenarios
 from adaptgap.theory.solvers.scenarios import plain
@@ -61,7 +62,7 @@ def test_tables_are_shared_between_calls_and_freed_with_the_instance(monkeypatch
     ag.solve(x, 3, engine="kernel")
     monkeypatch.setattr(bellman, "sweep", None)
     assert ag.solve(x, engine="kernel").cost <= ag.solve(x, 2, engine="kernel").cost
-    table = weakref.ref(x.memo["engines"][Tables].passes["threshold"].floats)
+    table = weakref.ref(engines_of(x)[Tables].passes["threshold"].floats)
     gc.disable()
     try:
         del x
@@ -91,7 +92,7 @@ def test_wherever_a_search_stops_its_bounds_and_its_policy_are_true(rounds, monk
         x = random_table(20, 7, seed, density=0.3, priors=True, costs=range(1, 9))
         truth = {r: ag.solve(x.replace(), r).cost for r in (None, rounds)}
         greedy = ag.run("greedy", x.replace()).cost
-        engine = x.memo.setdefault("engines", {}).setdefault(Scenarios, Scenarios(x))
+        engine = engines_of(x).setdefault(Scenarios, Scenarios(x))
         lowers = []
         for calls in itertools.count(10, 10):
             stopped_after(calls, monkeypatch)

@@ -14,6 +14,7 @@ from typing import Any
 
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import common_denominator
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
@@ -107,23 +108,15 @@ class Masks:
         return mask
 
 
-def masks_of(x: Instance) -> Masks:
-    if Masks not in x.memo:
-        x.memo[Masks] = Masks(x)
-    return x.memo[Masks]
+masks_of = per_instance(Masks)
 
 
+@per_instance
 def is_table(x: Instance) -> bool:
     """Whether the elements stand for the scenarios, each is covered once it is ruled out, and Q = n − 1.
 
     Names play no part, and the work is linear in the instance.
     """
-    if is_table not in x.memo:
-        x.memo[is_table] = _is_table(x)
-    return x.memo[is_table]
-
-
-def _is_table(x: Instance) -> bool:
     n = len(x.universe)
     if x.utility != Coverage() or x.goal != n - 1 or x.possible.bit_count() != n:
         return False

@@ -14,6 +14,7 @@ from symmetric import symmetric_instances, with_a_twin
 
 import adaptgap as ag
 from adaptgap.instances.spaces.strategies import instances
+from adaptgap.theory.solvers.choice import engines_of
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.search import graph, optimum
 from adaptgap.theory.solvers.search.engine import Search
@@ -87,7 +88,7 @@ def test_degenerate_instances(x, cutoffs):
 @given(symmetric_instances() | gapped().map(with_a_twin))
 def test_symmetric_instances_or_nearly_so(x):
     note_gaps({r: agreed(x, r, symmetry=True) for r in (None, 1, 2)})
-    folded = next(engine for engine in x.memo["engines"].values() if engine.symmetry).adaptive.graph
+    folded = next(engine for engine in engines_of(x).values() if engine.symmetry).adaptive.graph
     met("nodes merged", any(folded.representative(node) is not node for node in list(folded._nodes.values())))
 
 

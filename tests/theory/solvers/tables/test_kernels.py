@@ -14,6 +14,7 @@ from solving import solved
 import adaptgap as ag
 from adaptgap.instances.spaces.strategies import instances
 from adaptgap.theory.solvers.arrays import array_form
+from adaptgap.theory.solvers.choice import engines_of
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.tables import engine as tables_engine
 from adaptgap.theory.solvers.tables import float_pass
@@ -95,7 +96,7 @@ def test_a_function_as_the_utility():
         x = ag.families.random(items=6, elements=7, seed=seed, density="1/5").replace(utility=rank)
         agrees(x)
         agrees_in_other_models(x)
-        g = x.memo["engines"][Tables].passes["threshold"].floats.g
+        g = engines_of(x)[Tables].passes["threshold"].floats.g
         same_f = [g.level[d] == g.level[c] for c, row in enumerate(g.after) for d in row if d != c]
         met("a larger cover with the same f", any(same_f))
 
@@ -114,7 +115,7 @@ def test_only_the_totals_of_distinct_items_are_covers():
     items = [ag.Item(f"X{i}", 1, [ag.Outcome("1/2", adds={"r": k * 3**i}) for k in (1, 2)]) for i in range(4)]
     x = ag.Instance(items, utility=ag.Demands({"r": 10**6}), backstop=True)
     ag.solve(x, engine="kernel")
-    floats = x.memo["engines"][Tables].passes["threshold"].floats
+    floats = engines_of(x)[Tables].passes["threshold"].floats
     assert floats.covers == floats.states == 3**4 + 1  # Each total tells its items. One more is the goal.
 
 
