@@ -10,6 +10,7 @@ from contextlib import closing
 from pathlib import Path
 from typing import Any
 
+from adaptgap import __version__
 from adaptgap.checkers.claims.claim import InequalityClaim
 from adaptgap.checkers.methods import Method
 from adaptgap.checkers.sweeps.domains import Domain, Stream
@@ -20,7 +21,6 @@ from adaptgap.runtime.errors import listed, notice
 from adaptgap.runtime.lazy import lazy
 
 catalogue = lazy("adaptgap.checkers.catalogue")
-metadata = lazy("importlib.metadata")
 
 # Raise the format when the parts of a sweep, or their results, change.
 JOB = {"command": "check", "results": 2}
@@ -62,7 +62,7 @@ def _fingerprint(method: Method) -> Any:
     if isinstance(method, Sweep) and isinstance(method.claim, InequalityClaim):
         return _plain(method.fingerprint())
     parts = method.fingerprint() if isinstance(method, Sweep) else [method.fingerprint()]
-    return _plain([*parts, metadata.version("adaptgap")])
+    return _plain([*parts, __version__])
 
 
 def _plain(value: Any) -> Any:
