@@ -6,11 +6,11 @@ the present costs, and to repeat. No step lowers the gap, but the last may be on
 """
 
 from collections.abc import Callable, Sequence
-from typing import Any
 
 import highspy
 import numpy as np
 
+from adaptgap.runtime import highs
 from adaptgap.runtime.limits import checkpoint
 
 Array = np.ndarray
@@ -27,13 +27,10 @@ def propose(y: Sequence[float], cheapest: Callable[[Array], Sequence[float]]) ->
     `cheapest(c)` is the usage z of an r-round policy, with z·c < 1 if any has that. It supplies the rows.
     """
     m = len(y)
-    lp: Any = highspy.Highs()
-    lp.setOptionValue("output_flag", False)
-    lp.setOptionValue("presolve", "off")
-    lp.setOptionValue("threads", 1)
+    lp = highs.solver(presolve="off")
     columns = np.arange(m, dtype=np.int32)
-    lp.addVars(m, np.zeros(m), np.full(m, highspy.kHighsInf))
-    lp.changeColsCost(m, columns, np.array(y, float))
+    highs.require(lp.addVars(m, np.zeros(m), np.full(m, highspy.kHighsInf)))
+    highs.require(lp.changeColsCost(m, columns, np.array(y, float)))
     costs = np.ones(m)
     binding: list[int] = []
     for row in range(_MOST_ROWS):
@@ -41,9 +38,8 @@ def propose(y: Sequence[float], cheapest: Callable[[Array], Sequence[float]]) ->
         z = np.array(cheapest(costs), float)
         if row and z @ costs >= 1 - _TOLERANCE:
             break
-        lp.addRow(1, highspy.kHighsInf, m, columns, z)
-        lp.run()
-        if lp.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+        highs.require(lp.addRow(1, highspy.kHighsInf, m, columns, z))
+        if highs.optimize(lp) != highs.Status.kOptimal:
             break  # As with probabilities too small for floats. The last costs are still a proposal.
         solution = lp.getSolution()
         costs = np.maximum(solution.col_value, 0)
@@ -51,7 +47,9 @@ def propose(y: Sequence[float], cheapest: Callable[[Array], Sequence[float]]) ->
     return costs, binding
 
 
-def climb(optima: Callable[[Array], tuple[float, float]], costs: Any, steps: int = 3) -> tuple[float, Array]:
+def climb(
+    optima: Callable[[Array], tuple[float, float]], costs: Array, steps: int = 3
+) -> tuple[float, Array]:
     """A gap and costs that reach it, the largest of them 1, after at most `steps` LPs from these costs.
 
     `optima(c)` gives OPT and OPT_r in floats, and is only asked about positive costs. A step calls it
@@ -59,7 +57,7 @@ def climb(optima: Callable[[Array], tuple[float, float]], costs: Any, steps: int
 
     >>> def optima(c):  # A fair coin says which of two other items is needed.
     ...     return min(c[0] + (c[1] + c[2]) / 2, c[1] + c[2]), min(c[1] + c[2] / 2, c[2] + c[1] / 2)
-    >>> round(climb(optima, [0.2, 1, 2])[0], 3)
+    >>> round(climb(optima, np.array([0.2, 1, 2]))[0], 3)
     1.5
     """
     nudge = _NUDGE * np.sqrt(np.arange(2, len(costs) + 2))  # Unlike amounts, so that ties break.

@@ -14,6 +14,7 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from adaptgap.runtime.errors import STOPS, InputError, notice, quoted
 from adaptgap.runtime.lazy import lazy
@@ -27,7 +28,10 @@ from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.search.graph import Graph
 from adaptgap.theory.solvers.solve import solve
 
-climbing = lazy("adaptgap.theory.costs.climbing")
+if TYPE_CHECKING:
+    from adaptgap.theory.costs import climbing
+else:
+    climbing = lazy("adaptgap.theory.costs.climbing")
 
 WORTH_CLIMBING = 6  # Items. With fewer, the whole search ends before the LP solver has loaded.
 MANY_ITEMS = 9  # From here on, the user is told that the work may not end soon.
@@ -227,7 +231,7 @@ class CostSearch:
     def _proposal(self, y: Usage) -> list[Usage]:
         given: list[Usage] = []
 
-        def violated(costs: Sequence[float]) -> list[float]:
+        def violated(costs: Iterable[float]) -> list[float]:
             """A policy met before will do if it is clearly violated, and saves a solve."""
             on_grid = [round(cost * _GRID) for cost in costs]
             z = min(self._met, key=lambda z: dot(z, on_grid), default=None)
