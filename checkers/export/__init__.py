@@ -1,5 +1,7 @@
 """Instances and claims in the languages of other tools, so that these can check our answers."""
 
+from typing import TYPE_CHECKING
+
 from adaptgap.checkers.export.prism import prism
 from adaptgap.instances.sources import load
 from adaptgap.runtime import atomic
@@ -7,7 +9,10 @@ from adaptgap.runtime.errors import InputError, require_one_of
 from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 
-_smtlib = lazy("adaptgap.checkers.export.smtlib")
+if TYPE_CHECKING:
+    from adaptgap.checkers.export import smtlib as _smtlib
+else:
+    _smtlib = lazy("adaptgap.checkers.export.smtlib")
 
 __all__ = ["export"]
 

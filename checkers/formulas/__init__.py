@@ -1,12 +1,13 @@
 """Optima as closed forms."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
 
 from adaptgap.checkers.formulas import envelopes, fitting, rational_families, template
 from adaptgap.checkers.formulas.forms import Formula
 from adaptgap.instances import families, files, sources
+from adaptgap.instances.families.user_family import UserFamily
 from adaptgap.instances.files.decoding import label
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import STOPS, InputError, located, quoted
@@ -15,12 +16,12 @@ from adaptgap.theory.model.instance import Instance
 
 __all__ = ["formula"]
 
-Source = PathLike | Mapping[str, Any]
+Source = PathLike | Mapping[str, object]
 SECONDS = 10.0
 
 
 def formula(
-    source: Source | Callable[..., Instance],
+    source: Source | UserFamily,
     rounds: int | Iterable[int] = (),
     *,
     seconds: float = SECONDS,
@@ -46,31 +47,35 @@ def formula(
         raise InputError(f"{quoted(source)} is not a file or a family", "Give one, or a file's data.")
     if not seconds > 0:
         raise InputError(f"the time for a case is {seconds}", "Give a positive number.", "seconds")
-    found: Any = None
+    found = None
     try:
         for stage in _stages(source, wanted, seconds, normalize, backstop):
             found = stage
     except STOPS as stop:
-        stop.partial = found  # type: ignore[union-attr]
+        vars(stop)["partial"] = found
         raise
+    assert found is not None, "there is a stage before any optimum, or after the first case"
     return found
 
 
 def _stages(
-    source: Any, rounds: list[int], seconds: float, normalize: bool, backstop: bool
+    source: Source | UserFamily, rounds: list[int], seconds: float, normalize: bool, backstop: bool
 ) -> Iterator[Formula]:
     """Ever more complete results."""
-    if callable(source) or (isinstance(source, str) and sources.names_a_family(source)):
+    if isinstance(source, UserFamily) or (isinstance(source, str) and sources.names_a_family(source)):
         yield from _of_family(source, rounds, seconds, backstop)
         return
     with located(file="" if isinstance(source, Mapping) else label(source)):
+        data: object = source
         if not isinstance(source, Mapping):
-            source = files.read_data(source, normalize=normalize, keep=template.has_symbol)
-        symbolic = template.Template(source, normalize=normalize, backstop=backstop)
+            data = files.read_data(source, normalize=normalize, keep=template.has_symbol)
+        symbolic = template.Template(data, normalize=normalize, backstop=backstop)
         yield from envelopes.envelopes(symbolic, rounds)
 
 
-def _of_family(source: Any, rounds: list[int], seconds: float, backstop: bool) -> Iterator[Formula]:
+def _of_family(
+    source: str | UserFamily, rounds: list[int], seconds: float, backstop: bool
+) -> Iterator[Formula]:
     family, given = families.parse(source)
     with located(file=family.name):
         parameter = fitting.free_parameter(family, given)
@@ -78,7 +83,7 @@ def _of_family(source: Any, rounds: list[int], seconds: float, backstop: bool) -
             yield from fitting.fits(family, given, parameter, rounds, seconds, backstop)
             return
 
-        def make(t: Any) -> Instance:
+        def make(t: Fraction) -> Instance:
             return family.make(**{**given, parameter: t})
 
         yield from rational_families.formulas(make, given.get(parameter, parameter), rounds, backstop)

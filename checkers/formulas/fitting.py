@@ -3,7 +3,8 @@
 import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from functools import partial
+from typing import NamedTuple
 
 import sympy
 from flint import fmpq_mat, fmpq_poly
@@ -13,13 +14,14 @@ from adaptgap.checkers.formulas.roots import Polynomial, rational
 from adaptgap.instances import families
 from adaptgap.runtime.errors import InputError, LimitReached, listed
 from adaptgap.runtime.limits import checkpoint, limits, report
-from adaptgap.runtime.rationals import as_fmpq, as_fraction
+from adaptgap.runtime.rationals import Rational, as_fmpq, as_fraction
 from adaptgap.runtime.user_code import CodeError
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import gap, solve
 
 NEAR_CASES = 12  # Consecutive, from the smallest. Only these shape a fit.
-FAR_STEPS = (2, 4, 8, 16, 32, 64, 128)  # From each far case to the next. These only test a fit.
+# From each far case to the next. These only test a fit, and leave every remainder by 2, 3 and 4.
+FAR_STEPS = (2, 5, 9, 17, 33, 65, 129)
 FAR_SHARE = 1 / 40  # Of a near case's time, which is all that a far one gets.
 MAX_COEFFICIENTS = 8
 MIN_HELD_OUT = 2
@@ -48,7 +50,7 @@ class Fit(NamedTuple):
 class GeometricFit(NamedTuple):
     """A sum of polynomials times powers, such as 2 + (n - 1) / 2^n. Independent coins give these."""
 
-    terms: Sequence[tuple[Any, Polynomial]]  # A base, and what its power is multiplied by.
+    terms: Sequence[tuple[Rational, Polynomial]]  # A base, and what its power is multiplied by.
     seen: Sequence[int]
 
     def misses(self, cases: Cases) -> list[int]:
@@ -96,7 +98,7 @@ def _geometric(cases: Cases, seen: list[int]) -> GeometricFit | None:
     return GeometricFit(terms, seen)
 
 
-def interpolated(cases: Cases, seen: list[Any], degree: int) -> Fit | None:
+def interpolated(cases: Cases, seen: list[Rational], degree: int) -> Fit | None:
     """Solve above(v) = y · below(v), where `below` is monic of this degree."""
     points = [(v, as_fmpq(cases[v])) for v in seen]
     terms = len(points) - degree
@@ -105,7 +107,7 @@ def interpolated(cases: Cases, seen: list[Any], degree: int) -> Fit | None:
     return Fit(fmpq_poly(solution[:terms]), fmpq_poly([*solution[terms:], 1]), seen) if solution else None
 
 
-def _solved(rows: list[list[Any]], right: list[Any]) -> list[Any]:
+def _solved(rows: list[list[Rational]], right: list[Rational]) -> list[Rational]:
     """The solution of a square linear system, or nothing if it is singular."""
     try:
         return fmpq_mat(rows).solve(fmpq_mat([[y] for y in right])).entries()
@@ -132,13 +134,17 @@ def fits(
     going = list(solved)
     # The search suits the symmetric families, and spends none of a case's time waiting for a compiler.
     engine = "auto" if family.name == "random" else "search"
+
+    def optimum(r: int | None, v: int) -> Fraction:
+        return solve(make(v), r, engine=engine).cost
+
     # Example 4.1 with one element hides nothing, and would be an exception to every formula.
     v = 1 if parameter == "n" else -1
     for step in [1] * NEAR_CASES + list(FAR_STEPS):
         allowed = seconds * FAR_SHARE if step in FAR_STEPS else seconds
         try:
             with limits(seconds=max(allowed, 1)):
-                v, x = _next_case(make, v + step)
+                v, x = _next_case(make, v, step)
         except (InputError, LimitReached) as error:
             checkpoint()  # The caller's own limit is not ours to pass over.
             # A family may end. But if the user's code fails from here on, that is no verdict.
@@ -153,6 +159,9 @@ def fits(
             except LimitReached:
                 checkpoint()
                 going.remove(r)
+            if step in FAR_STEPS and r in going and _breaks(solved[r], v):
+                going.remove(r)
+                solved[r] = _with_first_failure(solved[r], partial(optimum, r), allowed)
             yield _formula(sympy.Symbol(symbol), solved)
         if not going:
             return
@@ -167,14 +176,45 @@ def free_parameter(family: families.Family, given: dict[str, str]) -> str:
     return free[0]
 
 
-def _next_case(make: Callable[[int], Instance], start: int) -> tuple[int, Instance]:
-    """The first value from `start` on that gives an instance."""
-    for v in range(start, start + MAX_SKIPPED):
+def _next_case(make: Callable[[int], Instance], last: int, step: int) -> tuple[int, Instance]:
+    """The first instance from `last + step` on. If there is none, the error is where the failures begin."""
+    refusals = []
+    for v in range(last + step, last + step + MAX_SKIPPED):
         try:
             return v, make(v)
         except InputError as error:
-            refusal = error
-    raise refusal
+            refusals.append(error)
+    for v in reversed(range(last + 1, last + step)):
+        try:
+            make(v)
+            break
+        except InputError as error:
+            refusals.insert(0, error)
+    raise next((error for error in refusals if isinstance(error, CodeError)), refusals[0])
+
+
+def _breaks(cases: Cases, v: int) -> bool:
+    found = fit(_near(cases))
+    return bool(found and found.misses({v: cases[v]}))
+
+
+def _with_first_failure(
+    cases: Cases, optimum: Callable[[int], Fraction], seconds: float
+) -> dict[int, Fraction]:
+    """The cases, of which the last breaks the fit, with those skipped up to the first that breaks it too."""
+    more = dict(cases)
+    for v in sorted(set(range(max(_near(cases)), max(cases))) - set(cases)):
+        try:
+            with limits(seconds=seconds):
+                more[v] = optimum(v)
+        except InputError:  # The family has no such member.
+            continue
+        except LimitReached:
+            checkpoint()
+            break
+        if _breaks(more, v):
+            break
+    return dict(sorted(more.items()))
 
 
 def _near(cases: Cases) -> Cases:

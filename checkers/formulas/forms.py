@@ -15,7 +15,7 @@ from sympy.printing.pretty.pretty_symbology import pretty_symbol
 from sympy.printing.str import StrPrinter
 
 from adaptgap.checkers.formulas.roots import ONE, End, Polynomial, Root, rational, real_roots
-from adaptgap.runtime.rationals import as_fraction
+from adaptgap.runtime.rationals import Rational, as_fraction
 
 Expression = Any  # sympy's.
 SIZE = sympy.Dummy("size")  # A family's parameter, whatever the user calls it.
@@ -199,7 +199,7 @@ def ratio(above: Polynomial, below: Polynomial, symbol: Expression) -> Expressio
     return sympy.factor(_in_sympy(above.coeffs(), symbol) / _in_sympy(below.coeffs(), symbol))
 
 
-def _in_sympy(coefficients: Sequence[Any], symbol: Expression) -> Expression:
+def _in_sympy(coefficients: Sequence[Rational], symbol: Expression) -> Expression:
     return sympy.Add(*(sympy.Rational(as_fraction(fmpq(c))) * symbol**k for k, c in enumerate(coefficients)))
 
 

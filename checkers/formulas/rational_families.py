@@ -9,18 +9,17 @@ import copy
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.checkers.formulas import envelopes
 from adaptgap.checkers.formulas.fitting import Fit, interpolated
 from adaptgap.checkers.formulas.forms import Formula
 from adaptgap.checkers.formulas.roots import Polynomial, between
-from adaptgap.checkers.formulas.template import Template, entries
+from adaptgap.checkers.formulas.template import Key, Record, Template, entries
 from adaptgap.instances.files import to_dict
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import exact, text
-from adaptgap.runtime.rationals import as_fmpq, as_fraction
+from adaptgap.runtime.rationals import Rational, as_fmpq, as_fraction
 from adaptgap.theory.model.instance import Instance
 
 MAX_COEFFICIENTS = 12
@@ -48,11 +47,11 @@ def formulas(make: Make, symbol: str, rounds: Sequence[int], backstop: bool) -> 
         yield replace(found, verdict=verdict, scope=scope, caveat=f"{caveat}, and is not proved")
 
 
-def _data(x: Instance) -> dict[str, Any]:
+def _data(x: Instance) -> Record:
     return {key: value for key, value in to_dict(x.expanded()).items() if key != "name"}
 
 
-def _first_members(make: Make) -> dict[Fraction, dict[str, Any]]:
+def _first_members(make: Make) -> dict[Fraction, Record]:
     members = {}
     refusals = []
     for t in _CANDIDATES:
@@ -65,10 +64,10 @@ def _first_members(make: Make) -> dict[Fraction, dict[str, Any]]:
     raise refusals[0]
 
 
-def _fitted(members: dict[Fraction, dict[str, Any]], symbol: str) -> dict[str, Any]:
+def _fitted(members: dict[Fraction, Record], symbol: str) -> Record:
     """The first member's data, with an expression in place of each cost and probability."""
     blanks = {t: copy.deepcopy(data) for t, data in members.items()}
-    numbers: dict[Any, dict[Any, Fraction]] = {}
+    numbers: dict[Key, dict[Rational, Fraction]] = {}
     for t, data in blanks.items():
         for key, record, _ in entries(data):
             numbers.setdefault(key, {})[as_fmpq(t)] = exact(record[key[0]])
@@ -88,7 +87,7 @@ def _fitted(members: dict[Fraction, dict[str, Any]], symbol: str) -> dict[str, A
     return first
 
 
-def _through(cases: dict[Any, Fraction]) -> Fit | None:
+def _through(cases: dict[Rational, Fraction]) -> Fit | None:
     for size in range(1, MAX_COEFFICIENTS + 1):
         checkpoint()
         for degree in range(size):

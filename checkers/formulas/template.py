@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import reduce
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adaptgap.checkers.formulas.expressions import Expressions, Ratio, constant, polynomials, within_limits
 from adaptgap.checkers.formulas.piecewise import Interval
@@ -19,6 +19,7 @@ from adaptgap.runtime.rationals import Rational, as_fraction
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import MAX_COPIES
 
+Record = dict[str, object]  # A JSON object of the file.
 Key = tuple[str, int | None, int]
 """Which number of the file: ("cost", item, 0), ("p", item, outcome) or ("p", None, scenario)."""
 
@@ -27,7 +28,7 @@ class Entry(NamedTuple):
     """A cost or a probability in the file's data, which is `record[key[0]]`."""
 
     key: Key
-    record: dict[str, Any]
+    record: Record
     place: str
 
 
@@ -47,7 +48,7 @@ def has_symbol(cell: str) -> bool:
 
 
 class Template:
-    def __init__(self, data: Any, *, normalize: bool = False, backstop: bool = False) -> None:
+    def __init__(self, data: object, *, normalize: bool = False, backstop: bool = False) -> None:
         data = _without_bits(data)
         self._data = copy.deepcopy(data)
         self._backstop = backstop
@@ -121,11 +122,11 @@ class Template:
             return from_dict(self._data, backstop=self._backstop)
 
 
-def entries(data: Any) -> list[Entry]:
+def entries(data: object) -> list[Entry]:
     return [entry for _, group in _groups(data) for entry in group]
 
 
-def _without_bits(data: Any) -> Any:
+def _without_bits(data: object) -> object:
     """The same file with scenarios in place of hidden bits. Only its costs may then hold the symbol."""
     if not isinstance(data, dict) or not data.get("bits"):
         return data
@@ -142,7 +143,7 @@ def _without_bits(data: Any) -> Any:
     return expanded
 
 
-def _origins(data: Any) -> list[int]:
+def _origins(data: object) -> list[int]:
     """For each item of the instance, the file's item that it is, or is a copy of."""
     origins: list[int] = []
     for i, item in _records(data, "items"):
@@ -153,10 +154,10 @@ def _origins(data: Any) -> list[int]:
     return origins
 
 
-def _groups(data: Any) -> Iterator[tuple[str, list[Entry]]]:
+def _groups(data: object) -> Iterator[tuple[str, list[Entry]]]:
     """Each cost by itself, and each distribution. What is malformed is left for the reader to refuse."""
 
-    def distribution(records: list[tuple[int, dict[str, Any]]], i: int | None, place: str) -> list[Entry]:
+    def distribution(records: list[tuple[int, Record]], i: int | None, place: str) -> list[Entry]:
         return [Entry(("p", i, k), r, f"{place} {k + 1}") for k, r in records if r.get("p") is not None]
 
     for i, item in _records(data, "items"):
@@ -169,7 +170,7 @@ def _groups(data: Any) -> Iterator[tuple[str, list[Entry]]]:
         yield "the scenarios", scenarios
 
 
-def _records(data: Any, key: str) -> list[tuple[int, dict[str, Any]]]:
+def _records(data: object, key: str) -> list[tuple[int, Record]]:
     entries = data.get(key) if isinstance(data, dict) else None
     listed = entries if isinstance(entries, list | tuple) else ()
     return [(k, entry) for k, entry in enumerate(listed) if isinstance(entry, dict)]

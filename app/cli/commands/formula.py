@@ -1,11 +1,11 @@
 """`adaptgap formula`: optima as closed forms."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from adaptgap.checkers import formulas
-from adaptgap.checkers.formulas.forms import Formula, as_text
+from adaptgap.checkers.formulas.forms import Expression, Formula, as_text
 from adaptgap.cli import options, output
 from adaptgap.cli.supervision import supervised
 from adaptgap.runtime.errors import STOPS
@@ -47,10 +47,10 @@ def command(
     output.emit(_data(found) if as_json else {}, [] if as_json else _lines(found), as_json)
 
 
-def _data(found: Formula) -> dict[str, Any]:
+def _data(found: Formula) -> dict[str, object]:
     keys = {r: str(r or "adaptive") for r in (None, *found.rounds)}
     pieces = {key: _pieces(found, r) for r, key in keys.items()}
-    data = {
+    data: dict[str, object] = {
         "adaptive": as_text(found.adaptive),
         "rounds": {str(r): as_text(expression) for r, expression in found.rounds.items()},
         "gaps": {str(r): as_text(expression) for r, expression in found.gaps.items()},
@@ -70,7 +70,7 @@ def _data(found: Formula) -> dict[str, Any]:
     return data | {"breakpoints": {key: [piece["to"] for piece in form[:-1]] for key, form in pieces.items()}}
 
 
-def _pieces(found: Formula, r: int | None) -> list[dict[str, Any]]:
+def _pieces(found: Formula, r: int | None) -> list[dict[str, str | None]]:
     rows = zip(found.pieces(r), found.form(r), strict=True)
     texts = ([*map(as_text, row), piece.where(found.symbol)] for row, piece in rows)
     return [dict(zip(("from", "to", "formula", "where"), row, strict=True)) for row in texts]
@@ -106,6 +106,6 @@ def _shown(found: Formula, title: str, r: int | None, gap: bool = False) -> list
     return [f"{title} =", *output.columns(rows)]
 
 
-def _number(end: Any) -> str:
+def _number(end: Expression) -> str:
     irrational = end.is_number and end.is_finite and not end.is_Rational
     return f"{end} (about {end.n(6)})" if irrational else str(end)

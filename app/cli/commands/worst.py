@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from adaptgap.cli import options, output
 from adaptgap.cli.options import flag
@@ -49,7 +49,7 @@ def command(
     output.emit(_data(found), [*_lines(found), *saved], as_json)
 
 
-def _data(found: Worst) -> dict[str, Any]:
+def _data(found: Worst) -> dict[str, object]:
     return {**vars(found), "witness": to_dict(found.witness)}
 
 

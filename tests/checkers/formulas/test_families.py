@@ -138,3 +138,29 @@ def test_a_parameter_with_no_annotation_is_a_size_unless_the_family_takes_a_frac
     assert by_price.adaptive.subs(by_price.symbol, sympy.Rational(3, 2)) == Fraction(3, 2)
     assert by_count.adaptive.subs(by_count.symbol, 7) == 7
     assert "cases" in by_count.scope and "fitted to w" not in by_price.scope
+
+
+def sure(cost):
+    return ag.Instance([ag.Item("sure", cost, [(1, [1])])])
+
+
+@pytest.mark.parametrize(
+    ("differs", "first"), [(lambda n: n >= 21, 21), (lambda n: n > 13 and n % 2 == 0, 14)]
+)
+def test_a_fit_that_fails_far_out_names_the_first_failure(differs, first):
+    @ag.family
+    def stepped(n: int):
+        return sure(n + differs(n))
+
+    found = ag.formula(stepped, seconds=400)
+    assert (found.verdict, found.adaptive) == ("undecided", None)
+    assert f"fails at n = {first}," in found.scope
+
+
+def test_a_family_that_breaks_far_out_is_named_at_its_first_error():
+    @ag.family
+    def short(n: int):
+        return sure(list(range(21))[n])
+
+    with pytest.raises(ag.InputError, match=r"n=21\b"):
+        ag.formula(short, seconds=400)
