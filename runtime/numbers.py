@@ -17,6 +17,12 @@ _TOO_LONG = 10**MAX_DIGITS
 _DECIMAL = re.compile(r"[+-]?(?:[0-9]++(?:\.[0-9]*+)?|\.[0-9]++)(?:[eE]([+-]?[0-9]++))?")
 
 
+class Unknown(Fraction):
+    """The base of symbolic numbers. They add, multiply and compare as Fractions do, but have no digits."""
+
+    __slots__ = ()
+
+
 def exact(value: object) -> Fraction:
     """The number that `value` spells: 0.1, "0.1", "1/10" and "10%" are all 1/10."""
     if type(value) is Fraction:
@@ -24,6 +30,8 @@ def exact(value: object) -> Fraction:
     if type(value) is int:
         return Fraction(value)
     if type(value) is not str and isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        if isinstance(value, Unknown):
+            return value
         return Fraction(int(value.numerator), int(value.denominator))
     return _spelt(str(value).strip())
 
