@@ -7,8 +7,7 @@ from graphlib import TopologicalSorter
 from typing import Any
 
 from adaptgap.checkers.proofs import checking
-from adaptgap.checkers.proofs.lemmas import from_library
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY, from_library
 from adaptgap.checkers.proofs.proof import findings
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.figures import diagram_key, graph_layout

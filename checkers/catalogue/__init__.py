@@ -7,7 +7,7 @@ import functools
 import importlib
 
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.checkers.proofs.proof import Proof
 
 _MODULES = (

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 from adaptgap.checkers.claims.claim import InequalityClaim, Judgement, assume
 from adaptgap.checkers.methods import Method, Statement
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.model.instance import Instance

@@ -8,12 +8,13 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.checkers.catalogue.common import Suite, assume_independence_and_a_goal
+from adaptgap.checkers.catalogue.finite_model import FiniteModel
 from adaptgap.checkers.claims.claim import Judgement, assume
 from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel.syntax import variables
 from adaptgap.checkers.proofs.lemmas import Postulate
-from adaptgap.checkers.proofs.paper import model, reduce, specifications
-from adaptgap.checkers.proofs.paper.finite_model import FiniteModel
+from adaptgap.checkers.proofs.paper import reduce, specifications
 from adaptgap.checkers.proofs.printing import shown
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import truth
@@ -83,14 +84,14 @@ def judged(cases: Callable[[FiniteModel], Iterator[Case]], rounds: tuple[int, ..
 def _each(name: str, ranges: dict[str, Any]) -> Iterator[Case]:
     """Every postulate of this name, so that none can be added and left unswept."""
     found = [
-        p for module in (model, specifications) for p in vars(module).values() if isinstance(p, Postulate)
+        p for module in (cover, specifications) for p in vars(module).values() if isinstance(p, Postulate)
     ]
     return ((postulate, ranges) for postulate in dict.fromkeys(found) if postulate.name == name)
 
 
 def _states(finite: FiniteModel) -> Iterator[dict[str, Any]]:
     """Each instance that some items and their outcomes leave."""
-    left = model.residual(model.S, model.Y)
+    left = cover.residual(cover.S, cover.Y)
     for S in subsets(sorted(finite.items)):
         for Y in {finite.realized(Y, S): Y for Y in finite.law}.values():
             yield {name: [finite.value(left[name].node, S=S, Y=Y)] for name in "fUQ"}
@@ -106,7 +107,7 @@ def _conditions(finite: FiniteModel) -> Iterator[dict[str, Any]]:
 def definitions(finite: FiniteModel) -> Iterator[Case]:
     x = finite.x
     yield (
-        [model.covers(model.W), model.blind(model.W), model.OPT() == solve(x).cost, model.P() == lp(x).value],
+        [cover.covers(cover.W), cover.blind(cover.W), cover.OPT() == solve(x).cost, cover.P() == lp(x).value],
         {},
     )
     points = itertools.islice(itertools.product((1, Fraction(1, 2), 0), repeat=len(x.items)), 0, None, 7)
@@ -146,7 +147,7 @@ def reduce_(finite: FiniteModel) -> Iterator[Case]:
 
 
 def _of_calls(postulate: Postulate) -> bool:
-    return model.L.node in variables(postulate.fact.formula)
+    return cover.L.node in variables(postulate.fact.formula)
 
 
 def _orderings(finite: FiniteModel, ranges: dict[str, Any]) -> list[Any]:

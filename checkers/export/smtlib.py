@@ -3,7 +3,7 @@
 from adaptgap.checkers import catalogue
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs.checking import exported
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.runtime.errors import InputError, listed, quoted, suggestion
 
 

@@ -25,7 +25,10 @@ from adaptgap.checkers.proofs.terms import (
 from adaptgap.runtime.errors import InputError, listed, quoted, suggestion
 
 LIBRARY: dict[str, "Lemma"] = {}
-"""The lemmas that a proof can use by their ids. The modules of `paper` fill it."""
+"""The lemmas that a proof can use by their ids. They are those of `paper`."""
+
+Grounds = Fact | Sequence["Grounds"]
+"""What a step rests on, and what a proof returns."""
 
 
 class Twin(NamedTuple):
@@ -118,7 +121,12 @@ def instantiated(fact: Fact, /, **values: Any) -> Fact:
 
 
 def at(universal: Any, *terms: Any) -> Fact:
-    """The fact that a formula "for all ..." implies its instance at these terms."""
+    """The fact that a formula "for all ..." implies its instance at these terms.
+
+    >>> from adaptgap.checkers.proofs.cover import c, e, priced
+    >>> ag.symbolic.prove(ag.symbolic.lemma(c(e) >= 0, given=priced())(lambda p: at(priced(), e))).verdict
+    'proved'
+    """
     return inference.instance(universal.node, map(node_of, terms))
 
 
@@ -350,13 +358,16 @@ def _step(goal: Formula, grounds: list[Fact], words: str) -> Fact:
 def proof_of(
     id: str, text: str, given: Mapping[str, Any], shows: Any, *twins: Twin, auxiliary: bool = False
 ) -> Callable[[Callable[[Argument], Any]], Lemma]:
-    """Enter the lemma that the decorated function argues for in the library."""
+    """Like `lemma`, with a text and named hypotheses, which a `Twin` can do without.
 
-    def enter(argue: Callable[[Argument], Any]) -> Lemma:
-        LIBRARY[id] = Lemma(id, text, given, shows, argue, twins, auxiliary)
-        return LIBRARY[id]
+    An `auxiliary` lemma counts as a part of each proof that uses it.
 
-    return enter
+    >>> a = ag.symbolic.real("a")
+    >>> stated = proof_of("sign", "a is positive.", {"large": a > 1}, a > 0, Twin("any a", without="large"))
+    >>> ag.symbolic.prove(stated(lambda p: [])).verdict
+    'proved'
+    """
+    return lambda argue: Lemma(id, text, given, shows, argue, twins, auxiliary)
 
 
 auxiliary = functools.partial(proof_of, auxiliary=True)

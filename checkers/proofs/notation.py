@@ -10,7 +10,12 @@ from adaptgap.runtime.errors import InputError
 
 
 def function_of(x: Any, body: Any) -> Any:
-    """The function x ↦ body."""
+    """The function x ↦ body.
+
+    >>> a = ag.symbolic.real("a")
+    >>> function_of(a, a + 1)
+    a ↦ a + 1
+    """
     variable = node_of(x)
     if variable.operator == "variable" and "owner" in variable.data.notes:
         # Bound, it would range over all functions, and no longer over the monotone submodular ones.
@@ -33,6 +38,11 @@ def for_all(x: Any, body: Any) -> Formula:
 
 
 def either(condition: Any, yes: Any, no: Any) -> Any:
+    """`yes` where the condition holds, and `no` elsewhere. The two are of one kind.
+
+    >>> either(ag.symbolic.real("a") > 0, 2, 3)
+    2 if a > 0, else 3
+    """
     return built("if", condition, yes, no)
 
 
@@ -64,17 +74,29 @@ def maximum(a: Any, b: Any) -> Any:
 
 
 def mix(A: Any, inside: Any, outside: Any) -> Any:
-    """The vector with the coordinates of `inside` in the set A, and those of `outside` elsewhere."""
+    """The vector with the coordinates of `inside` in the set A, and those of `outside` elsewhere.
+
+    >>> mix(ag.symbolic.cover.A, ag.symbolic.cover.Y, ag.symbolic.cover.X)
+    mix(A, Y, X)
+    """
     return built("mix", Set(node_of(A, SET)), inside, outside)
 
 
 def independent(law: Any) -> Formula:
-    """The coordinates of a random vector with this law are independent."""
+    """The coordinates of a random vector with this law are independent.
+
+    >>> independent(ag.symbolic.cover.D)
+    independent(D)
+    """
     return built("independent", law)
 
 
 def surely(value: Any) -> Any:
-    """The law that gives this value with probability 1."""
+    """The law that gives this value with probability 1.
+
+    >>> surely(ag.symbolic.EMPTY)
+    surely(∅)
+    """
     return built("surely", value)
 
 
@@ -143,7 +165,13 @@ def declare(name: str, sort: Sort, shown: Sequence[Any], context: Sequence[Any] 
 
 
 def define(name: str, shown: Sequence[Any], body: Any, **notes: Any) -> Any:
-    """An abbreviation. Its context is every other variable of the body."""
+    """An abbreviation. Its context is every other variable of the body.
+
+    >>> a, b = ag.symbolic.real("a"), ag.symbolic.real("b")
+    >>> excess = define("excess", [a], a - b)
+    >>> excess(3), excess(3, b=1)
+    (excess(3), excess(3)[b := 1])
+    """
     node = node_of(body, TRUTH if isinstance(body, list) else None)
     parameters = tuple(dict.fromkeys([*(x.node for x in shown), *variables_in([node])]))
     return Notation(Symbol(name, node.sort, parameters, node, {"shown": len(shown), **notes}))

@@ -6,8 +6,7 @@ from typing import Any
 
 from adaptgap.checkers.methods import Method, counted
 from adaptgap.checkers.proofs import checking
-from adaptgap.checkers.proofs.lemmas import Lemma
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY, Lemma
 from adaptgap.checkers.proofs.printing import shown
 from adaptgap.checkers.verdicts import Verdict
 

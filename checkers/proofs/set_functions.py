@@ -5,9 +5,9 @@ from collections.abc import Hashable, Iterable, Iterator
 from typing import Any
 
 from adaptgap.checkers.methods import counted
+from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node, functions, variable
 from adaptgap.checkers.proofs.notation import variables_in
-from adaptgap.checkers.proofs.paper import model
 from adaptgap.checkers.proofs.terms import EMPTY, Expression, Formula, Function, Term, unknown
 from adaptgap.runtime.errors import InputError, quoted
 
@@ -79,9 +79,9 @@ class AnyFunction(Function):
         """In the words of the paper's lemmas, so that they apply."""
         yield self(EMPTY) == 0
         if self.monotone:
-            yield model.monotone(self)
+            yield cover.monotone(self)
         if self.submodular:
-            yield model.submodular(self)
+            yield cover.submodular(self)
 
     def on(self, size: int) -> SymbolicFunction:
         return SymbolicFunction(tuple(range(size)), self.name, self.monotone, self.submodular)

@@ -11,7 +11,8 @@ from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import Any
 
 from adaptgap.checkers.methods import counted
-from adaptgap.checkers.proofs import checking, counterexamples, ground_sets
+from adaptgap.checkers.proofs import checking, counterexamples, cover, ground_sets
+from adaptgap.checkers.proofs.declarations import declare, floor, specification, variable
 from adaptgap.checkers.proofs.explanation import explanation
 from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.syntax import (
@@ -23,16 +24,37 @@ from adaptgap.checkers.proofs.kernel.syntax import (
     laws,
     make,
     opened,
-    variable,
 )
-from adaptgap.checkers.proofs.lemmas import Argument, Lemma, Twin, from_library
-from adaptgap.checkers.proofs.notation import Expectation, Sum, for_all, indicator, maximum, minimum
+from adaptgap.checkers.proofs.lemmas import (
+    Argument,
+    Grounds,
+    Lemma,
+    Twin,
+    at,
+    auxiliary,
+    from_library,
+    proof_of,
+)
+from adaptgap.checkers.proofs.notation import (
+    Expectation,
+    Sum,
+    define,
+    either,
+    for_all,
+    function_of,
+    indicator,
+    maximum,
+    minimum,
+    surely,
+)
 from adaptgap.checkers.proofs.proof import findings
 from adaptgap.checkers.proofs.set_functions import AnyFunction, SymbolicFunction, functions_in
 from adaptgap.checkers.proofs.smt import PATIENCE
 from adaptgap.checkers.proofs.terms import (
+    EMPTY,
     Expression,
     Formula,
+    Function,
     Set,
     Term,
     every,
@@ -46,13 +68,31 @@ from adaptgap.runtime.errors import InputError, listed
 from adaptgap.runtime.numbers import text, whole
 
 __all__ = [
+    "EMPTY",
+    "Argument",
     "Expectation",
+    "Expression",
+    "Formula",
+    "Function",
+    "Grounds",
+    "Lemma",
+    "Set",
     "Sum",
+    "Term",
+    "Twin",
+    "at",
+    "auxiliary",
+    "cover",
+    "declare",
+    "define",
+    "either",
     "elements",
     "every",
     "explain",
+    "floor",
     "for_all",
     "function",
+    "function_of",
     "implies",
     "indicator",
     "integer",
@@ -60,11 +100,15 @@ __all__ = [
     "lemma",
     "maximum",
     "minimum",
+    "proof_of",
     "prove",
     "real",
     "sets",
     "smtlib",
     "some",
+    "specification",
+    "surely",
+    "variable",
 ]
 
 MAX_ELEMENTS = 12
@@ -274,7 +318,7 @@ def _freed(goal: Formula) -> Formula:
     node = goal.node
     while node.operator == "all":
         x = node.parts[0].data
-        node = opened(node.parts[0], variable(x.data.name, x.sort))
+        node = opened(node.parts[0], unknown(x.data.name, x.sort).node)
     return Formula(node)
 
 

@@ -2,7 +2,7 @@
 
 import functools
 import numbers
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from typing import Any, NoReturn
 
@@ -221,6 +221,8 @@ def truth(value: object) -> Formula:
     """A formula, or the conjunction of an iterable of them."""
     if isinstance(value, Formula | bool):
         return Formula(node_of(value))
+    if isinstance(value, Mapping):  # Hypotheses by their names.
+        return every(value.values())
     if isinstance(value, Iterable) and not isinstance(value, str | bytes | Expression):
         return every(value)
     cause = f"{quoted(type(value).__name__)} is not a formula"

@@ -1,9 +1,5 @@
-"""The paper, proved for all sizes. `model` and `specifications` say what is proved of what.
+"""The paper, proved for all sizes with the names of `symbolic` and `symbolic.cover` alone."""
 
-Importing a module of proofs enters its lemmas in `lemmas.LIBRARY`.
-"""
-
-from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.checkers.proofs.paper import (
     deferred,
     example,
@@ -17,18 +13,10 @@ from adaptgap.checkers.proofs.paper import (
     submodularity,
     sums,
 )
+from adaptgap.checkers.proofs.symbolic import Lemma
 
-__all__ = [
-    "LIBRARY",
-    "deferred",
-    "example",
-    "greedy",
-    "lower_bound",
-    "one_round",
-    "reduce",
-    "relaxation",
-    "rounds",
-    "selection",
-    "submodularity",
-    "sums",
-]
+_UPPER_BOUND = (sums, submodularity, relaxation, greedy, selection, reduce, one_round, deferred, rounds)
+_MODULES = (*_UPPER_BOUND, example, lower_bound)
+LEMMAS = {
+    lemma.id: lemma for module in _MODULES for lemma in vars(module).values() if isinstance(lemma, Lemma)
+}

@@ -4,21 +4,7 @@ The paper conditions on what earlier rounds took, and treats the other items as 
 chosen by looking, so that needs a proof.
 """
 
-from typing import Any
-
-from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, VECTOR, functions
-from adaptgap.checkers.proofs.lemmas import Argument, at, auxiliary
-from adaptgap.checkers.proofs.notation import (
-    Expectation,
-    Sum,
-    define,
-    for_all,
-    function_of,
-    independent,
-    indicator,
-    mix,
-)
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     EY,
     EZ,
@@ -30,7 +16,9 @@ from adaptgap.checkers.proofs.paper.model import (
     Y,
     Z,
     h,
+    independent,
     k,
+    mix,
     power,
     residual,
 )
@@ -48,7 +36,25 @@ from adaptgap.checkers.proofs.paper.specifications import (
     stop,
     ρ,
 )
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Expectation,
+    Expression,
+    Formula,
+    Function,
+    Grounds,
+    Sum,
+    Term,
+    at,
+    auxiliary,
+    define,
+    for_all,
+    function_of,
+    implies,
+    indicator,
+    variable,
+)
 
 E_run = Expectation(T, run(k))
 E_plan = Expectation(o, next_plan(T))
@@ -64,7 +70,7 @@ stopping = define("stopping", [W], for_all([X, Y], W(mix(W(X), X, Y)) == W(X)))
     {"independence": independent(D), "W is such a set": stopping(W)},
     EX(h(X)) == EX(EY(h(mix(W(X), X, Y)))),
 )
-def stopping_set(p: Argument) -> Any:
+def stopping_set(p: Argument) -> Grounds:
     both = mix(A, X, Y)
     here = indicator(W(X) == A)
     same = p.step(
@@ -91,7 +97,7 @@ def stopping_set(p: Argument) -> Any:
     {"A holds them": bought(o) <= A},
     bought(o, X=mix(A, X, Y)) == bought(o),
 )
-def round_sees_what_it_takes(p: Argument) -> Any:
+def round_sees_what_it_takes(p: Argument) -> Grounds:
     other = mix(A, X, Y)
     here, there = stop(o), stop(o, X=other)
     return (
@@ -102,10 +108,10 @@ def round_sees_what_it_takes(p: Argument) -> Any:
     )
 
 
-g = unknown("g", functions(SET, functions(VECTOR, REAL)))
+g = variable("g", "set -> realization -> real")
 
 
-def _after_round(value: Any, seen: Any) -> Any:
+def _after_round(value: Function, seen: object) -> Term:
     """The value of the items taken after one more round and of the realization, if that is `seen`."""
     return value(T | next_round(T, k, o, X=seen))(seen)
 
@@ -120,7 +126,7 @@ _BLURRED = function_of(A, function_of(X, EZ(g(A)(mix(A, X, Z)))))
     EY(Expectation(o, next_plan(T, X=REDRAWN))(_after_round(g, REDRAWN)))
     == EY(Expectation(o, next_plan(T, X=REDRAWN))(_after_round(_BLURRED, REDRAWN))),
 )
-def one_more_round(p: Argument) -> Any:
+def one_more_round(p: Argument) -> Grounds:
     taken = function_of(Y, T | next_round(T, k, o, X=REDRAWN))
     again = mix(taken(Y), Y, Z)
     same = p.use(
@@ -146,17 +152,17 @@ def one_more_round(p: Argument) -> Any:
     ]
 
 
-def without_policy(instance: dict[str, Any]) -> dict[str, Any]:
+def without_policy(instance: dict[str, Expression]) -> dict[str, Expression]:
     return {name: value for name, value in instance.items() if name != "W"}
 
 
-def ordering_first(p: Argument, body: Any) -> Any:
+def ordering_first(p: Argument, body: object) -> Grounds:
     """The ordering depends on X_T alone, so it can be drawn before the other items."""
     same = Expectation(o, next_plan(T, X=REDRAWN))(body) == E_plan(body)
     return p.average(p.step("the ordering depends on X_T alone", same), EY), p.exchange(EY, E_plan, body)
 
 
-def _deferred(rounds: Any, value: Any) -> Any:
+def _deferred(rounds: object, value: Function) -> Formula:
     taken = Expectation(T, run(rounds))
     return EX(taken(value(T)(X))) == EX(taken(EY(value(T)(REDRAWN))))
 
@@ -167,7 +173,7 @@ def _deferred(rounds: Any, value: Any) -> Any:
     {"independence": independent(D)},
     implies([k >= 0, k <= r], _deferred(k, g)),
 )
-def deferred_decisions(p: Argument) -> Any:
+def deferred_decisions(p: Argument) -> Grounds:
     claim = for_all(g, _deferred(k, g))
     empty = [p.average(p.stages(RUN_STARTS(), T, value(T)(X)), EX) for value in (g, _BLURRED)]
     start = p.step("at first nothing is taken", _deferred(0, g), empty, p.redraw(EX, EMPTY, g(EMPTY)(X)))

@@ -3,22 +3,33 @@
 A singleton is named by its element. The instance and the ordering are hypotheses, so nothing is specified.
 """
 
-from typing import Any
-
-from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, REAL, SET, VECTOR, WHOLE, functions
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import Sum, define, either, for_all, function_of, indicator
-from adaptgap.checkers.proofs.paper.model import EX, A, V, X, e, i, n, realized, size
+from adaptgap.checkers.proofs.cover import EX, A, V, X, e, i, n, realized, size
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Grounds,
+    Sum,
+    Twin,
+    at,
+    auxiliary,
+    define,
+    either,
+    for_all,
+    function_of,
+    implies,
+    indicator,
+    proof_of,
+    variable,
+)
 
-wild = unknown("wild", ELEMENT, meaning="the random item; a singleton is named by its element of V")
-missing = unknown("missing", functions(VECTOR, ELEMENT), meaning="the element that the random item misses")
-item = unknown("item", functions(WHOLE, ELEMENT), meaning="the item at each place of an ordering, from 0 on")
-before = unknown("before", functions(WHOLE, SET), meaning="the set of the items before each place")
-paid = unknown("paid", functions(WHOLE, REAL), meaning="the expected cost of the items before each place")
-j = unknown("j", WHOLE, meaning="the place of the random item")
-t = unknown("t", WHOLE)
+wild = variable("wild", "item", meaning="the random item; a singleton is named by its element of V")
+missing = variable("missing", "realization -> item", meaning="the element that the random item misses")
+item = variable("item", "integer -> item", meaning="the item at each place of an ordering, from 0 on")
+before = variable("before", "integer -> set", meaning="the set of the items before each place")
+paid = variable("paid", "integer -> real", meaning="the expected cost of the items before each place")
+j = variable("j", "integer", meaning="the place of the random item")
+t = variable("t", "integer")
 ITEMS = V | wild
 open_after = define("open_after", [A], ~(realized(X, A) >= V))
 
@@ -52,7 +63,7 @@ _ONE = function_of(i, 1)
     INSTANCE,
     implies(A <= ITEMS, open_after(A) == ~either(A.has(wild), A.has(missing(X)), V <= A)),
 )
-def example_covers(p: Argument) -> Any:
+def example_covers(p: Argument) -> Grounds:
     claim = implies(A <= ITEMS, realized(X, A) == (A - wild) | either(A.has(wild), V - missing(X), EMPTY))
     return at(_WILD, X), p.induction(
         "what it covers", A, claim, [], [at(_WILD, X), at(_SINGLETONS, X, e)], adding=e
@@ -65,7 +76,7 @@ def example_covers(p: Argument) -> Any:
     INSTANCE,
     implies(A <= V, (V <= A) == (size(A) == n)),
 )
-def example_sizes(p: Argument) -> Any:
+def example_sizes(p: Argument) -> Grounds:
     with p.suppose(A <= V):
         parts = indicator(V.has(i)) == indicator(A.has(i)) + indicator((V - A).has(i))
         parts = p.average(p.step("V is A and the rest", parts), Sum(i))
@@ -83,7 +94,7 @@ def example_sizes(p: Argument) -> Any:
         n * EX.chance(open_after(before(t))) == either(t <= j, either(t < n, n, 0), n - t + 1),
     ),
 )
-def example_places(p: Argument) -> Any:
+def example_places(p: Argument) -> Grounds:
     singletons = before(t) - wild
     claim = implies(
         t <= n, [before(t) <= ITEMS, before(t).has(wild) == (t > j), size(singletons) == t - indicator(t > j)]
@@ -125,7 +136,7 @@ _PAIR = EMPTY | wild | missing(X)
     ],
     Twin("no ordering costs less than n", _COST >= n),
 )
-def example_4_1(p: Argument) -> Any:
+def example_4_1(p: Argument) -> Grounds:
     """It shows that a cover needs two items, that the random item and the missing singleton cover, and
     what each ordering costs. The three optima are read off from that, outside the proof."""
     terms = [

@@ -1,10 +1,6 @@
 """non-adapt-greedy: Lemmas 4.5 and 4.4, and Theorem 2."""
 
-from typing import Any
-
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import Sum
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     OPT,
     SETTING,
@@ -39,7 +35,17 @@ from adaptgap.checkers.proofs.paper.specifications import (
 )
 from adaptgap.checkers.proofs.paper.submodularity import grows
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import EMPTY, implies
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Grounds,
+    Sum,
+    Twin,
+    at,
+    auxiliary,
+    implies,
+    proof_of,
+)
 
 y = y_star()
 
@@ -50,7 +56,7 @@ y = y_star()
     {},
     implies([k >= 0, k <= picks()], picked(k) <= U),
 )
-def greedy_picks_items(p: Argument) -> Any:
+def greedy_picks_items(p: Argument) -> Grounds:
     return p.induction(
         "induction on k", k, implies(k <= picks(), picked(k) <= U), GREEDY_STARTS(), GREEDY_PICKS()
     )
@@ -59,7 +65,7 @@ def greedy_picks_items(p: Argument) -> Any:
 @auxiliary(
     "range-of-F", "F lies between 0 and Q, and F(∅) = 0.", SETTING, [F(A) >= 0, F(A) <= Q, F(EMPTY) == 0]
 )
-def range_of_F(p: Argument) -> Any:
+def range_of_F(p: Argument) -> Grounds:
     got = realized(X, A)
     low = p.step("f is at least 0", f(got) >= 0, grows(EMPTY, got))
     high = p.step("f is at most Q", f(got) <= Q, at(capped(), got))
@@ -73,7 +79,7 @@ def range_of_F(p: Argument) -> Any:
     {"costs": priced(), "y* is feasible": feasible(y)},
     [P() >= 0, Sum(i, U - A)(c(i) * y(i)) <= P()],
 )
-def part_of_P(p: Argument) -> Any:
+def part_of_P(p: Argument) -> Grounds:
     sign = p.step(
         "no term is negative", c(i) * y(i) >= 0, at(priced(), i), at(in_range(y), i), times(p, c(i), y(i))
     )
@@ -88,7 +94,7 @@ def part_of_P(p: Argument) -> Any:
     c(pick(k)) * (Q - 2 * F(picked(k))) <= P() * gain(picked(k), pick(k)),
     Twin("the factor 1 for 2", c(pick(k)) * (Q - F(picked(k))) <= P() * gain(picked(k), pick(k))),
 )
-def lemma_4_5(p: Argument) -> Any:
+def lemma_4_5(p: Argument) -> Grounds:
     so_far, j = picked(k), pick(k)
     outside = Sum(i, U - so_far)
     solution = p.step("y* is feasible", feasible(y), p.use("lemma-4.2"))
@@ -119,7 +125,7 @@ def lemma_4_5(p: Argument) -> Any:
     cost(greedy()) <= 3 * P(),
     Twin("P for 3P", cost(greedy()) <= P()),
 )
-def lemma_4_4(p: Argument) -> Any:
+def lemma_4_4(p: Argument) -> Grounds:
     so_far, j = picked(k), pick(k)
     terms = p.use("sum-by-terms", y=c, V=so_far, e=j)
     with p.suppose(k >= 0, k < picks()):
@@ -169,7 +175,7 @@ def lemma_4_4(p: Argument) -> Any:
     Twin("OPT for 3·OPT", cost(greedy()) <= OPT()),
     Twin("Q/2 for Q/3", F(greedy()) >= Q / 2),
 )
-def theorem_2(p: Argument) -> Any:
+def theorem_2(p: Argument) -> Grounds:
     relaxation = p.use("lemma-4.2")
     cheap = p.step("cost(A) ≤ 3P ≤ 3·OPT", cost(greedy()) <= 3 * OPT(), p.use("lemma-4.4"), relaxation)
     items = p.step(

@@ -1,17 +1,24 @@
 """The arithmetic of Theorem 6.1. Its bound on Pr[cost ≤ B] is a hypothesis here, and is only swept."""
 
-from typing import Any
-
-from adaptgap.checkers.proofs.kernel.syntax import REAL, VECTOR, WHOLE, functions
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, proof_of
-from adaptgap.checkers.proofs.notation import either, for_all, indicator
-from adaptgap.checkers.proofs.paper.model import EX, X, k, n
+from adaptgap.checkers.proofs.cover import EX, X, k, n
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import built, unknown
+from adaptgap.checkers.proofs.symbolic import (
+    Argument,
+    Grounds,
+    Term,
+    Twin,
+    at,
+    either,
+    floor,
+    for_all,
+    indicator,
+    proof_of,
+    variable,
+)
 
-B = unknown("B", WHOLE)
-count = unknown("h", functions(VECTOR, WHOLE))  # How many items the policy buys.
-β, q, s, arity, opt, inverse = (unknown(name, REAL) for name in ("β", "q", "s", "arity", "OPT", "β⁻¹"))
+B = variable("B", "integer")
+count = variable("h", "realization -> integer")  # How many items the policy buys.
+β, q, s, arity, opt, inverse = (variable(name, "real") for name in ("β", "q", "s", "arity", "OPT", "β⁻¹"))
 _COUNTS = for_all(X, count(X) >= 0)
 _RARELY_CHEAP = for_all(B, (B < 0) | (EX.chance(count(X) <= B) <= β * B))
 _MEAN = EX(count(X))
@@ -30,10 +37,10 @@ _MEAN = EX(count(X))
     [_MEAN >= (1 + inverse) / 2, 20 * k**2 * _MEAN >= q * opt],
     Twin("1 + 1/(2β) for (1 + 1/β)/2", _MEAN >= 1 + inverse / 2),
 )
-def theorem_6_1_arithmetic(p: Argument) -> Any:
+def theorem_6_1_arithmetic(p: Argument) -> Grounds:
     """Its premise on Pr[h ≤ B] is not proved: theorem-6.1 checks that on small edifices."""
 
-    def capped(most: Any) -> Any:
+    def capped(most: object) -> Term:
         return either(count(X) <= most, count(X), most)
 
     counts = at(_COUNTS, X)
@@ -47,7 +54,7 @@ def theorem_6_1_arithmetic(p: Argument) -> Any:
     )
     positive = [times(p, q, k - 1), times(p, s, arity), times(p, q, arity, β), times(p, β, inverse)]
     sign = p.step("β is positive", [β > 0, inverse > 0], positive)
-    terms = built("floor", inverse) + 1
+    terms = floor(inverse) + 1
     whole = p.average(p.step("h is at least its capped form", count(X) >= capped(terms)), EX)
     summed = _MEAN >= terms - β * terms * (terms - 1) / 2
     summed = p.step("take n = ⌊1/β⌋ + 1", summed, p.again(total, n=terms), whole, sign)

@@ -3,11 +3,7 @@
 As in `reduce`, the instance is the one that the round starts from, so "given T" is left unsaid.
 """
 
-from typing import Any
-
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import define, function_of, indicator
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     NO_ITEMS,
     OPT,
@@ -45,7 +41,18 @@ from adaptgap.checkers.proofs.paper.specifications import (
     τ,
 )
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import EMPTY, implies
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Grounds,
+    Twin,
+    auxiliary,
+    define,
+    function_of,
+    implies,
+    indicator,
+    proof_of,
+)
 
 _THRESHOLD = {"τ ≥ Q/ρ": [τ > 0, ρ * τ >= Q]}
 
@@ -56,7 +63,7 @@ _THRESHOLD = {"τ ≥ Q/ρ": [τ > 0, ρ * τ >= Q]}
     {"ρ ≥ 1": ρ >= 1, **_THRESHOLD},
     (bought(o) <= listed(o, k)) | short(listed(o, k)),
 )
-def round_outlasts(p: Argument) -> Any:
+def round_outlasts(p: Argument) -> Grounds:
     large = times(p, ρ, deficit(listed(o, k)) - τ)
     return ROUND_STOPS(n=end(o, k)), ORDERING(k=stop(o), n=end(o, k)), REDUCE_STARTS(), large
 
@@ -71,7 +78,7 @@ paid = define("paid", [k], Eo(EX(cost(bought(o) & listed(o, k)))))  # For the it
     {**SETTING, **_THRESHOLD, "counts": [ρ >= 1, Ψ >= 0, Λ >= 0], "k is a phase": [k >= 0, k < Γ]},
     paid(k + 1) <= paid(k) + 3 * Ψ * Λ * OPT(),
 )
-def phase_price(p: Argument) -> Any:
+def phase_price(p: Argument) -> Grounds:
     taken, old, new = bought(o), listed(o, k), listed(o, k + 1)
     under = p.step(
         "the round pays for the new items only under E(S)",
@@ -115,7 +122,7 @@ def phase_price(p: Argument) -> Any:
 
 
 @auxiliary("OPT-is-a-cost", "OPT is not negative.", {"costs": priced()}, OPT() >= 0)
-def OPT_is_a_cost(p: Argument) -> Any:
+def OPT_is_a_cost(p: Argument) -> Grounds:
     return p.average(p.step("nor is any cost", cost(W(X)) >= 0, p.use("cost-of-union", S=W(X))), EX)
 
 
@@ -126,7 +133,7 @@ def OPT_is_a_cost(p: Argument) -> Any:
     m * C * (round_cost() - 3 * Ψ * Λ * Γ * OPT()) <= 1,
     Twin("OPT for 3ΨΛΓ·OPT", m * C * (round_cost() - OPT()) <= 1),
 )
-def lemma_5_5(p: Argument) -> Any:
+def lemma_5_5(p: Argument) -> Grounds:
     """It is stated for the instance that T leaves, and for the repaired Ψ, Λ and Γ or any larger ones."""
     taken, everything = bought(o), listed(o, Γ)
     nothing = p.step(

@@ -5,12 +5,8 @@ is left unsaid until Theorem 5.1. Q0 is the goal of the whole instance, and ρ i
 """
 
 from fractions import Fraction
-from typing import Any
 
-from adaptgap.checkers.proofs.kernel.syntax import REAL
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import Expectation, define, function_of, indicator, mix, surely
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     MORE_ITEMS,
     OPT,
@@ -31,6 +27,7 @@ from adaptgap.checkers.proofs.paper.model import (
     deficit,
     event,
     k,
+    mix,
     n,
     power,
     priced,
@@ -54,11 +51,26 @@ from adaptgap.checkers.proofs.paper.specifications import (
 )
 from adaptgap.checkers.proofs.paper.submodularity import grows
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Expectation,
+    Grounds,
+    Twin,
+    at,
+    auxiliary,
+    define,
+    function_of,
+    implies,
+    indicator,
+    proof_of,
+    surely,
+    variable,
+)
 
-Q0 = unknown("Q0", REAL, meaning="the whole instance's goal, while Q is what is left of it in this round")
-m = unknown("m", REAL, meaning="the number of items")
-C = unknown("C", REAL, meaning="the largest cost")
+Q0 = variable("Q0", "real", meaning="the whole instance's goal, while Q is what is left of it in this round")
+m = variable("m", "real", meaning="the number of items")
+C = variable("C", "real", meaning="the largest cost")
 GIVEN = EX.given(short(S))
 chance = define("chance", [S], EX.chance(short(S)))  # Pr[E(S)].
 OPT_given = define("OPT_given", [S], OPT(D=GIVEN.law))
@@ -77,11 +89,11 @@ _PHASE_CONSTANTS = {
 CONSTANTS = {**_PHASE_CONSTANTS, "Γ": [Γ >= 0, power(2, Γ) >= (m * C) ** 2]}
 
 
-def _one_call(p: Argument, body: Any) -> Any:
+def _one_call(p: Argument, body: object) -> Grounds:
     return p.stages(CALLS_SELECT(L=GIVEN.law), T, body)
 
 
-def _no_call(p: Argument, body: Any) -> Any:
+def _no_call(p: Argument, body: object) -> Grounds:
     return p.stages(CALLS_START(L=GIVEN.law), T, body)
 
 
@@ -91,7 +103,7 @@ def _no_call(p: Argument, body: Any) -> Any:
     {},
     implies(n >= 0, E_calls.chance(S <= T) == 1),
 )
-def calls_keep_S(p: Argument) -> Any:
+def calls_keep_S(p: Argument) -> Grounds:
     kept = indicator(S <= T)
     with p.suppose(S <= T):
         still = p.step("a call only adds", indicator(S <= T | V) == 1)
@@ -108,7 +120,7 @@ def calls_keep_S(p: Argument) -> Any:
 @auxiliary(
     "event-of-the-list", "E(S) is an event of X_T for every T ⊇ S.", {"S ⊆ T": S <= T}, about(EVENT, T)
 )
-def event_of_the_list(p: Argument) -> Any:
+def event_of_the_list(p: Argument) -> Grounds:
     both = mix(T, X, Y)
     same = times(p, ρ, deficit(S, X=both) - deficit(S))
     return p.for_all(p.step("it sees only X_S", short(S, X=both) == short(S), same), X, Y)
@@ -121,7 +133,7 @@ def event_of_the_list(p: Argument) -> Any:
     E_phase(cost(T - S)) <= 3 * Ψ * Λ * OPT_given(S),
     Twin("ΨΛ/6 for 3ΨΛ", E_phase(cost(T - S)) <= Ψ * Λ * OPT_given(S) / 6),
 )
-def claim_5_2(p: Argument) -> Any:
+def claim_5_2(p: Argument) -> Grounds:
     union = p.use("cost-of-union", V=(T | V) - S, S=T - S, T=V)
     union = p.step(
         "a call adds at most the cost of its set", cost((T | V) - S) <= cost(T - S) + cost(V), union
@@ -148,7 +160,7 @@ def claim_5_2(p: Argument) -> Any:
     OPT() >= EX.chance(event(X)) * OPT(D=EX.given(event(X)).law),
     Twin("without Pr[E]", OPT() >= OPT(D=EX.given(event(X)).law)),
 )
-def claim_5_4(p: Argument) -> Any:
+def claim_5_4(p: Argument) -> Grounds:
     paid = cost(W(X))
     part = p.step(
         "a cost is not negative", indicator(event(X)) * paid <= paid, p.use("cost-of-union", S=W(X))
@@ -160,7 +172,7 @@ _DECAY = power(Fraction(3, 2), Λ)
 
 
 @auxiliary("enough-calls", "Λ is so large that (3/2)^Λ ≥ 4ρ.", _PHASE_CONSTANTS, _DECAY >= 4 * ρ)
-def enough_calls(p: Argument) -> Any:
+def enough_calls(p: Argument) -> Grounds:
     slow, faster = power(Fraction(3, 2), n), power(Fraction(3, 2), n + 1)
     laws = [POWERS(b=Fraction(3, 2)), POWERS(b=2)]
     more = [laws, times(p, slow, slow), times(p, faster + 3 * slow / 2, faster - 3 * slow / 2)]
@@ -186,7 +198,7 @@ remaining = define("remaining", [n], E_calls(GIVEN(deficit(T))))  # The deficit 
     {**SETTING, **_POSSIBLE, **_PHASE_CONSTANTS, "Q > 0": Q > 0},
     2 * ρ * remaining(Λ) <= Q,
 )
-def phase_contracts(p: Argument) -> Any:
+def phase_contracts(p: Argument) -> Grounds:
     with p.suppose(S <= T):
         call = p.step(
             "a call leaves two thirds of the deficit, and Q/Ψ",
@@ -237,7 +249,7 @@ def phase_contracts(p: Argument) -> Any:
     {**SETTING, **_PHASE_CONSTANTS, "Q > 0": Q > 0},
     2 * E_phase(chance(T)) <= chance(S),
 )
-def phase_halves(p: Argument) -> Any:
+def phase_halves(p: Argument) -> Grounds:
     scaled = ρ * deficit(T)
     sign = p.for_all(
         p.step(
@@ -285,7 +297,7 @@ def phase_halves(p: Argument) -> Any:
     return halved, _idle(p, chance(T))
 
 
-def _idle(p: Argument, body: Any) -> Any:
+def _idle(p: Argument, body: object) -> Grounds:
     """If E(S) is impossible, a phase adds nothing."""
     sign = p.average(p.step("an indicator is not negative", indicator(short(S)) >= 0), EX)
     with p.suppose(chance(S) <= 0):
@@ -301,7 +313,7 @@ def _idle(p: Argument, body: Any) -> Any:
     (m * C) ** 2 * Eo(chance(listed(o, Γ))) <= 1,
     Twin("Λ may be 0, as in print at Q = 1", without="Λ"),
 )
-def lemma_5_3(p: Argument) -> Any:
+def lemma_5_3(p: Argument) -> Grounds:
     """It holds for the repaired Ψ, Λ and Γ, and for any larger ones."""
     left = Eo(chance(listed(o, k)))
     bounds = [

@@ -1,10 +1,6 @@
 """Claim 4.3 and Lemma 4.2: LP (2) is a lower bound on OPT."""
 
-from typing import Any
-
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, proof_of
-from adaptgap.checkers.proofs.notation import Sum, define, function_of, indicator, mix
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     EY,
     EZ,
@@ -31,12 +27,24 @@ from adaptgap.checkers.proofs.paper.model import (
     feasible,
     gain,
     i,
+    mix,
     objective,
     realized,
     y_star,
 )
 from adaptgap.checkers.proofs.paper.submodularity import grows
-from adaptgap.checkers.proofs.terms import EMPTY
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Grounds,
+    Sum,
+    Twin,
+    at,
+    define,
+    function_of,
+    indicator,
+    proof_of,
+)
 
 NOT_INDEPENDENT = Twin("the items need not be independent", without="independence")
 
@@ -53,7 +61,7 @@ outside = Sum(i, U - A)
     outside(adds(i, X) * w(i, X)) >= Q - f(realized(Y, A)) - f(realized(X, A)),
     Twin("Wolsey's bound, without f(X_A)", outside(adds(i, X) * w(i, X)) >= Q - f(realized(Y, A))),
 )
-def claim_4_3(p: Argument) -> Any:
+def claim_4_3(p: Argument) -> Grounds:
     rest, other = W(X) - A, realized(Y, A)
     covered = p.step(
         "the policy's items outside A make up the goal, with X_A",
@@ -91,7 +99,7 @@ def claim_4_3(p: Argument) -> Any:
     NOT_INDEPENDENT,
     Twin("P < OPT", P() < OPT()),
 )
-def lemma_4_2(p: Argument) -> Any:
+def lemma_4_2(p: Argument) -> Grounds:
     y = define("y", [], function_of(i, EX(w(i, X))))()
     redrawn = mix(i, Z, X)
     apart = adds(i, redrawn) * w(i, redrawn) == adds(i, Z) * w(i, X)

@@ -1,18 +1,6 @@
 """Theorem 5.1: the r-round algorithm."""
 
-from typing import Any
-
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import (
-    Expectation,
-    Sum,
-    define,
-    for_all,
-    function_of,
-    indicator,
-)
-from adaptgap.checkers.proofs.paper.deferred import REDRAWN, E_plan, E_run, ordering_first, without_policy
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     EY,
     MORE_ITEMS,
@@ -39,6 +27,7 @@ from adaptgap.checkers.proofs.paper.model import (
     residual,
     size,
 )
+from adaptgap.checkers.proofs.paper.deferred import REDRAWN, E_plan, E_run, ordering_first, without_policy
 from adaptgap.checkers.proofs.paper.one_round import round_cost
 from adaptgap.checkers.proofs.paper.reduce import CONSTANTS, C, m
 from adaptgap.checkers.proofs.paper.specifications import (
@@ -61,7 +50,23 @@ from adaptgap.checkers.proofs.paper.specifications import (
 )
 from adaptgap.checkers.proofs.paper.submodularity import grows
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import EMPTY, built, implies
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Expectation,
+    Grounds,
+    Sum,
+    Twin,
+    at,
+    auxiliary,
+    define,
+    floor,
+    for_all,
+    function_of,
+    implies,
+    indicator,
+    proof_of,
+)
 
 _LEFT = residual(T, X)
 _NEXT = {**_LEFT, "τ": power(ρ, r - k - 1)}
@@ -71,7 +76,7 @@ _AFTER = T | next_round(T, k, o)
 @auxiliary(
     "round-ends", "A round ends with a deficit below τ.", {**SETTING, "τ > 0": τ > 0}, deficit(bought(o)) < τ
 )
-def round_ends(p: Argument) -> Any:
+def round_ends(p: Argument) -> Grounds:
     everything = [at(covers(W), X), MORE_ITEMS(A=W(X), B=U), grows(realized(X, W(X)), realized(X, U))]
     return ROUND_STOPS(), p.step("all items together reach the goal", deficit(U) <= 0, everything)
 
@@ -88,7 +93,7 @@ on_schedule = define(
     {**SETTING, **_ROOT},
     implies([k >= 0, k <= r], E_run.chance(on_schedule(T, k)) == 1),
 )
-def rounds_keep_schedule(p: Argument) -> Any:
+def rounds_keep_schedule(p: Argument) -> Grounds:
     with p.suppose(k >= 0, k < r):
         ends = p.step(
             "the round meets its target",
@@ -105,7 +110,7 @@ def rounds_keep_schedule(p: Argument) -> Any:
 
 
 _PRICES = for_all(i, implies(U.has(i), [c(i) >= 1, c(i) <= C]))
-_WHOLE = for_all(S, f(S) == built("floor", f(S)))
+_WHOLE = for_all(S, f(S) == floor(f(S)))
 _ALGORITHM = {
     **SETTING,
     **_ROOT,
@@ -125,7 +130,7 @@ _FACTOR = 3 * Ψ * Λ * Γ
     EY(Expectation(o, next_plan(T, X=REDRAWN))(cost(next_round(T, k, o, X=REDRAWN))))
     <= _FACTOR * EY(cost(W(REDRAWN))) + 1,
 )
-def round_given_the_past(p: Argument) -> Any:
+def round_given_the_past(p: Argument) -> Grounds:
     with p.suppose(U.has(i)):
         dearest = p.step("an item costs at most C", c(i) <= C, at(_PRICES, i))
     fewer = p.use("cost-of-union", V=U - T, S=U, T=EMPTY)
@@ -181,13 +186,13 @@ _COVERS = Expectation(T, run(r)).chance(deficit(T) <= 0) == 1
     "theorem-5.1",
     "With independent items, an integer f and costs from 1 to C, the r-round algorithm reaches Q in r "
     "rounds, and costs at most r·(3ΨΛΓ + 1)·OPT.",
-    {**_ALGORITHM, "f and Q are integers": [_WHOLE, Q == built("floor", Q)]},
+    {**_ALGORITHM, "f and Q are integers": [_WHOLE, Q == floor(Q)]},
     [_COVERS, total_cost(r) <= r * (_FACTOR + 1) * OPT()],
     Twin("it costs at most OPT", total_cost(r) <= OPT()),
 )
-def theorem_5_1(p: Argument) -> Any:
+def theorem_5_1(p: Argument) -> Grounds:
     """It does not cover free items, the batch form or the sampled variant."""
-    difference = built("floor", Q) - built("floor", f(realized(X, T)))
+    difference = floor(Q) - floor(f(realized(X, T)))
     whole = p.step("the deficit is an integer", deficit(T) == difference, at(_WHOLE, realized(X, T)))
     with p.suppose(on_schedule(T, r)):
         below = p.step("after the last round it is below 1", difference < 1, whole, POWERS(b=ρ))

@@ -4,12 +4,7 @@ The lemmas before Theorem 1 let X_S have any law, so long as the other items kee
 Claim 5.1 are then two cases of them.
 """
 
-from typing import Any
-
-from adaptgap.checkers.proofs.kernel.syntax import REAL
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import Expectation, define, function_of, independent, indicator, mix
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     EY,
     OPT,
@@ -29,6 +24,8 @@ from adaptgap.checkers.proofs.paper.model import (
     event,
     f,
     h,
+    independent,
+    mix,
     n,
     realized,
     residual,
@@ -38,9 +35,25 @@ from adaptgap.checkers.proofs.paper.relaxation import NOT_INDEPENDENT
 from adaptgap.checkers.proofs.paper.specifications import SELECT_SAMPLES, SELECT_STARTS, Ψ, sampled, select
 from adaptgap.checkers.proofs.paper.submodularity import grows
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Expectation,
+    Expression,
+    Formula,
+    Grounds,
+    Twin,
+    at,
+    auxiliary,
+    define,
+    function_of,
+    implies,
+    indicator,
+    proof_of,
+    variable,
+)
 
-α = unknown("α", REAL)
+α = variable("α", "real")
 LX, LY = Expectation(X, L), Expectation(Y, L)
 ET = Expectation(T, select(n))
 Δ = define("Δ", [], LX(deficit(S)))
@@ -61,7 +74,7 @@ LEFT = residual(S, Y)
         EX(f.marginal(realized(Y, S), realized(X, sampled(Y)))) >= deficit(S, X=Y) / 3,
     ],
 )
-def one_sample(p: Argument) -> Any:
+def one_sample(p: Argument) -> Grounds:
     taken = W(mix(S, Y, X))
     fewer = p.use("cost-of-union", V=taken - S, S=taken, T=EMPTY)
     fewer = p.step("W pays for at least its items outside S", cost(taken - S) <= cost(taken), fewer)
@@ -75,7 +88,7 @@ def one_sample(p: Argument) -> Any:
     spent(Ψ) <= 3 * Ψ * OPT(D=L),
     Twin("Ψ/6 for 3Ψ", spent(Ψ) <= Ψ * OPT(D=L) / 6),
 )
-def claim_4_6(p: Argument) -> Any:
+def claim_4_6(p: Argument) -> Grounds:
     given_y = cost(T | sampled(Y)) <= cost(T) + 3 * EX(cost(W(mix(S, Y, X))))
     union = p.use("cost-of-union", V=T | sampled(Y), S=T, T=sampled(Y))
     given_y = p.step("a sample costs at most 3·OPT given that sample", given_y, p.use("one-sample"), union)
@@ -94,7 +107,7 @@ def claim_4_6(p: Argument) -> Any:
 @auxiliary(
     "select-avoids-S", "Select picks no item of S.", SETTING, implies(n >= 0, ET.chance(T & S == EMPTY) == 1)
 )
-def select_avoids_S(p: Argument) -> Any:
+def select_avoids_S(p: Argument) -> Grounds:
     apart = indicator(T & S == EMPTY)
     same = p.step(
         "a sample adds no item of S", indicator((T | sampled(Y)) & S == EMPTY) == apart, p.use("one-sample")
@@ -115,7 +128,7 @@ _GAINED = Δ() - left(n)  # What the first n sets gain over S.
     [Δ() / 3 <= _GAINED + u(n + 1) - u(n), implies(_GAINED < Δ() / 6, u(n + 1) - u(n) > Δ() / 6)],
     Twin("Δ/2 for Δ/3", Δ() / 2 <= _GAINED + u(n + 1) - u(n)),
 )
-def select_progress(p: Argument) -> Any:
+def select_progress(p: Argument) -> Grounds:
     got, old, new = realized(Y, S), realized(X, T), realized(X, sampled(Y))
     split = p.step(
         "what the new set adds to the sample, the old sets add too, or it adds to them",
@@ -148,7 +161,7 @@ def select_progress(p: Argument) -> Any:
     Ψ * (left(Ψ) - 2 * Δ() / 3) <= Q,
     Twin("without Q/Ψ", Ψ * (left(Ψ) - 2 * Δ() / 3) <= 0),
 )
-def select_contracts(p: Argument) -> Any:
+def select_contracts(p: Argument) -> Grounds:
     before, after = S | T, S | (T | sampled(Y))
     less = p.step(
         "more items leave less",
@@ -177,7 +190,7 @@ def select_contracts(p: Argument) -> Any:
     return p.again(total, n=Ψ), p.again(bounded, n=Ψ)
 
 
-def _premise(**law: Any) -> list[Any]:
+def _premise(**law: Expression) -> list[Formula]:
     return [Δ(**law) > 0, α * Δ(**law) >= Q, Ψ >= 6 * α]
 
 
@@ -188,7 +201,7 @@ def _premise(**law: Any) -> list[Any]:
     left(Ψ) <= 5 * Δ() / 6,
     Twin("1/2 for 5/6", left(Ψ) <= Δ() / 2),
 )
-def lemma_4_7(p: Argument) -> Any:
+def lemma_4_7(p: Argument) -> Grounds:
     low = p.step("a deficit is at most Q", deficit(S) <= Q, grows(EMPTY, realized(X, S)))
     many = p.step(
         "Q/Ψ is at most Δ/6",
@@ -200,7 +213,7 @@ def lemma_4_7(p: Argument) -> Any:
     return many, p.use("select-contracts"), times(p, Ψ, 5 * Δ() / 6 - left(Ψ))
 
 
-def _both(law: Any, share: int = 5) -> list[Any]:
+def _both(law: Expression, share: int = 5) -> list[Formula]:
     cheap = spent(Ψ, L=law) <= 3 * Ψ * OPT(D=law)
     return [cheap, implies(_premise(L=law), left(Ψ, L=law) <= share * Δ(L=law) / 6)]
 
@@ -213,7 +226,7 @@ def _both(law: Any, share: int = 5) -> list[Any]:
     NOT_INDEPENDENT,
     Twin("1/2 for 5/6", _both(D, 3)),
 )
-def theorem_1(p: Argument) -> Any:
+def theorem_1(p: Argument) -> Grounds:
     apart = p.step(
         "the items outside S are independent of X_S",
         EX(h(X)) == EY(EX(h(mix(S, Y, X)))),
@@ -232,7 +245,7 @@ _AN_EVENT = {"it is an event of X_S": about(event, S), "it is possible": EX.chan
     {"independence": independent(D), **_AN_EVENT},
     unseen(GIVEN.law, S),
 )
-def conditioning_spares_the_rest(p: Argument) -> Any:
+def conditioning_spares_the_rest(p: Argument) -> Grounds:
     both = mix(S, Y, X)
     same = indicator(event(both)) * h(both) == indicator(event(Y)) * h(both)
     same = p.step("the event does not see the other items", same, at(about(event, S), Y, X))
@@ -256,7 +269,7 @@ def conditioning_spares_the_rest(p: Argument) -> Any:
     Twin("the event may be about any items", without="it is an event of X_S"),
     Twin("1/2 for 5/6", _both(GIVEN.law, 3)),
 )
-def claim_5_1(p: Argument) -> Any:
+def claim_5_1(p: Argument) -> Grounds:
     apart = p.step(
         "the items outside S keep their law", unseen(GIVEN.law, S), p.use("conditioning-spares-the-rest")
     )

@@ -5,12 +5,9 @@ Each is taken for all values of its variables, so it must be possible even for a
 choice of the best item is specified only where no cost is negative.
 """
 
-from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, REAL, SET, WHOLE, Sort, functions, laws
-from adaptgap.checkers.proofs.lemmas import Postulate
-from adaptgap.checkers.proofs.notation import Expectation, declare, define, either, surely
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
-    D,
+    INSTANCE,
     F,
     L,
     Q,
@@ -31,27 +28,36 @@ from adaptgap.checkers.proofs.paper.model import (
     priced,
     residual,
 )
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Expectation,
+    declare,
+    define,
+    either,
+    implies,
+    specification,
+    surely,
+    variable,
+)
 
-Ψ = unknown("Ψ", WHOLE, meaning="how many samples Select draws")
-Λ = unknown("Λ", WHOLE, meaning="how often a phase calls Select")
-Γ = unknown("Γ", WHOLE, meaning="how many phases Reduce has")
-r = unknown("r", WHOLE, meaning="the number of rounds")
-ρ = unknown("ρ", REAL, meaning="the r-th root of the whole instance's goal")
-τ = unknown("τ", REAL, meaning="the deficit below which the round ends")
-o = unknown("o", Sort("ordering"))  # An ordering of items, with the places where Reduce's phases end.
-pair = unknown("h", functions(SET, functions(SET, REAL)))
-_INSTANCE = [f, U, Q, D, c]
+Ψ = variable("Ψ", "integer", meaning="how many samples Select draws")
+Λ = variable("Λ", "integer", meaning="how often a phase calls Select")
+Γ = variable("Γ", "integer", meaning="how many phases Reduce has")
+r = variable("r", "integer", meaning="the number of rounds")
+ρ = variable("ρ", "real", meaning="the r-th root of the whole instance's goal")
+τ = variable("τ", "real", meaning="the deficit below which the round ends")
+o = variable("o", "object")  # An ordering of items, with the places where Reduce's phases end.
+pair = variable("h", "set -> set -> real")
 
 # non-adapt-greedy.
-picks = declare("picks", WHOLE, [], _INSTANCE, meaning="how many items non-adapt-greedy picks")
-pick = declare("j", ELEMENT, [k], _INSTANCE, meaning="its pick number k, counted from 0")
-picked = declare("A", SET, [k], _INSTANCE, meaning="the set of its first k picks")
+picks = declare("picks", "integer", [], INSTANCE, meaning="how many items non-adapt-greedy picks")
+pick = declare("j", "item", [k], INSTANCE, meaning="its pick number k, counted from 0")
+picked = declare("A", "set", [k], INSTANCE, meaning="the set of its first k picks")
 greedy = define("greedy", [], picked(picks()))
-_GREEDY = ("specification", "non-adapt-greedy")
-GREEDY_STARTS = Postulate(*_GREEDY, "It starts with no items.", [picked(0) == EMPTY, picks() >= 0])
-GREEDY_PICKS = Postulate(
-    *_GREEDY,
+_GREEDY = "non-adapt-greedy"
+GREEDY_STARTS = specification(_GREEDY, "It starts with no items.", [picked(0) == EMPTY, picks() >= 0])
+GREEDY_PICKS = specification(
+    _GREEDY,
     "While F(A) < Q/3, it adds a new item that gains something, with the largest gain per cost.",
     implies(
         [k >= 0, k < picks()],
@@ -67,8 +73,8 @@ GREEDY_PICKS = Postulate(
         ],
     ),
 )
-GREEDY_STOPS = Postulate(
-    *_GREEDY,
+GREEDY_STOPS = specification(
+    _GREEDY,
     "It stops only when F(A) ≥ Q/3, or when no item gains anything.",
     implies([F(greedy()) < Q / 3, (U - greedy()).has(i)], gain(greedy(), i) <= 0),
 )
@@ -76,16 +82,16 @@ GREEDY_STOPS = Postulate(
 # Select.
 select = declare(
     "Select",
-    laws(SET),
+    "law of set",
     [n],
-    [*_INSTANCE, S, L],
+    [*INSTANCE, S, L],
     meaning="the law of Select's set after n samples of X_S, drawn from L",
 )
 sampled = define("greedy_for", [Y], greedy(**residual(S, Y)))
-_SELECT = ("specification", "select")
-SELECT_STARTS = Postulate(*_SELECT, "It starts with no items.", select(0) == surely(EMPTY))
-SELECT_SAMPLES = Postulate(
-    *_SELECT,
+_SELECT = "select"
+SELECT_STARTS = specification(_SELECT, "It starts with no items.", select(0) == surely(EMPTY))
+SELECT_SAMPLES = specification(
+    _SELECT,
     "It draws a new sample, and adds what non-adapt-greedy picks on the instance which that sample leaves.",
     implies(
         n >= 0,
@@ -97,32 +103,32 @@ SELECT_SAMPLES = Postulate(
 short = define("short", [S], ρ * deficit(S) >= Q, meaning="the paper's event E(S)")
 calls = declare(
     "calls",
-    laws(SET),
+    "law of set",
     [n],
-    [*_INSTANCE, S, L, Ψ],
+    [*INSTANCE, S, L, Ψ],
     meaning="the law of all that is listed after n calls of Select, in a phase that starts from S",
 )
 phase = define("phase", [S], either(EX.chance(short(S)) > 0, calls(Λ, L=EX.given(short(S)).law), surely(S)))
-plan = declare("plan", laws(o.sort), [], [*_INSTANCE, ρ, Ψ, Λ, Γ], meaning="the law of a round's ordering")
+plan = declare("plan", "law of object", [], [*INSTANCE, ρ, Ψ, Λ, Γ], meaning="the law of a round's ordering")
 first = declare(
-    "first", SET, [o, n], [U], meaning="the first n items of the ordering o, or all if it has fewer"
+    "first", "set", [o, n], [U], meaning="the first n items of the ordering o, or all if it has fewer"
 )
-end = declare("end", WHOLE, [o, k], meaning="how many items the first k phases of o list")
+end = declare("end", "integer", [o, k], [], meaning="how many items the first k phases of o list")
 listed = define("listed", [o, k], first(o, end(o, k)))
 Eo = Expectation(o, plan())
-_REDUCE = ("specification", "reduce")
-CALLS_START = Postulate(*_REDUCE, "A phase starts from what is listed.", calls(0) == surely(S))
-CALLS_SELECT = Postulate(
-    *_REDUCE,
+_REDUCE = "reduce"
+CALLS_START = specification(_REDUCE, "A phase starts from what is listed.", calls(0) == surely(S))
+CALLS_SELECT = specification(
+    _REDUCE,
     "Each call appends what Select gives for all that is listed so far.",
     implies(
         n >= 0,
         calls(n + 1) == Expectation(T, calls(n)).then(Expectation(V, select(Ψ, S=T)).then(surely(T | V))),
     ),
 )
-REDUCE_STARTS = Postulate(*_REDUCE, "It starts with no items.", [end(o, 0) == 0, end(o, k) >= 0])
-REDUCE_PHASES = Postulate(
-    *_REDUCE,
+REDUCE_STARTS = specification(_REDUCE, "It starts with no items.", [end(o, 0) == 0, end(o, k) >= 0])
+REDUCE_PHASES = specification(
+    _REDUCE,
     "Given what the first k phases list, what the first k + 1 list has the law of one phase from there.",
     implies(
         [k >= 0, k < Γ],
@@ -132,25 +138,27 @@ REDUCE_PHASES = Postulate(
 )
 
 # The r-round algorithm.
-stop = declare("stop", WHOLE, [o], [f, U, Q, τ, X], meaning="how many items the round takes of o, under X")
+stop = declare(
+    "stop", "integer", [o], [f, U, Q, τ, X], meaning="how many items the round takes of o, under X"
+)
 bought = define("bought", [o], first(o, stop(o)))
 run = declare(
     "run",
-    laws(SET),
+    "law of set",
     [k],
-    [*_INSTANCE, ρ, Ψ, Λ, Γ, r, X],
+    [*INSTANCE, ρ, Ψ, Λ, Γ, r, X],
     meaning="the law of the items that the first k rounds take, under X",
 )
 next_plan = define("next_plan", [T], plan(**residual(T, X)))
 next_round = define("next_round", [T, k, o], bought(o, **residual(T, X), τ=power(ρ, r - k - 1)))
-_ROUNDS = ("specification", "r-round")
-ORDERING = Postulate(
-    *_ROUNDS,
+_ROUNDS = "r-round"
+ORDERING = specification(
+    _ROUNDS,
     "The beginnings of an ordering are sets of items that grow from ∅.",
     [first(o, 0) == EMPTY, first(o, n) <= U, implies([k >= 0, k <= n], first(o, k) <= first(o, n))],
 )
-ROUND_STOPS = Postulate(
-    *_ROUNDS,
+ROUND_STOPS = specification(
+    _ROUNDS,
     "A round goes on while the deficit is at least τ, and while items are left.",
     [
         stop(o) >= 0,
@@ -158,9 +166,9 @@ ROUND_STOPS = Postulate(
         (deficit(bought(o)) < τ) | (bought(o) == U),
     ],
 )
-RUN_STARTS = Postulate(*_ROUNDS, "It starts with no items.", run(0) == surely(EMPTY))
-RUN_ROUNDS = Postulate(
-    *_ROUNDS,
+RUN_STARTS = specification(_ROUNDS, "It starts with no items.", run(0) == surely(EMPTY))
+RUN_ROUNDS = specification(
+    _ROUNDS,
     "Round k + 1 runs Reduce on the instance that is left, and plays its ordering with τ = ρ^(r − k − 1).",
     implies(
         [k >= 0, k < r],

@@ -1,11 +1,6 @@
 """Facts 2.1 and 2.2, Proposition 4.1, and the instance that a realization leaves."""
 
-from typing import Any
-
-from adaptgap.checkers.proofs.kernel.syntax import substituted
-from adaptgap.checkers.proofs.lemmas import Argument, Twin, at, auxiliary, proof_of
-from adaptgap.checkers.proofs.notation import Sum, function_of, mix
-from adaptgap.checkers.proofs.paper.model import (
+from adaptgap.checkers.proofs.cover import (
     EX,
     MONOTONE_SUBMODULAR,
     MORE_ITEMS,
@@ -13,10 +8,8 @@ from adaptgap.checkers.proofs.paper.model import (
     A,
     B,
     F,
-    Q,
     S,
     T,
-    U,
     V,
     W,
     X,
@@ -28,17 +21,30 @@ from adaptgap.checkers.proofs.paper.model import (
     e,
     f,
     i,
+    mix,
     monotone,
     realized,
     residual,
     submodular,
 )
-from adaptgap.checkers.proofs.terms import EMPTY, Formula, every, implies
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Grounds,
+    Sum,
+    Twin,
+    at,
+    auxiliary,
+    define,
+    function_of,
+    implies,
+    proof_of,
+)
 
 NOT_SUBMODULAR = Twin("f need not be submodular", without="submodular")
 
 
-def grows(smaller: Any, larger: Any) -> Any:
+def grows(smaller: object, larger: object) -> Grounds:
     """f is monotone, at these two sets."""
     return at(monotone(f), smaller, larger)
 
@@ -46,7 +52,7 @@ def grows(smaller: Any, larger: Any) -> Any:
 @auxiliary(
     "monotone", "A larger set is worth no less.", {"monotone": monotone(f), "S ⊆ T": S <= T}, f(S) <= f(T)
 )
-def is_monotone(p: Argument) -> Any:
+def is_monotone(p: Argument) -> Grounds:
     return grows(S, T)
 
 
@@ -56,7 +62,7 @@ def is_monotone(p: Argument) -> Any:
     {**MONOTONE_SUBMODULAR, "S ⊆ T": S <= T},
     f.marginal(T, V) <= f.marginal(S, V),
 )
-def diminishing_returns(p: Argument) -> Any:
+def diminishing_returns(p: Argument) -> Grounds:
     one_more = [grows(S | V, S | V | e), at(submodular(f), S | V, T | V, e)]
     return p.induction("induction on V", V, f.marginal(T, V) <= f.marginal(S, V), [], one_more, adding=e)
 
@@ -69,7 +75,7 @@ def diminishing_returns(p: Argument) -> Any:
     NOT_SUBMODULAR,
     Twin("half of the sum", f(T) <= f(S) + Sum(i, T - S)(f.marginal(S, i)) / 2),
 )
-def fact_2_1(p: Argument) -> Any:
+def fact_2_1(p: Argument) -> Grounds:
     terms = p.use("sum-by-terms", y=function_of(i, f.marginal(S, i)))
     less = p.use("diminishing-returns", T=S | V, V=e)
     claim = f(S | V) <= f(S) + Sum(i, V)(f.marginal(S, i))
@@ -88,7 +94,7 @@ _MARGINAL = function_of(V, f.marginal(S, V))
     NOT_SUBMODULAR,
     Twin("f need not be monotone", without="monotone"),
 )
-def fact_2_2(p: Argument) -> Any:
+def fact_2_2(p: Argument) -> Grounds:
     g = _MARGINAL
     rises = p.step("f_S is monotone", implies(A <= B, g(A) <= g(B)), grows(S | A, S | B))
     less = p.use("diminishing-returns", S=S | A, T=S | B, V=e)
@@ -107,7 +113,7 @@ _REALIZED = function_of(V, f(realized(X, V)))
     MONOTONE_SUBMODULAR,
     [monotone(_REALIZED), submodular(_REALIZED)],
 )
-def each_realization(p: Argument) -> Any:
+def each_realization(p: Argument) -> Grounds:
     g = _REALIZED
     more = p.step("more items cover more", implies(A <= B, realized(X, A) <= realized(X, B)), MORE_ITEMS())
     rises = p.step(
@@ -127,7 +133,7 @@ def each_realization(p: Argument) -> Any:
     [monotone(function_of(V, F(V))), submodular(function_of(V, F(V)))],
     NOT_SUBMODULAR,
 )
-def proposition_4_1(p: Argument) -> Any:
+def proposition_4_1(p: Argument) -> Grounds:
     g, each = _REALIZED, p.use("each-realization")
     with p.suppose(A <= B):
         rises = p.average(p.step("monotone under each X", g(A) <= g(B), each, at(monotone(g), A, B)), EX)
@@ -139,19 +145,16 @@ def proposition_4_1(p: Argument) -> Any:
 
 
 _LEFT = residual(S, Y)
-_VARIABLES = {"f": f, "U": U, "Q": Q, "W": W}
-_LEFT_SETTING = substituted(
-    every(SETTING.values()).node, {x.node: _LEFT[n].node for n, x in _VARIABLES.items()}
-)
+_IS_INSTANCE = define("instance", [], list(SETTING.values()))
 
 
 @auxiliary(
     "residual-instance",
     "What a realization of S leaves is an instance again, and W, less the items of S, is a policy for it.",
     SETTING,
-    Formula(_LEFT_SETTING),
+    _IS_INSTANCE(**_LEFT),
 )
-def residual_instance(p: Argument) -> Any:
+def residual_instance(p: Argument) -> Grounds:
     g, rest, goal, policy = _LEFT.values()
     got, both = realized(Y, S), mix(S, Y, X)
     taken = W(both)

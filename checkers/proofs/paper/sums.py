@@ -1,14 +1,37 @@
 """Small lemmas on sums, costs and powers, which the paper uses without a word."""
 
 import math
-from typing import Any
 
-from adaptgap.checkers.proofs.kernel.inference import Fact
-from adaptgap.checkers.proofs.kernel.syntax import REAL
-from adaptgap.checkers.proofs.lemmas import Argument, at, auxiliary
-from adaptgap.checkers.proofs.notation import Sum, for_all, indicator
-from adaptgap.checkers.proofs.paper.model import POWERS, S, T, U, V, b, c, cost, e, i, k, n, power, priced, y
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.cover import (
+    POWERS,
+    S,
+    T,
+    U,
+    V,
+    b,
+    c,
+    cost,
+    e,
+    i,
+    k,
+    n,
+    power,
+    priced,
+    y,
+)
+from adaptgap.checkers.proofs.symbolic import (
+    EMPTY,
+    Argument,
+    Grounds,
+    Sum,
+    Term,
+    at,
+    auxiliary,
+    for_all,
+    implies,
+    indicator,
+    variable,
+)
 
 
 @auxiliary(
@@ -17,7 +40,7 @@ from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
     {},
     [Sum(i, EMPTY)(y(i)) == 0, implies(~V.has(e), Sum(i, V | e)(y(i)) == Sum(i, V)(y(i)) + y(e))],
 )
-def sum_by_terms(p: Argument) -> Any:
+def sum_by_terms(p: Argument) -> Grounds:
     none = p.step("no term counts", Sum(i, EMPTY).term(y(i)) == 0)
     with p.suppose(~V.has(e)):
         split = Sum(i, V | e).term(y(i)) == Sum(i, V).term(y(i)) + indicator(e == i) * y(i)
@@ -31,7 +54,7 @@ def sum_by_terms(p: Argument) -> Any:
     {"costs": priced()},
     [cost(S) >= 0, cost(T) >= 0, cost(EMPTY) == 0, implies(V <= S | T, cost(V) <= cost(S) + cost(T))],
 )
-def cost_of_union(p: Argument) -> Any:
+def cost_of_union(p: Argument) -> Grounds:
     price = at(priced(), i)
     signs = p.average(p.step("no cost is negative", c(i) >= 0, price), Sum(i, S))
     with p.suppose(V <= S | T):
@@ -49,7 +72,7 @@ _AT_LEAST_1 = for_all(i, implies(U.has(i), c(i) >= 1))
     {"costs": _AT_LEAST_1},
     implies([V <= U, V != EMPTY], cost(V) >= 1),
 )
-def something_costs_1(p: Argument) -> Any:
+def something_costs_1(p: Argument) -> Grounds:
     terms = p.use("sum-by-terms", y=c)
     claim = implies([V <= U, V != EMPTY], cost(V) >= 1)
     return p.induction("induction on V", V, claim, [], [terms, at(_AT_LEAST_1, e)], adding=e)
@@ -61,14 +84,14 @@ def something_costs_1(p: Argument) -> Any:
     {"b ≥ 1": b >= 1},
     implies([k >= 0, k <= n], [power(b, k) >= 1, power(b, k) <= power(b, n)]),
 )
-def powers_grow(p: Argument) -> Any:
+def powers_grow(p: Argument) -> Grounds:
     grown = [POWERS(), times(p, b - 1, power(b, n))]
     large = p.induction("they are at least 1", n, power(b, n) >= 1, POWERS(), grown)
     claim = implies([k >= 0, k <= n], power(b, k) <= power(b, n))
     return p.again(large, n=k), p.induction("they grow", n, claim, [], [large, grown])
 
 
-a = unknown("a", REAL)
+a = variable("a", "real")
 
 
 @auxiliary(
@@ -81,11 +104,11 @@ a = unknown("a", REAL)
         implies(b == 0, a * b == 0),
     ],
 )
-def signs(p: Argument) -> Any:
+def signs(p: Argument) -> Grounds:
     return []
 
 
-def times(p: Argument, *factors: Any) -> list[Fact]:
+def times(p: Argument, *factors: Term | int) -> list[Grounds]:
     """The sign of this product. With the products that it needs at hand, a step is linear for any solver."""
     first, *others = factors
     if not others:

@@ -13,10 +13,10 @@ import pytest
 import random_models
 from random_models import MEMBERS
 
+from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel.semantics import drawn, value_of
 from adaptgap.checkers.proofs.kernel.syntax import SET
 from adaptgap.checkers.proofs.lemmas import Postulate
-from adaptgap.checkers.proofs.paper import model
 from adaptgap.checkers.proofs.paper import specifications as specified
 from adaptgap.checkers.proofs.terms import implies
 
@@ -123,9 +123,9 @@ def power(b, n):
 
 
 MEANINGS = {
-    model.realized: realized,
-    model.power: power,
-    model.y_star: lambda *x: Problem(*x).optimal_solution(),
+    cover.realized: realized,
+    cover.power: power,
+    cover.y_star: lambda *x: Problem(*x).optimal_solution(),
     specified.picks: lambda *x: len(Problem(*x).picks),
     specified.pick: lambda k, *x: dict(enumerate(Problem(*x).picks)).get(k, 0),
     specified.picked: lambda k, *x: frozenset(Problem(*x).picks[: max(0, int(k))]),
@@ -138,7 +138,7 @@ MEANINGS = {
     specified.run: lambda k, *x: Problem(*x[:5]).run(k, *x[5:]),
 }
 POSTULATES = {
-    name: p for module in (model, specified) for name, p in vars(module).items() if isinstance(p, Postulate)
+    name: p for module in (cover, specified) for name, p in vars(module).items() if isinstance(p, Postulate)
 }
 
 
@@ -158,11 +158,11 @@ def test_one_model_meets_every_postulate_at_absurd_values_too(name):
 
 def test_the_model_fails_a_specification_that_forgets_absurd_values():
     """It reads like the paper's greedy, but with a negative cost or a useless item no code could meet it."""
-    reaches = (model.F(specified.greedy()) >= model.Q / 3).node
-    A, j, i = specified.picked(0), specified.pick(0), model.i
+    reaches = (cover.F(specified.greedy()) >= cover.Q / 3).node
+    A, j, i = specified.picked(0), specified.pick(0), cover.i
     best = implies(
-        [specified.picks() > 0, model.U.has(i)],
-        model.gain(A, i) * model.c(j) <= model.gain(A, j) * model.c(i),
+        [specified.picks() > 0, cover.U.has(i)],
+        cover.gain(A, i) * cover.c(j) <= cover.gain(A, j) * cover.c(i),
     )
     for formula in (reaches, best.node):
         assert not all(value_of(formula, each) for each in models(formula, 3000))

@@ -1,5 +1,6 @@
 """The paper's proofs: their verdicts, their guards, and their statements on real instances."""
 
+import ast
 import dataclasses
 import functools
 import itertools
@@ -10,13 +11,13 @@ from known import ROOT
 
 import adaptgap as ag
 from adaptgap.checkers.catalogue import specifications as sweeps
-from adaptgap.checkers.proofs import checking
+from adaptgap.checkers.catalogue.finite_model import FiniteModel
+from adaptgap.checkers.proofs import checking, cover
 from adaptgap.checkers.proofs.kernel.rules import RULES
 from adaptgap.checkers.proofs.kernel.semantics import value_of
 from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, REAL, SET, VECTOR, WHOLE, functions, variables
-from adaptgap.checkers.proofs.lemmas import Lemma, Postulate, Twin
-from adaptgap.checkers.proofs.paper import LIBRARY, model, specifications
-from adaptgap.checkers.proofs.paper.finite_model import FiniteModel
+from adaptgap.checkers.proofs.lemmas import LIBRARY, Lemma, Postulate, Twin
+from adaptgap.checkers.proofs.paper import specifications
 from adaptgap.checkers.proofs.proof import Proof, findings
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import every, truth
@@ -40,7 +41,7 @@ def test_the_statement_is_proved_from_the_rules_and_from_proved_statements(id):
 def test_nothing_else_is_on_trust():
     assert {id for id, lemma in LIBRARY.items() if not lemma.auxiliary} == set(IDS)
     listed = {
-        p.fact for module in (model, specifications) for p in vars(module).values() if type(p) is Postulate
+        p.fact for module in (cover, specifications) for p in vars(module).values() if type(p) is Postulate
     }
     facts = {fact for lemma in LIBRARY.values() for fact in checking.below(lemma.fact)}
     trusted = {fact for fact in facts if fact.inference.startswith("postulated")}
@@ -48,6 +49,26 @@ def test_nothing_else_is_on_trust():
     assert {fact.name for fact in trusted - listed} | {"linearity", "extensionality"} == set(RULES)
     swept = {statement.id for statement in sweeps.STATEMENTS}
     assert {f"spec-{name}" for name in checking.postulates(listed, "specification")} < swept
+
+
+def test_the_proofs_import_nothing_that_a_user_cannot():
+    public = {
+        "adaptgap.checkers.proofs.symbolic": set(ag.symbolic.__all__),
+        "adaptgap.checkers.proofs.cover": {name for name in vars(ag.symbolic.cover) if name[0] != "_"},
+    }
+    seen = set()
+    for path in (ROOT / "checkers" / "proofs" / "paper").glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Import):
+                assert not any(alias.name.startswith("adaptgap") for alias in node.names), path
+            elif isinstance(node, ast.Attribute):  # Nor do they reach the kernel through a value.
+                assert node.attr not in ("node", "symbol", "fact") and node.attr[0] != "_", path
+            elif isinstance(node, ast.ImportFrom) and node.module in public:
+                seen.add(node.module)
+                assert {alias.name for alias in node.names} <= public[node.module], path
+            elif isinstance(node, ast.ImportFrom) and node.module.startswith("adaptgap"):
+                assert node.module.startswith("adaptgap.checkers.proofs.paper"), path
+    assert seen == set(public)
 
 
 def test_the_manual_lists_the_rules_and_the_postulates():
@@ -79,7 +100,7 @@ def test_no_verdict_outranks_what_it_rests_on(monkeypatch):
 
 
 def test_the_guards_against_empty_proofs():
-    b = model.b
+    b = cover.b
     impossible = Lemma("empty", "", {"no": [b > 1, b < 0]}, b == 7, lambda p: [])
     assert "can never hold" in checking.failure(impossible).words
     lax = Lemma("lax", "", {"b": b > 1}, b > 0, lambda p: [], [Twin("still true", 2 * b > 1)])
@@ -181,7 +202,7 @@ def example_4_1(n, j):
     values |= {"item": lambda t: order[int(t)], "before": lambda t: frozenset(order[: int(t)])}
     sorts = {ELEMENT: range(n + 1), SET: subsets(range(n + 1)), VECTOR: list(law), WHOLE: range(-1, n + 3)}
     for X, A in itertools.product(law, sorts[SET]):
-        yield {**sorts, model.realized.symbol: realized}, {**values, "X": X, "A": A}
+        yield {**sorts, cover.realized.symbol: realized}, {**values, "X": X, "A": A}
 
 
 def uniform_count(q):

@@ -7,7 +7,7 @@ import pytest
 
 import adaptgap as ag
 from adaptgap.checkers.export.smtlib import exportable, smtlib
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 
 
 def cvc5_answer(script):

@@ -14,9 +14,9 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel.semantics import Law, drawn, value_of
 from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, Node, variables
-from adaptgap.checkers.proofs.paper import model
 from adaptgap.checkers.proofs.paper import specifications as specified
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.runtime.limits import checkpoint
@@ -117,9 +117,9 @@ class FiniteModel:
         self.values = {"f": self.f, "U": self.items, "Q": x.Q, "D": self.law, "c": self.cost}
         self.values |= {"W": self.policy_takes, "r": rounds, "ρ": self._root()}
         meanings = {
-            model.realized: self.realized,
-            model.power: lambda base, exponent: Fraction(base) ** int(exponent),
-            model.y_star: self._optimal_solution,
+            cover.realized: self.realized,
+            cover.power: lambda base, exponent: Fraction(base) ** int(exponent),
+            cover.y_star: self._optimal_solution,
             specified.picks: lambda *instance: len(self._picks(*instance[:3])),
             specified.pick: lambda k, *instance: self._picks(*instance[:3])[int(k)],
             specified.picked: lambda k, *instance: frozenset(self._picks(*instance[:3])[: int(k)]),
@@ -180,7 +180,7 @@ class FiniteModel:
         others = {self.realized(X, A) for X in self.law for A in subsets(U)}
         for X in self.law:
             got = self.realized(X, used)
-            if Q == self.x.Q - self.f(got) and all(f(V) == self.f(got | V) - self.f(got) for V in others):
+            if self.x.Q - self.f(got) == Q and all(f(V) == self.f(got | V) - self.f(got) for V in others):
                 return self.state(X, used)
         raise AssertionError("a specification speaks of an instance that no state leaves")
 

@@ -1,23 +1,17 @@
-"""The paper's objects, as formulas. A `define` is an abbreviation, and a `Postulate` is taken on trust.
+"""Stochastic submodular cover, as formulas. A `define` is an abbreviation, and a `Postulate` a definition.
 
 Items and what they cover are elements of one finite ground set, of any size. A realization is a vector,
 with an outcome for each item. Every variable below is arbitrary: a lemma holds for all its values.
+
+>>> F(A) <= Q
+F(A) ≤ Q
 """
 
 from typing import Any
 
+from adaptgap.checkers.proofs.declarations import variable
 from adaptgap.checkers.proofs.kernel.inference import Fact
-from adaptgap.checkers.proofs.kernel.syntax import (
-    ELEMENT,
-    REAL,
-    SET,
-    TRUTH,
-    VECTOR,
-    WHOLE,
-    Node,
-    functions,
-    laws,
-)
+from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node
 from adaptgap.checkers.proofs.lemmas import Postulate
 from adaptgap.checkers.proofs.notation import (
     Expectation,
@@ -29,26 +23,29 @@ from adaptgap.checkers.proofs.notation import (
     independent,
     mix,
 )
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown, wrapped
+from adaptgap.checkers.proofs.terms import EMPTY, Expression, Set, implies, wrapped
 
-f = unknown("f", functions(SET, REAL), meaning="the utility")
-Q = unknown("Q", REAL, meaning="the goal")
-U = unknown("U", SET, meaning="the set of all items")
-c = unknown("c", functions(ELEMENT, REAL), meaning="the cost of each item")
-D = unknown("D", laws(VECTOR), meaning="the law of the realization, which has an outcome for each item")
-W = unknown(
-    "W", functions(VECTOR, SET), meaning="a policy, as the items that it takes under each realization"
+f = variable("f", "set -> real", meaning="the utility")
+Q = variable("Q", "real", meaning="the goal")
+U = variable("U", "set", meaning="the set of all items")
+c = variable("c", "item -> real", meaning="the cost of each item")
+D = variable(
+    "D", "law of realization", meaning="the law of the realization, which has an outcome for each item"
 )
+W = variable("W", "realization -> set", meaning="a policy, as the items that it takes under each realization")
+INSTANCE = [f, U, Q, D, c]
 
-L = unknown("L", laws(VECTOR), meaning="the law that X_S is drawn from: D itself, or D given an event")
-event = unknown("event", functions(VECTOR, TRUTH))
-h = unknown("h", functions(VECTOR, REAL))
-y = unknown("y", functions(ELEMENT, REAL))
-A, B, S, T, V = (unknown(name, SET) for name in "ABSTV")
-X, Y, Z = (unknown(name, VECTOR) for name in "XYZ")
-e, i = (unknown(name, ELEMENT) for name in "ei")
-k, n = (unknown(name, WHOLE) for name in "kn")
-b = unknown("b", REAL)
+L = variable(
+    "L", "law of realization", meaning="the law that X_S is drawn from: D itself, or D given an event"
+)
+event = variable("event", "realization -> truth")
+h = variable("h", "realization -> real")
+y = variable("y", "item -> real")
+A, B, S, T, V = (variable(name, "set") for name in "ABSTV")
+X, Y, Z = (variable(name, "realization") for name in "XYZ")
+e, i = (variable(name, "item") for name in "ei")
+k, n = (variable(name, "integer") for name in "kn")
+b = variable("b", "real")
 
 EX, EY, EZ = (Expectation(x, D) for x in (X, Y, Z))
 
@@ -131,7 +128,7 @@ in_range = define("in_range", [y], for_all(i, [y(i) >= 0, y(i) <= 1]))
 constrained = define("constrained", [y], for_all(A, implies(A <= U, constraint(y, A))))
 feasible = define("feasible", [y], [in_range(y), constrained(y)])
 objective = define("objective", [y], Sum(i, U)(c(i) * y(i)))
-y_star = declare("y*", y.sort, [], [f, U, Q, D, c], meaning="an optimal solution of LP (2)")
+y_star = declare("y*", y.sort, [], INSTANCE, meaning="an optimal solution of LP (2)")
 P = define("P", [], objective(y_star()))
 OPTIMAL_SOLUTION = Postulate(
     "definition",
@@ -147,10 +144,16 @@ unseen = define(
 )
 
 
-def residual(taken: Any, seen: Any) -> dict[str, Any]:
-    """The instance that is left once the items `taken` have turned out as in the realization `seen`."""
+def residual(taken: Set, seen: Expression) -> dict[str, Any]:
+    """The instance that is left once the items `taken` have turned out as in the realization `seen`.
+
+    Give it by name to a symbol, or to `p.use`.
+
+    >>> F(A, f=residual(S, Y)["f"])
+    F(A)[f := (V ↦ f(Y_S ∪ V) − f(Y_S))]
+    """
     got = realized(seen, taken)
-    rest, later = unknown("V", SET), unknown("X", VECTOR)
+    rest, later = variable("V", "set"), variable("X", "realization")
     return {
         "f": function_of(rest, f.marginal(got, rest)),
         "U": U - taken,
