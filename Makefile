@@ -5,6 +5,7 @@ BIN := $(VENV)/bin
 # The editable install links each file, so it is made again when the list of files changes.
 SOURCES := $(shell find app checkers instances runtime theory -type f -not -path '*/__pycache__/*' | sort | cksum | tr ' ' -)
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
+STAMPS := $(VENV)/installed-* $(VENV)/writer-* $(VENV)/developer-*
 
 .PHONY: demo test lint docs bench clean
 
@@ -23,7 +24,7 @@ lint: $(VENV)/developer-$(SOURCES)
 	$(BIN)/mypy -p adaptgap
 	$(BIN)/lint-imports
 
-docs: $(VENV)/developer-$(SOURCES)
+docs: $(VENV)/writer-$(SOURCES)
 	$(BIN)/python -m sphinx --fail-on-warning --quiet --fresh-env docs build/site
 	@echo "Open build/site/index.html in a browser."
 
@@ -38,10 +39,15 @@ $(BIN)/python:
 
 $(VENV)/installed-$(SOURCES): pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable .
-	rm -f $(VENV)/installed-* $(VENV)/developer-*
+	rm -f $(STAMPS)
 	touch $@
+
+$(VENV)/writer-$(SOURCES): pyproject.toml | $(BIN)/python
+	$(INSTALL) --editable '.[docs]'
+	rm -f $(STAMPS)
+	touch $@ $(VENV)/installed-$(SOURCES)
 
 $(VENV)/developer-$(SOURCES): pyproject.toml | $(BIN)/python
 	$(INSTALL) --editable '.[dev]'
-	rm -f $(VENV)/installed-* $(VENV)/developer-*
-	touch $@ $(VENV)/installed-$(SOURCES)
+	rm -f $(STAMPS)
+	touch $@ $(VENV)/installed-$(SOURCES) $(VENV)/writer-$(SOURCES)

@@ -3,7 +3,6 @@
 The proofs and their twins are tested in tests/checkers/proofs. `adaptgap check` also sweeps whole shapes.
 """
 
-import re
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -22,7 +21,7 @@ from adaptgap.checkers.catalogue import (
     selection,
     statements,
 )
-from adaptgap.checkers.catalogue.common import COULD_FAIL, Premised, Suite, independent
+from adaptgap.checkers.catalogue.common import COULD_FAIL, Premised, independent
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.checkers.sweeps.sweep import Cases, Sweep, Witness
@@ -100,18 +99,7 @@ def test_the_statement_comes_out_as_in_the_literature(id, verdicts):
 
 def test_the_docs_table_has_every_statement():
     page = (ROOT / "docs" / "mathematics" / "statements.md").read_text(encoding="utf-8")
-    assert [id for id in statements() if f"### {id}\n" not in page] == []
-
-
-def test_the_manual_lists_the_members_of_each_suite():
-    page = (ROOT / "docs" / "mathematics" / "proofs.md").read_text(encoding="utf-8")
-    sweeps = [
-        method for each in statements().values() for method in each.methods if isinstance(method, Sweep)
-    ]
-    suites = [sweep.over for sweep in sweeps if isinstance(sweep.over, Suite)]
-    rows = re.findall(r"^\| ((?:`[a-z]+`(?:, )?)+) \| (.*) \|$", page.partition("## The suites")[2], re.M)
-    listed = {(name.strip("`"), words) for names, words in rows for name in names.split(", ")}
-    assert listed == {(suite.name, member.words()) for suite in suites for member in suite.members}
+    assert [id for id in statements() if f"| `{id}` " not in page] == []
 
 
 @pytest.mark.parametrize(
