@@ -14,8 +14,8 @@ INTRODUCTION = """\
 # Statements and verdicts
 
 `python docs/make_statements.py` writes this page. `adaptgap check ID` prints a statement with all that was
-checked, and `adaptgap report` does so for the whole catalogue. The *ratio* is the largest left side over right side
-that the statement's first sweep reached. At 1, some instance meets the bound exactly.
+checked, and `adaptgap report` does so for the whole catalogue. The *ratio* is the largest left side over
+right side that the statement's first sweep reached. At 1, some instance meets the bound exactly.
 
 | statement | verdicts | ratio |
 |---|---|---|
