@@ -4,33 +4,45 @@ import csv
 import io
 import itertools
 import re
-import unicodedata
 from collections.abc import Callable, Iterator
 
 from adaptgap.instances.files import bounds
-from adaptgap.instances.files.sheets import HEAD, Row, Sheet
+from adaptgap.instances.files.sheets import HEAD, Row, Sheet, tidied
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 
 SEPARATORS = ",;\t|"
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
 def parse_sheet(text: str, score: Callable[[list[Row]], float]) -> Sheet:
-    """Split by the separator that Excel's `sep=` line declares, or else the one whose head scores best."""
+    """Split by the separator that Excel's `sep=` line declares, or else the one whose head scores best.
+
+    A score of 2 is the least that a sheet can have. If no separator reaches it, spaces are tried.
+    """
     bounds.require_within(text.count("\n"), bounds.MAX_ROWS, "lines")
-    if not text.isascii():
-        text = _INVISIBLE.sub("", text)
-        if not re.search(r"[^\w\x00-\x7f]{100}", text):  # Composing a long run of accents is quadratic.
-            text = unicodedata.normalize("NFC", text)
+    text = tidied(text)
     if declared := re.match(rf'(?i)"?sep=([{SEPARATORS}])"?[{SEPARATORS}]*+(?=\n)', text):
         separator = declared[1]
         text = text[declared.end() :]
     else:
         head = text.lstrip("\n")[:1_000_000]
-        separator = max(SEPARATORS, key=lambda s: score(list(itertools.islice(_rows(head, s), HEAD))))
+        scores = {s: score(list(itertools.islice(_rows(head, s), HEAD))) for s in SEPARATORS + " "}
+        separator = max(SEPARATORS, key=scores.__getitem__)
+        if scores[separator] < 2 <= scores[" "]:
+            return _split_at_spaces(text)
     bounds.require_within(text.count(separator), bounds.MAX_CELLS, "cells")
     return Sheet(separator, list(_rows(text, separator, strict=True)))
+
+
+def _split_at_spaces(text: str) -> Sheet:
+    """Spaces cannot show a blank cell, so every row must be full. Only the header may be one short."""
+    bounds.require_within(text.count(" "), bounds.MAX_CELLS, "cells")
+    rows = [row for row in _rows(text.replace("\t", " "), " ") if not row.cells[0].startswith("#")]
+    for above, row in itertools.pairwise(rows):
+        if len(row.cells) - len(above.cells) not in ((0, 1) if above is rows[0] else (0,)):
+            cause = f"no table was found: spaces split {above.place} and {row.place} into unequal rows"
+            raise InputError(cause, "Separate the cells by commas, or quote those that hold a space.")
+    return Sheet(" ", rows)
 
 
 def _rows(text: str, separator: str, strict: bool = False) -> Iterator[Row]:

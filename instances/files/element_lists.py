@@ -2,11 +2,11 @@
 
 import json
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping, Sequence, Set
 from contextlib import suppress
 
 from adaptgap.instances.files.lookalikes import THROUGH, span, suspected_range
-from adaptgap.instances.files.sheets import is_missing
+from adaptgap.instances.files.sheets import Numeric, is_missing
 from adaptgap.runtime.errors import InputError, notice, quoted
 
 _NOTHING = {"none", "nothing", "empty"}
@@ -53,6 +53,12 @@ def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str
         if re.fullmatch(r"[0-9]+\.0+", cell) and cell.partition(".")[0] in everything:
             cause = f"{quoted(cell)} may or may not be the element {quoted(cell.partition('.')[0])}"
             raise InputError(cause, "Format the column as text, and spell them alike.", places[cell])
+        if cell not in in_company and _may_be_several(cell, everything):
+            cause = f"{quoted(cell)} may be several elements that the spreadsheet turned into one number"
+            remedy = "Format the column as text, and type them again with spaces."
+            if isinstance(cell, Numeric):
+                raise InputError(cause, remedy, places[cell])
+            notice(f"On {places[cell]}, {cause}. It was read as one element.")
         spaced = re.findall(_SPACED_RANGE, cell) if not cell.replace(" ", "").isdigit() else []
         ranges = (" ".join(parts) for parts in spaced if "".join(parts) not in words)
         if doubt := (suspect if suspect in words else next(filter(span, ranges), None)):
@@ -60,6 +66,17 @@ def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str
             raise InputError(f"{quoted(doubt)} looks like a range of elements", remedy, places[cell])
     if not everything:
         notice("No row covers an element, so there is nothing to do.")
+
+
+def _may_be_several(cell: str, elements: Set[str]) -> bool:
+    """A spreadsheet reads 100,200 as 100200 and, where the comma marks decimals, 1,2 as 1.2."""
+    if re.fullmatch(r"[0-9]+\.[0-9]+", cell):
+        return isinstance(cell, Numeric) or elements >= set(cell.split("."))
+    if not re.fullmatch(r"[1-9][0-9]{3,17}", cell):
+        return False
+    in_a_series = not elements.isdisjoint([str(int(cell) - 1), str(int(cell) + 1)])
+    is_shown_apart = isinstance(cell, Numeric) and cell.grouped
+    return is_shown_apart or (elements >= set(f"{int(cell):,}".split(",")) and not in_a_series)
 
 
 def _quoted_names(cell: str) -> list[str]:

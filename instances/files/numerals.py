@@ -54,6 +54,8 @@ class Numerals:
                 f"{quoted(cell)} is not a number: a spreadsheet probably turned a fraction into a date",
                 "Format the column as text and type the fraction again, or write a decimal.",
             )
+        if "/" in spelt and spelt.endswith("%") and spelt.count("%") == 1:
+            return self.read(spelt[:-1]) / 100
         if match := _AMBIGUOUS.fullmatch(spelt):
             as_decimal = exact(spelt.replace(",", "."))
             return as_decimal if small else self._settle(cell, match[1], as_decimal)

@@ -1,6 +1,7 @@
 """A sheet as rows of cells, whatever kind of file held it."""
 
 import re
+import unicodedata
 from typing import NamedTuple
 
 from adaptgap.runtime.errors import InputError, quoted
@@ -8,10 +9,17 @@ from adaptgap.runtime.errors import InputError, quoted
 HEAD = 100  # The rows in which the separator and the header are looked for.
 MISSING = {"-", "--", "–", "—", "?", "null", "nan", "na", "n/a", "#n/a"}
 TOTALS = {"total", "totals", "grand total", "sum"}
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
 
 
 class Date(str):
     """A cell that a workbook holds as a date or a time."""
+
+
+class Numeric(str):
+    """A cell that a workbook holds as a number."""
+
+    grouped = False  # Whether it is shown with its thousands set apart.
 
 
 class Row(NamedTuple):
@@ -31,6 +39,16 @@ class Sheet(NamedTuple):
     rows: list[Row]
 
 
+def tidied(text: str) -> str:
+    """Without invisible marks, and with one encoding of each accented letter."""
+    if text.isascii():
+        return text
+    text = _INVISIBLE.sub("", text)
+    if re.search(r"[^\w\x00-\x7f]{100}", text):  # Composing a long run of accents is quadratic.
+        return text
+    return unicodedata.normalize("NFC", text)
+
+
 def column_title(cell: str) -> str:
     """A column's name in lower case, without a unit such as (%)."""
     return re.split(r"[(\[%]", cell, maxsplit=1)[0].strip("# :").casefold()
@@ -42,9 +60,10 @@ def is_missing(cell: str) -> bool:
 
 
 def rows_under(header: Row, rows: list[Row], what: str) -> list[Row]:
-    """The rows after the header, without comments and without the header's repeats at page breaks."""
+    """The rows after the header, without comments, ruled lines and the header's repeats at page breaks."""
     body = [row for row in rows if row.line > header.line and row.cells != header.cells]
     body = [row for row in body if len(row.cells) > 1 or not row.cells[0].startswith("#")]
+    body = [row for row in body if not all(re.fullmatch(r"(?::?[-=+]{3,}:?)?", cell) for cell in row.cells)]
     if not body:
         raise InputError("there are no rows under the header", f"Add a row for each {what}.", header.place)
     return body

@@ -1,12 +1,16 @@
-"""One sheet of an .xlsx workbook, with each cell as the text that was typed into it."""
+"""One sheet of an .xlsx workbook, with each cell as the text that was typed into it.
+
+openpyxl is used because it gives formulas, number formats and errors. python-calamine gives none of them:
+it reads both `#REF!` and a formula with no stored value as a blank cell.
+"""
 
 import datetime
 import io
+import itertools
 import re
 import warnings
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import closing
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -15,23 +19,25 @@ import openpyxl
 from openpyxl.utils import range_boundaries
 
 from adaptgap.instances.files import bounds
-from adaptgap.instances.files.sheets import HEAD, Date, Row, Sheet
+from adaptgap.instances.files.cell_numbers import DIGITS, Cell, CellNumbers
+from adaptgap.instances.files.sheets import HEAD, Date, Numeric, Row, Sheet, tidied
 from adaptgap.runtime.errors import STOPS, InputError, listed, located, notice, quoted, require_one_of
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import text
 
-DIGITS = 15  # All that a spreadsheet keeps of a typed number. Any further ones come from binary rounding.
-_QUOTIENT = re.compile(r"=\s*([0-9]{1,15})\s*/\s*([1-9][0-9]{0,14})\s*")
+_STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
+_TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
+_EMPTY_ROW = re.compile(rb'<((?:\w+:)?)row r="[^<>]*+>(?:(?<=/>)|(?:\s*+<\1c [^<>]*+>(?<=/>))*+\s*+</\1row>)')
 
 
 def parse_workbook(data: bytes, name: str | None, fits: Callable[[list[Row]], bool]) -> Sheet:
     """The sheet with this name or, with None, the one visible sheet whose first rows `fits` accepts."""
     try:
-        with closing(_Workbook(data)) as book:
-            chosen = _only_candidate(book, fits) if name is None else name
-            require_one_of(chosen, book.titles, "sheet")
-            with located(f"sheet {quoted(chosen)}"):
-                return Sheet(",", list(book.rows(chosen, strict=True)))
+        book = _Workbook(data)
+        chosen = _only_candidate(book, fits) if name is None else name
+        require_one_of(chosen, book.titles, "sheet")
+        with located(f"sheet {quoted(chosen)}"):
+            return Sheet(",", list(book.rows(chosen)))
     except (InputError, *STOPS):
         raise
     except Exception as error:  # openpyxl has no error of its own for a damaged file.
@@ -41,7 +47,7 @@ def parse_workbook(data: bytes, name: str | None, fits: Callable[[list[Row]], bo
 
 def _only_candidate(book: "_Workbook", fits: Callable[[list[Row]], bool]) -> str:
     visible = [title for title in book.titles if book.values[title].sheet_state == "visible"]
-    heads = {title: [row for _, row in zip(range(HEAD), book.rows(title), strict=False)] for title in visible}
+    heads = {title: book.head(title) for title in visible}
     filled = [title for title in visible if heads[title]]
     if not filled:
         raise InputError("the workbook is empty", "Check that it was saved.")
@@ -53,94 +59,127 @@ def _only_candidate(book: "_Workbook", fits: Callable[[list[Row]], bool]) -> str
     return candidates[0]
 
 
+def _usual_parts(data: bytes) -> dict[str, bytes]:
+    """The archive's parts as openpyxl expects them, and without the empty rows that it reads slowly."""
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        # zipfile never unpacks more than the size that an entry declares.
+        unpacked = sum(entry.file_size for entry in archive.infolist())
+        bounds.require_within(unpacked, bounds.MAX_UNPACKED_BYTES, "bytes when unpacked")
+        parts = {name.replace("\\", "/"): archive.read(name) for name in archive.namelist()}
+    for name, part in list(parts.items()):
+        parts[name] = _EMPTY_ROW.sub(b"", _STRICT.sub(_TRANSITIONAL, part))
+        if re.search(rb"<(?:\w+:)?styleSheet\b", part[:1000]):
+            parts["xl/styles.xml"] = parts[name]  # Anywhere else, dates would pass for numbers.
+    return parts
+
+
 class _Workbook:
     """It is opened twice, as openpyxl gives either the formulas or their stored values."""
 
     def __init__(self, data: bytes) -> None:
-        self.archive = zipfile.ZipFile(io.BytesIO(data))
-        # zipfile never unpacks more than the size that an entry declares.
-        unpacked = sum(entry.file_size for entry in self.archive.infolist())
-        bounds.require_within(unpacked, bounds.MAX_UNPACKED_BYTES, "bytes when unpacked")
+        self.parts = _usual_parts(data)
+        usual = io.BytesIO()
+        with zipfile.ZipFile(usual, "w") as archive:
+            for name, part in self.parts.items():
+                archive.writestr(name, part)
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
-            self.values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-            self.formulas = openpyxl.load_workbook(io.BytesIO(data), read_only=True)
+            self.values: Any = openpyxl.load_workbook(usual, read_only=True, data_only=True)
+            self.formulas: Any = openpyxl.load_workbook(io.BytesIO(usual.getvalue()), read_only=True)
         self.titles = [sheet.title for sheet in self.values.worksheets]
         # A program that cannot calculate stores 0 for each formula, and asks the next one to do so.
-        settings = self.archive.read("xl/workbook.xml")
-        self.uncalculated = bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings))
+        self.uncalculated = any(re.search(rb'fullCalcOnLoad="(1|true)"', p) for p in self.parts.values())
 
-    def close(self) -> None:
-        self.values.close()
-        self.formulas.close()
+    def head(self, title: str) -> list[Row]:
+        """The first rows, roughly: enough to tell what the sheet is about."""
+        lines = itertools.islice(self._lines(title), HEAD)
+        return [_row(line, {k: _text(cell) for k, cell in cells.items()}) for line, cells in lines]
 
-    def rows(self, title: str, strict: bool = False) -> Iterator[Row]:
-        """The rows that hold anything. Only if `strict` is a cell without a true value refused."""
-        sheets: list[Any] = [self.values[title], self.formulas[title]]
+    def rows(self, title: str) -> Iterator[Row]:
+        """The rows that hold anything. A merged cell counts in each of its places, unless it is a title."""
+        lines = dict(self._lines(title))
+        numbers = CellNumbers(lines)
+        merges = self._merges(title)
+        merged: dict[int, tuple[int, str]] = {}  # By column: the last line of a merged cell, and its text.
+        for line, cells in lines.items():
+            checkpoint()
+            texts = {k: shown for k, (last, shown) in merged.items() if line <= last}
+            for k, cell in cells.items():
+                if k not in texts and (shown := _typed(cell, numbers.at(line, k))):
+                    bottom, right = merges.get((line, k), (line, k))
+                    for column in range(k, right + 1) if texts else [k]:
+                        texts[column] = shown
+                        merged[column] = (bottom, shown)
+            if texts:
+                yield _row(line, texts)
+
+    def _lines(self, title: str) -> Iterator[tuple[int, dict[int, Cell]]]:
+        """Each line that holds anything, with those cells by their columns."""
+        sheets = [self.values[title], self.formulas[title]]
         for sheet in sheets:
             sheet.reset_dimensions()  # Some programs state a wrong size.
-        merges = self._merges(sheets[0]) if strict else {}
-        merged: dict[int, tuple[int, str]] = {}  # By column: the last line of a merged cell, and its text.
         count = 0
         for line, (stored, typed) in enumerate(zip(*sheets, strict=True), 1):
             checkpoint()
             count += len(stored) + 1
             bounds.require_within(count, bounds.MAX_WORKBOOK_CELLS, "cells")
-            cells = {k: cell for k, (last, cell) in merged.items() if line <= last}
-            for k, (cell, source) in enumerate(zip(stored, typed, strict=True)):
-                if strict:
-                    self._require_value(cell, source)
-                if cell.value is not None and k not in cells and (shown := _text(cell, source, strict)):
-                    cells[k] = shown
-                    merged[k] = (merges.get((line, k), line), shown)
-            if cells:
-                yield Row(line, [cells.get(k, "") for k in range(max(cells) + 1)])
+            pairs = enumerate(zip(stored, typed, strict=True))
+            if cells := {
+                k: self._cell(cell, source) for k, (cell, source) in pairs if source.value is not None
+            }:
+                yield line, cells
 
-    def _merges(self, sheet: Any) -> dict[tuple[int, int], int]:
-        """The last line of each merged cell, by its first line and column. It counts in all these lines."""
-        source = self.archive.read(sheet._worksheet_path).decode(errors="replace")
+    def _cell(self, stored: Any, typed: Any) -> Cell:
+        formula = str(getattr(typed.value, "text", typed.value)) if typed.data_type == "f" else ""
+        value = stored.value
+        if value is None and stored.data_type == "str":  # A formula may well give an empty text.
+            value = ""
+        if formula and self.uncalculated and value == 0:
+            value = None
+        return Cell(typed.coordinate, value, formula, stored.number_format, stored.data_type == "e")
+
+    def _merges(self, title: str) -> dict[tuple[int, int], tuple[int, int]]:
+        """The last line and column of each merged cell, by its first ones."""
+        source = self.parts[self.values[title]._worksheet_path].decode(errors="replace")
         ranges: Any = map(range_boundaries, re.findall(r'<(?:\w+:)?mergeCell ref="([A-Z0-9:]+)"', source))
-        return {(top, left - 1): bottom for left, top, _, bottom in ranges}
-
-    def _require_value(self, cell: Any, source: Any) -> None:
-        if cell.data_type == "e":
-            cause = f"it holds the error {quoted(cell.value)}"
-            raise InputError(cause, "Correct it.", f"cell {cell.coordinate}")
-        if source.data_type != "f":
-            return
-        absent = cell.value is None and cell.data_type != "str"  # A formula may well give an empty text.
-        if absent or (self.uncalculated and cell.value == 0):
-            remedy = "Open the workbook in a spreadsheet program, recalculate and save it; or type the value."
-            cause = f"the formula {quoted(source.value)} has no stored value"
-            raise InputError(cause, remedy, f"cell {source.coordinate}")
+        return {(top, left - 1): (bottom, right - 1) for left, top, right, bottom in ranges}
 
 
-def _text(cell: Any, source: Any, tell: bool) -> str:
-    value = cell.value
-    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
-        return Date(str(value).removesuffix(" 00:00:00"))
-    if isinstance(value, bool):
-        return str(value).upper()
-    if not isinstance(value, int | float):
-        return str(value).strip()
-    number = _number(value, cell.number_format, str(source.value))
-    if tell and isinstance(number, Decimal) and len(number.normalize().as_tuple().digits) >= DIGITS:
-        notice(f"A workbook keeps {DIGITS} digits, so long numbers in it may be rounded. Type 1/3 as text.")
+def _row(line: int, texts: dict[int, str]) -> Row:
+    return Row(line, [texts.get(k, "") for k in range(max(texts) + 1)])
+
+
+def _typed(cell: Cell, number: Decimal | Fraction | None) -> str:
+    """What the cell says, given its exact number if it has one."""
+    if cell.is_error:
+        raise InputError(f"it holds the error {quoted(cell.value)}", "Correct it.", f"cell {cell.place}")
+    if number is not None:
+        return _spelt(number, cell.style)
+    if cell.value is None:
+        remedy = "Open the workbook in a spreadsheet program, recalculate and save it; or type the value."
+        cause = f"the formula {quoted(cell.formula)} has no stored value"
+        raise InputError(cause, remedy, f"cell {cell.place}")
+    return _text(cell)
+
+
+def _text(cell: Cell) -> str:
+    if isinstance(cell.value, datetime.date | datetime.time | datetime.timedelta):
+        return Date(str(cell.value).removesuffix(" 00:00:00"))
+    if isinstance(cell.value, bool):
+        return str(cell.value).upper()
+    # A workbook writes a control character, such as a carriage return, as _x000D_.
+    unescaped = re.sub(r"_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), str(cell.value))
+    return tidied(re.sub(r"\r\n?", "\n", unescaped)).strip()
+
+
+def _spelt(number: Decimal | Fraction, style: str) -> str:
+    percent = "%" if "%" in style and not re.search(r'"[^"]*%|\\%', style) else ""
+    if percent:
+        number = 100 * number
     if isinstance(number, Fraction):
-        return text(number)
-    if "%" in cell.number_format and not re.search(r'"[^"]*%|\\%', cell.number_format):
-        return f"{(100 * number).normalize():f}%"
+        return text(number) + percent
+    if len(number.normalize().as_tuple().digits) >= DIGITS:
+        notice(f"A workbook keeps {DIGITS} digits, so long numbers in it may be rounded. Type 1/3 as text.")
     # A fourth decimal keeps 1.234 from being taken for a number in the thousands.
-    return re.sub(r"^(-?[1-9][0-9]{0,2}\.[0-9]{3})$", r"\g<1>0", f"{number.normalize():f}")
-
-
-def _number(value: float, style: str, formula: str) -> Decimal | Fraction:
-    """What was typed: =1/3, a fraction in a cell that shows fractions, or else a decimal."""
-    quotient = _QUOTIENT.fullmatch(formula)
-    if quotient:
-        return Fraction(int(quotient[1]), int(quotient[2]))
-    if isinstance(value, int):
-        return Decimal(value)
-    fraction = Fraction(value).limit_denominator(10_000)
-    if "?/" in style and f"{float(fraction):.{DIGITS}g}" == f"{value:.{DIGITS}g}":
-        return fraction
-    return Decimal(f"{value:.{DIGITS}g}")
+    spelt = Numeric(re.sub(r"^(-?[1-9][0-9]{0,2}\.[0-9]{3})$", r"\g<1>0", f"{number.normalize():f}{percent}"))
+    spelt.grouped = abs(number) >= 1000 and bool(re.search(r"#\\?[, ]#", style))
+    return spelt

@@ -15,7 +15,7 @@ from pathlib import Path
 
 from adaptgap.instances.files.bounds import require_within
 from adaptgap.instances.files.decoding import label, read_text
-from adaptgap.instances.files.dimacs import parse_dimacs
+from adaptgap.instances.files.dimacs import parse_dimacs, parse_weights
 from adaptgap.instances.reductions.decision_diagrams import FALSE, TRUE, Diagrams
 from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, suggestion
 from adaptgap.runtime.numbers import Number, text
@@ -65,17 +65,18 @@ def from_formula(
 
     The formula is a text, or the path of a DIMACS .cnf file, whose variables are named x1, x2 and so on.
     Each variable is true with probability `p`, independently, and costs `cost` to test; `probabilities`
-    and `costs` give other values by name. Equivalent formulas give the same elements, up to their names.
-    Their number, and so the time, may be exponential in the formula's length.
+    and `costs` give other values by name. A file's weights are probabilities, and come before `p`.
+    Equivalent formulas give the same elements, up to their names. Their number, and so the time, may be
+    exponential in the formula's length.
 
     >>> from_formula("a & b | b & c | a & c", p="1/3").Q
     Fraction(6, 1)
     """
     with located("formula"):
-        postfix, names, title = _parse(formula)
+        postfix, names, title, weights = _parse(formula)
         require_within(len(names), MAX_VARIABLES, "variables")
         covers = _covers(postfix, names)
-    chances = by_name(names, p, probabilities, "probability")
+    chances = by_name(names, p, {**weights, **(probabilities or {})}, "probability")
     prices = by_name(names, cost, costs, "cost")
     items = []
     for v, (name, q) in enumerate(chances.items()):
@@ -88,16 +89,17 @@ def from_formula(
     return Instance(items, name=title)
 
 
-def _parse(formula: str | os.PathLike[str]) -> tuple[list[str], list[str], str]:
-    """The formula in postfix, its variables, and a name for the instance."""
+def _parse(formula: str | os.PathLike[str]) -> tuple[list[str], list[str], str, dict[str, Fraction]]:
+    """The formula in postfix, its variables, a name for the instance, and the probabilities in a file."""
     if isinstance(formula, str) and not formula.lower().endswith((".cnf", ".dimacs")):
         require_within(len(formula), MAX_LENGTH, "characters")
         postfix = list(_postfix(formula))
         names = list(dict.fromkeys(filter(_is_variable, postfix)))
         _require_one_spelling(names)
-        return postfix, names, " ".join(formula.split())
+        return postfix, names, " ".join(formula.split()), {}
     with located(file=label(formula)):
-        clauses = parse_dimacs(read_text(formula))
+        source = read_text(formula)
+        clauses, weights = parse_dimacs(source), parse_weights(source)
     postfix = ["1"]
     for clause in clauses:
         postfix.append("0")
@@ -105,7 +107,10 @@ def _parse(formula: str | os.PathLike[str]) -> tuple[list[str], list[str], str]:
             postfix += [f"x{literal}", "|"] if literal > 0 else [f"x{-literal}", "~", "|"]
         postfix.append("&")
     variables = sorted({abs(literal) for clause in clauses for literal in clause})
-    return postfix, [f"x{v}" for v in variables], Path(formula).stem
+    chances = {f"x{v}": weights[v] for v in variables if v in weights}
+    if chances:
+        notice(f"The file's weights give the probabilities of {listed(chances)}.")
+    return postfix, [f"x{v}" for v in variables], Path(formula).stem, chances
 
 
 def _is_variable(token: str) -> bool:

@@ -1,6 +1,7 @@
 """Where a table's header and rows are in a sheet, and the columns that they make."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -14,17 +15,19 @@ from adaptgap.instances.files.sheets import (
     require_titled,
     rows_under,
 )
-from adaptgap.runtime.errors import InputError, notice, quoted
+from adaptgap.runtime.errors import InputError, listed, notice, quoted
 
 PRIOR = {"prior", "priors", "prior probability"}
 NAMES = {"name", "names", "hypothesis", "hypotheses"}
 _OVER_NAMES = {"", "id", "item", "object", "person", "character", "animal", "who"}  # These prove a header.
 INDEX = re.compile(r"|unnamed \d+|(?:.* )?(?:id|index)|idx|row|row ?(?:names?|number)|no|nr|x|level 0")
 ANSWERS = {
-    **dict.fromkeys(["yes", "y", "true", "t", "1", "+", "✓", "✔"], True),
-    **dict.fromkeys(["no", "n", "false", "f", "0", "✗", "✘"], False),
+    **dict.fromkeys(["yes", "y", "true", "t", "1", "+", "✓", "✔", "positive", "pos", "present"], True),
+    **dict.fromkeys(["no", "n", "false", "f", "0", "✗", "✘", "negative", "neg", "absent"], False),
 }
 _SUMMARIES = {"all", "overall", "subtotal", "count", "mean", "average", "avg"}
+_NOTE = re.compile(r"(?i)(?:(?:data )?sources?|(?:foot)?notes?|key|legend|n\.?b\.?) ?:.+|[*†‡©].*\w \w.*")
+_LOOKALIKES = str.maketrans("‐‑‒–—―−‘’ʼ“”×⁄", "-------'''\"\"x/", "\u00ad\u200c\u200d\ufe0e\ufe0f")
 NUMBER = re.compile(r"[-+$€£]?[0-9.][0-9.,/ ']*+(?:[eE][-+]?[0-9]+)?[%€]?")
 
 
@@ -74,8 +77,18 @@ class Column:
         return self.values <= ANSWERS.keys()
 
 
+def plain(cell: str) -> str:
+    """With one form of each letter, dash and quote. An exponent stays, as 10² is not 102."""
+    if cell.isascii() or len(cell) > 1000:
+        return cell
+    marked = re.sub(r"(?<=[0-9])(?=[⁰¹²³⁴-⁹⁻₀-₉])", "^", cell)
+    spaced = re.sub(r"(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", marked)
+    return unicodedata.normalize("NFKC", spaced).translate(_LOOKALIKES)
+
+
 def folded(cell: str) -> str:
     """The cell without what seldom matters: letter case, runs of spaces, and zeros that end a decimal."""
+    cell = plain(cell)
     if number := re.fullmatch(r"(-?[0-9]++)\.([0-9]++)", cell):
         return f"{number[1]}.{number[2].rstrip('0')}".removesuffix(".")
     return " ".join(cell.casefold().split())
@@ -89,13 +102,16 @@ def tabularity(head: list[Row]) -> float:
 def columns_of(rows: list[Row], header: bool | None) -> list[Column]:
     """The columns that hold anything. With `header` None, the first row must look like a header."""
     first = _first_row(rows)
-    body = [row for row in rows if row.line >= first.line]
+    body = _without_notes([row for row in rows if row.line >= first.line])
     width = max(len(row.cells) for row in body)
     bounds.require_within(width * len(body), bounds.MAX_CELLS, "cells")
     if header is False:
         first = Row(0, [f"column {k + 1}" for k in range(width)])
     body = rows_under(first, body, "hypothesis")
-    if len(body) > 1 and all(len(row.cells) == len(first.cells) + 1 for row in body):
+    if header is not False and _is_second_header(first, body):
+        notice(f"Lines {first.line} and {body[0].line} were read as one header.")
+        first, body = _joined(first, body[0]), body[1:]
+    elif len(body) > 1 and all(len(row.cells) == len(first.cells) + 1 for row in body):
         notice("The header is one cell short, as R writes it, so the first column has no title.")
         first = Row(first.line, ["", *first.cells])
     lines = [row.line for row in body]
@@ -122,6 +138,52 @@ def _first_row(rows: list[Row]) -> Row:
         if has_prior or (wider and rows[k].line > rows[k - 1].line + 1):
             return rows[k]
     return rows[wide[0]]
+
+
+def _without_notes(rows: list[Row]) -> list[Row]:
+    """Among ticks, a footnote would pass for a hypothesis that has none."""
+    while len(rows) > 2 and _NOTE.fullmatch(_sole_cell(rows[-1])):
+        note = rows.pop()
+        notice(f"The note {quoted(_sole_cell(note))} on {note.place} was not read.")
+    longest_name = max((len(row.cells[0].split()) for row in rows[1:] if len(row.cells) > 1), default=1)
+    for before, above, row in zip(rows, rows[1:], rows[2:], strict=False):
+        cell = _sole_cell(row)
+        is_set_off = row.line - above.line > above.line - before.line
+        is_prose = len(cell.split()) > longest_name or re.search("[:=]", cell)
+        if (cell and (is_set_off or is_prose)) or (row is rows[-1] and _NOTE.fullmatch(row.cells[0])):
+            cause = f"{quoted(cell or row.cells[0])} looks like a note, and not a hypothesis"
+            raise InputError(cause, "Delete it. If it is one, put it right under the header.", row.place)
+    if bare := [quoted(_sole_cell(row)) for row in rows[1:] if _sole_cell(row)]:
+        notice(f"These rows hold nothing but a name, and were read as hypotheses: {listed(bare)}.")
+    return rows
+
+
+def _sole_cell(row: Row) -> str:
+    """The text of a row that has one cell and is no comment."""
+    return "" if any(row.cells[:-1]) or row.cells[-1].startswith("#") else row.cells[-1]
+
+
+def _is_second_header(top: Row, body: list[Row]) -> bool:
+    """Whether `top` names groups of columns, and the next row their members, as merged cells do."""
+    below, *rest = body
+    columns = range(1, len(below.cells))
+    grouped = [k for k in columns if top.cell(k) in ("", top.cell(k - 1)) and any(top.cells[1:k])]
+    if not rest or not grouped or len({top.cell(0), below.cell(0)} - {""}) > 1:
+        return False
+    results = {(k, folded(row.cell(k))) for row in rest for k in columns if row.cell(k)}
+    return all(map(below.cell, grouped)) and results.isdisjoint((k, folded(below.cell(k))) for k in columns)
+
+
+def _joined(top: Row, below: Row) -> Row:
+    titles = [top.cell(0) or below.cell(0)]
+    group = ""
+    for k in range(1, max(len(top.cells), len(below.cells))):
+        group = top.cell(k) or group
+        is_role = column_title(below.cell(k)) in PRIOR | NAMES
+        titles.append(
+            below.cell(k) if is_role or below.cell(k) == group else f"{group} {below.cell(k)}".strip()
+        )
+    return Row(below.line, titles)
 
 
 def _lacks_header(columns: list[Column]) -> bool:

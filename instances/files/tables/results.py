@@ -1,19 +1,26 @@
 """A test's results. A second spelling, or a mark for no result, would tell rows apart wrongly."""
 
 import re
+import unicodedata
 from collections.abc import Iterator
 
 from adaptgap.instances.files.sheets import is_missing
-from adaptgap.instances.files.tables.columns import ANSWERS, NUMBER, Column, folded
+from adaptgap.instances.files.tables.columns import ANSWERS, NUMBER, Column, folded, plain
 from adaptgap.runtime.errors import InputError, listed, notice, quoted
 
 BLANK = "(blank)"
 _UNSURE = re.compile(
     r".*\?|\.|n\.a\.|<na>|unknown|unk|missing|maybe|sometimes|varies|either|tbd|y(?:es)?/no?"
+    r"|variable|varied|mixed|equivocal|in(?:determinate|conclusive)|un(?:sure|certain|clear|tested|determined)"
+    r"|n[./]d\.?|not? (?:tested|done|known|determined|available|data)|[±∓]|\+ ?/? ?-|- ?/ ?\+"
 )
 _SLIGHT = re.compile(  # What sets apart dark-red and dark red, blond and blonde, or 07 and 7.
     r"(?<=[^\W\d])[ _-](?=[^\W\d])|(?<=[^\W\d]{4})[es]$|(?<=\w)[.*!]$|^[0+](?=[0-9]+$)|^['\"]|(?<=\w\w)['\"]$"
 )
+_OPPOSITES = re.findall(
+    r"(\S+)/(\S+)", "yes/no true/false y/n positive/negative pos/neg +/- present/absent ✓/✗ ja/nein oui/non"
+)
+_AS_LATIN = str.maketrans("авекмнорстухο", "abekmhopctyxo")  # Cyrillic and Greek letters that look the same.
 
 Doubt = tuple[str, str]  # A cell, and what is doubtful about it.
 
@@ -51,7 +58,7 @@ def _spellings(column: Column) -> dict[str, str]:
             spelling[cell] = firsts.setdefault(ANSWERS[key], cell)
         else:  # In a short code, such as the genotypes AA, Aa and aa, the case may matter.
             short_code = len(key) <= 2 and key.isalpha() and key != "no"
-            spelling[cell] = firsts.setdefault(cell if short_code else key, cell)
+            spelling[cell] = firsts.setdefault(plain(cell) if short_code else key, cell)
     return spelling
 
 
@@ -59,13 +66,11 @@ def _gaps(results: list[str]) -> Iterator[Doubt]:
     """Beside one kind of tick, a blank or a dash is the other result. Beside anything else it is a gap."""
     ticks = len(results) <= 2 and all(ANSWERS.get(folded(cell), True) for cell in results)
     for cell in results:
-        if (ticks and cell in ("", "-", "–", "—")) or (cell == "-" and "+" in results):
+        key = folded(cell)
+        if (ticks and key in ("", "-")) or (key == "-" and "+" in map(folded, results)):
             continue
-        if not cell or is_missing(cell) or _UNSURE.fullmatch(folded(cell)):
-            yield (
-                cell,
-                f"{quoted(cell) if cell else 'a blank cell'} seems to mean an unknown result",
-            )
+        if not cell or is_missing(plain(cell)) or _UNSURE.fullmatch(key):
+            yield cell, f"{quoted(cell) if cell else 'a blank cell'} seems to mean an unknown result"
 
 
 def _twins(results: list[str]) -> Iterator[Doubt]:
@@ -74,6 +79,9 @@ def _twins(results: list[str]) -> Iterator[Doubt]:
     seen: dict[str, str] = {}
     for cell in results:
         key = _SLIGHT.sub("", folded(cell.replace(",", "."))).replace("grey", "gray")
+        if len(key) > 2 and not key.isascii():  # An accent may have been left out.
+            key = re.sub("(?<=[a-z])[\u0300-\u036f]", "", unicodedata.normalize("NFD", key[:1000]))
+        key = key.translate(_AS_LATIN)
         other = initials.get(key) or seen.setdefault(key, cell)
         if other != cell:
             yield cell, f"{quoted(cell)} and {quoted(other)} may be one result or two"
@@ -82,11 +90,21 @@ def _twins(results: list[str]) -> Iterator[Doubt]:
 def _strays(results: list[str]) -> Iterator[Doubt]:
     """A third value beside yes and no, or one word among numbers, is most often a slip."""
     keys = {folded(cell): cell for cell in results}
-    for yes, no in (("yes", "no"), ("true", "false"), ("y", "n")):
-        others = [cell for key, cell in keys.items() if key not in (yes, no)]
+    for yes, no in _OPPOSITES:
+        between = (
+            ("0", "zero", "neutral") if yes in ("+", "pos", "positive") else ()
+        )  # A sign has three values.
+        others = [cell for key, cell in keys.items() if key not in (yes, no, *between)]
         codes = yes == "y" and all(len(cell) == 1 for cell in others)  # Letters may stand for anything.
         if yes in keys and no in keys and others and not codes:
             yield others[0], f"{quoted(others[0])} is neither {quoted(keys[yes])} nor {quoted(keys[no])}"
+    for key, cell in keys.items():
+        if (
+            len(parts := re.split(r" or | ?/ ?", key)) > 1
+            and set(parts) <= keys.keys()
+            and not NUMBER.match(key)
+        ):
+            yield cell, f"{quoted(cell)} seems to mean either of two results"
     words = [cell for cell in results if not NUMBER.fullmatch(cell)]
     if len(words) == 1 and len(results) > 2 and words[0].isalpha():
         yield words[0], f"{quoted(words[0])} is the only word among numbers"

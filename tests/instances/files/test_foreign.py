@@ -82,3 +82,47 @@ def test_variables_may_have_indices(names):
 def test_two_spellings_of_one_variable_are_refused():
     with pytest.raises(ag.InputError, match="look like one variable"):
         ag.from_formula("x_1 & x_{1}")
+
+
+@pytest.mark.parametrize(
+    ("text", "layout", "opt"),
+    [
+        ("6 4\n1 2 3\n1 4 5\n2 4 6\n3 5 6\n", "three columns for each row", "2"),
+        ("4 3\n2 0 1\n2.5 2 3\n9 0 1 2 3\n", "cost and then its elements", "9/2"),
+        ("4 3\n7 3 4\n5 1 2\n13 1 2 3 4\n", "cost and then its elements", "12"),
+    ],
+)
+def test_further_layouts_are_named(file, cli, text, layout, opt):
+    result = cli("solve", file(text), "--json")
+    assert result.json["adaptive"] == opt
+    assert layout in result.err
+
+
+@pytest.mark.parametrize("text", ["6 2\n1 2 3\n1 4 7\n", "4 2\n2 0 1\n3 2 4\n", "4 2\n2 0 1\n3 2\n"])
+def test_a_damaged_file_of_those_layouts_is_refused(file, cli, text):
+    assert cli("solve", file(text)).status == 2
+
+
+@pytest.mark.parametrize(
+    "weights",
+    [
+        "c p weight 1 0.75 0\nc p weight -1 0.25 0",
+        "c p weight -1 1/4 0\nc p weight 4 0.1 0",
+        "w 1 7.5e-1\nw 2 -1",
+        "w 1 3 0\nw -1 1 0",
+        "c weights 0.75 0.25 1 1",
+    ],
+)
+def test_weights_are_probabilities(file, cli, tmp_path, weights):
+    path = file(f"p cnf 4 1\n{weights}\n1 2 0\n", "or.cnf")
+    for flags, opt in [([], "5/4"), (["--p", "1/3"], "5/4"), (["--p", "x1=1/10"], "3/2")]:
+        assert cli("make", "--evaluate", path, "-o", tmp_path / "or.json", *flags).status == 0
+        assert cli("solve", tmp_path / "or.json", "--json").json["adaptive"] == opt
+
+
+@pytest.mark.parametrize(
+    "weights", ["w 1 2", "w 1 0.5\nw 1 0.6", "c p weight 1", "w 1 0\nw -1 0", "w 1 -0.5"]
+)
+def test_weights_that_give_no_probability_are_refused(file, weights):
+    with pytest.raises(ag.InputError, match="weight"):
+        ag.from_formula(file(f"p cnf 2 1\n{weights}\n1 2 0\n", "or.cnf"))

@@ -192,3 +192,88 @@ def test_spellings_of_one_prior(tmp_path, content):
     (tmp_path / "t.csv").write_text(content)
     x = ag.from_table(tmp_path / "t.csv")
     assert ([item.name for item in x.items], ag.solve(x).cost) == (["big", "loud"], Fraction(3, 2))
+
+
+def shade(one, other):
+    """With `one` and `other` alike, OPT is 2. Read as two results, they would make it 3/2."""
+    return f"name,tall,shade\nA,yes,{one}\nB,no,{other}\nC,yes,green\nD,no,green"
+
+
+@pytest.mark.parametrize(
+    "spellings",
+    ["ｒｅｄ red", "ﬁne fine", "m² m2", "3–4 3-4", "−1 -1", "o’k o'k", "so\u00adft soft", "Ａ A", "2×2 2x2"],
+)
+def test_look_alike_spellings_are_one_result(make, spellings):
+    result, opt = make(shade(*spellings.split()))
+    assert opt == 2
+    assert "read alike" in result.err
+
+
+def test_an_exponent_is_no_digit(make):
+    assert make(shade("10²", "102"), "--test shade")[1] == Fraction(3, 2)
+
+
+def test_two_minus_signs_are_one(make):
+    assert make(tall("-,−,+,＋"))[1] == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        shade("crème", "creme"),
+        shade("r\u0435d", "red"),
+        tall("Positive,Variable,Negative,Negative"),
+        tall("Positive,Weak,Negative,Negative"),
+        tall("+,V,−,-"),
+        tall("present,rare,absent,absent"),
+        tall("long,variable,short,short"),
+        tall("long,long or short,short,short"),
+        tall("+,±,+,+"),
+    ],
+)
+def test_a_doubtful_result_is_refused_until_the_user_insists(make, content):
+    result, _ = make(content)
+    assert result.status == 2
+    assert "--test" in result.err
+    assert make(content, "--test '*' --merge")[0].status == 0
+
+
+TICKS = "name,a,b\nA,x,x\nB,x,\nC,,x\n"
+
+
+@pytest.mark.parametrize(
+    "note", [",,\nSource: my garden,,", "Note: x is yes", "\n* seen only once\nKey: x = yes"]
+)
+def test_a_footnote_is_no_hypothesis(make, note):
+    result, opt = make(TICKS + note)
+    assert opt == Fraction(5, 3)
+    assert "was not read" in result.err
+
+
+@pytest.mark.parametrize("note", ["\nSmith", "from my garden", "x=yes", "Source: this, that"])
+def test_what_may_be_a_footnote_is_refused(make, note):
+    assert "looks like a note" in make(TICKS + note)[0].err
+
+
+def test_a_row_with_no_tick_is_a_hypothesis(make):
+    assert make(TICKS + "D,,")[1] == 2
+    assert make(TICKS.replace("\n", "\nno tick at all,,\n", 1))[1] == 2
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        CLEAN.replace(",", " "),
+        "# plants\n" + CLEAN.replace(",", "    ").replace("oak", '  "old oak"'),
+        CLEAN.replace(",", " ").removeprefix("name "),
+        CLEAN.replace(",", " | ").replace("\n", "\n--- | :---: | --- | ---\n", 1),
+        CLEAN.replace("name,tall,red,thorny", "name,look,,touch\n,tall,red,thorny"),
+        CLEAN.replace("name,tall,red,thorny", ",look,look,touch\nplant,tall,red,thorny"),
+    ],
+)
+def test_other_layouts(make, content):
+    assert make(content)[1] == 2
+
+
+def test_spaces_cannot_show_a_blank_cell(make):
+    assert "unequal rows" in make(TICKS.replace(",", " "))[0].err

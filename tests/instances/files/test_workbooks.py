@@ -88,7 +88,7 @@ def empty_value(path):
 
 
 def test_a_zero_that_was_never_calculated_is_no_value(book):
-    path = book(cells(B4="=B2*2"))
+    path = book(cells(B4="=MAX(B2,2)"))
     with pytest.raises(ag.InputError, match=r"cell B4.*no stored value"):
         ag.load(rewritten(path, (empty_value(path), b"<v>0</v>")))
 
@@ -103,7 +103,7 @@ def test_a_merged_cell_counts_in_each_of_its_rows(book):
     [
         (cells(C2=datetime.date(2026, 1, 2)), "line 2.*turned a fraction into a date"),
         (cells(D2=datetime.date(2026, 1, 3)), "line 2.*turned the elements into the date"),
-        (cells(C3="=1-C2"), r'sheet "Data", cell C3: the formula "=1-C2" has no stored value'),
+        (cells(C3="=ABS(C2)"), r'sheet "Data", cell C3: the formula "=ABS.C2." has no stored value'),
         (cells(D2="#REF!"), "cell D2: it holds the error"),
     ],
 )
@@ -136,3 +136,102 @@ def test_an_archive_has_a_size_limit_and_must_be_a_workbook(book, monkeypatch, t
     monkeypatch.setattr(bounds, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(ag.InputError, match="1,000 bytes when unpacked"):
         ag.load(book())
+
+
+@pytest.mark.parametrize(
+    ("first", "formula", "stored", "p"),
+    [
+        (0.94, "=1-C2", "0.06000000000000005", "3/50"),
+        ("=1/7", "=1-$C$2", "0.85714285714285721", "6/7"),
+        ("=(1/3)^2", "=100%-SUM(C2:C2, F9)", None, "8/9"),
+        (0.123456789012, "= +1 - c2", None, "0.876543210988"),
+        (0.75, "=C2", "0.25", "1/4"),  # Where we disagree with the spreadsheet, its value stands.
+        (0.75, "=-0.5^2", "0.25", "1/4"),
+        (0.75, "=ROUND(1-C2,2)", "0.25", "1/4"),
+    ],
+)
+def test_arithmetic_is_worked_out_exactly(book, cli, first, formula, stored, p):
+    path = book(cells("0%", B2=1, C2=first, C3=formula))
+    if stored:
+        end = f">{formula[1:]}</f>".encode()
+        rewritten(path, (end + empty_value(path), end + f"<v>{stored}</v>".encode()))
+    path = rewritten(path, (b">probability<", b">probability (%)<"), (b'r="C4"', b'r="C4" s="1"'))
+    assert Fraction(cli("solve", path, "--json").json["adaptive"]) == 1 + 19 * Fraction(p) + Fraction(p)
+
+
+@pytest.mark.parametrize("formula", ["=C3", "=1/0", "=9^99^99", "=SUM(A1:Z1048576)", "=__import__(1)", "=A2"])
+def test_any_other_formula_needs_its_stored_value(book, formula):
+    with pytest.raises(ag.InputError, match="no stored value"):
+        ag.load(book(cells(C3=formula)))
+
+
+def strict(path):
+    usual = b"http://schemas.openxmlformats.org/%s/2006/%s"
+    spaces = [(b"spreadsheetml", b"main"), (b"officeDocument", b"relationships")]
+    return rewritten(path, *((usual % pair, b"http://purl.oclc.org/ooxml/%s/%s" % pair) for pair in spaces))
+
+
+def repacked(path, rename):
+    with zipfile.ZipFile(path) as archive:
+        parts = {rename(name): archive.read(name) for name in archive.namelist()}
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, part in parts.items():
+            archive.writestr(name, part)
+    return path
+
+
+def at_the_root(path):
+    return repacked(rewritten(path, (b"xl/", b"")), lambda name: name.removeprefix("xl/"))
+
+
+def with_empty_rows(path):
+    rows = (f'<row r="{k}"><c r="A{k}" s="0"/></row><row r="{k + 1}"/>' for k in range(5, 200_000, 2))
+    return rewritten(path, (b"</sheetData>", "".join(rows).encode() + b"</sheetData>"))
+
+
+@pytest.mark.parametrize(
+    "saved",
+    [strict, at_the_root, with_empty_rows, lambda path: repacked(path, lambda n: n.replace("/", "\\"))],
+)
+def test_other_ways_of_saving(book, cli, saved, monkeypatch):
+    monkeypatch.setattr(bounds, "MAX_WORKBOOK_CELLS", 100)  # Empty rows are not even looked at.
+    assert Fraction(cli("solve", saved(book()), "--json").json["adaptive"]) == OPT
+    assert "into a date" in cli("solve", saved(book(cells(C2=datetime.date(2026, 1, 2))))).err
+
+
+def test_escapes_and_accents_do_not_make_new_elements(book, cli):
+    rows = [
+        HEADER,
+        ["a", 1, 1, "cre\u0300me_x000D_\nx²"],
+        ["b", 2, 1, "cr\u00e8me\u200b x2"],
+        ["c", 9, 1, "x²"],
+    ]
+    assert set(ag.load(book(Data=rows)).universe) == {"crème", "x²", "x2"}
+    rows = [["name", "a", "b"], ["A", "yes", "rosé_x000D_"], ["B", "yes", "rose\u0301"], ["C", "no", "blue"]]
+    assert "no test tells these rows apart" in cli("make", "--identify", book(Data=rows)).err
+
+
+@pytest.mark.parametrize(
+    ("number", "style"), [(100200, "#,##0"), (100300, "#,##0"), (100200, None), (1.2, None)]
+)
+def test_elements_that_became_one_number_are_refused(book, cli, number, style):
+    rows = [HEADER, ["both", 5, 1, None], ["left", 1, 1, 100], ["right", 1, 1, 200]]
+    result = cli("solve", book(cells(style, D2=number), Data=rows))
+    assert result.status == 2
+    assert "line 2" in result.err and "turned into one number" in result.err
+    assert cli("solve", book(cells(D2="100 200"), Data=rows), "--json").json["adaptive"] == "2"
+
+
+def test_elements_in_the_thousands_are_elements(book):
+    assert ag.load(book(Data=[HEADER, *([f"i{e}", 1, 1, e] for e in (1, 100, 1100, 1101))])).Q == 4
+
+
+def test_a_merged_header_of_two_rows(book):
+    def merge(sheet):
+        for place in ("A1:A2", "B1:C1", "D1:D2"):
+            sheet.merge_cells(place)
+
+    rows = [["bird", "body", None, "call"], [None, "flies", "legs"], *([*row, "none"] for row in ANIMALS[1:])]
+    x = ag.from_table(book(merge, Data=rows))
+    assert [item.name for item in x.items] == ["body flies", "body legs", "call"]
+    assert ag.solve(x).cost == Fraction(3, 2)
