@@ -11,6 +11,7 @@ import math
 import operator
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Context, Decimal
@@ -48,9 +49,21 @@ def fields(data: Any, known: str) -> Any:
     return data
 
 
-def elements(given: Any) -> set[str]:
+def names(given: Any) -> set[str]:
     require(type(given) is list and {*map(type, given)} <= {int, str}, "a set is not a list of names")
     return set(map(str, given))
+
+
+def elements(given: object) -> set[str]:
+    """1 and "1" are one element, and so are the two encodings of é."""
+    return {unicodedata.normalize("NFC", e) for e in names(given)}
+
+
+def amounts_of(given: dict[str, object]) -> dict[str, Fraction]:
+    """A number for each element."""
+    amounts = {unicodedata.normalize("NFC", e): number(amount) for e, amount in given.items()}
+    require(len(amounts) == len(given), "an element is given two amounts")
+    return amounts
 
 
 def members(mask: int) -> list[int]:
@@ -106,7 +119,7 @@ class Model:
         require(data.get("format", 1) in (1, "1", 2, "2"), "the instance's format is not 1 or 2")
         items = written_out(data)
         self.names = [item["name"] for item in items]
-        require(len(elements(self.names)) == len(self.names), "two items have one name")
+        require(len(names(self.names)) == len(self.names), "two items have one name")
         self.costs = [number(item["cost"]) for item in items]
         self.outcomes = [item["outcomes"] for item in items]
         self.repeats = sum(1 << i for i, item in enumerate(items) if item["repeats"])  # Copies of item i − 1.
@@ -127,7 +140,7 @@ class Model:
         keys = f"name {'p' if self.independent else ''} {'adds' if key == 'demands' else 'covers'}"
         every = [fields(outcome, keys) for some in self.outcomes for outcome in some]
         table = [fields(row, "set value") for row in utility.get("values", [])]
-        amounts = {} if key == "values" else {e: number(a) for e, a in utility.get(key, {}).items()}
+        amounts = {} if key == "values" else amounts_of(utility.get(key, {}))
         sets = [row["set"] for row in table] + [o.get("covers", list(o.get("adds", {}))) for o in every]
         named = set(amounts).union(*map(elements, sets))
         universe = sorted(named if listed is None else elements(listed))
@@ -135,7 +148,9 @@ class Model:
         require(named <= place.keys(), "an element lies outside the universe")
         if key == "demands":
             caps = tuple(amounts[row] for row in universe)
-            self.effect: Any = lambda outcome: [number(outcome["adds"].get(row, 0)) for row in universe]
+            self.effect: Any = lambda outcome: [
+                amounts_of(outcome["adds"]).get(row, ZERO) for row in universe
+            ]
             self.join: Any = lambda a, b: tuple(map(min, caps, map(operator.add, a, b)))
             self.value: Any = sum
             if utility["kind"] == "any":
@@ -166,7 +181,7 @@ class Model:
             chances, labels = [number(o.get("p", 1)) for o in some], [o.get("name") for o in some]
             masks = [int(self.independent and p > 0) for p in chances]
             require(sum(chances) == 1 or not self.independent, f"the chances of {item!r} do not sum to 1")
-            distinct = self.independent or len(some) in (1, len({*labels} - {None}))
+            distinct = self.independent or len(some) in (1, len(names([o for o in labels if o is not None])))
             require(distinct, f"the outcomes of {item!r} need a name each")
             for k, scenario in enumerate([] if self.independent else scenarios):
                 masks[labels.index(scenario["outcomes"].get(item))] |= 1 << k
@@ -342,7 +357,7 @@ def hidden_bits(data: Any) -> tuple[dict[str, tuple[Fraction, set[Any]]], dict[A
         if "watches" in item:
             covered |= elements(fields(item, "name cost watches covers repeats")["covers"])
             require(item["covers"], "an item that watches bits and covers nothing is a hint")
-            watched: set[Any] = elements(item["watches"])
+            watched: set[Any] = names(item["watches"])
         else:  # An item of its own chances is one that watches a bit of its own.
             outcomes = [fields(outcome, "name p covers") for outcome in item["outcomes"]]
             fields(item, "name cost copies outcomes repeats")
@@ -509,6 +524,7 @@ def verdict(text: str) -> tuple[bool, list[str]]:
         return dict(pairs)
 
     try:
+        require(not re.search("[\udc80-\udcff]", text), "the file is not UTF-8")
         return True, establish(json.loads(text, object_pairs_hook=unique))
     except Invalid as failure:
         return False, [str(failure)]
@@ -521,6 +537,7 @@ if __name__ == "__main__":
     if len(sys.argv) != 2 or not Path(sys.argv[1]).is_file():
         print("usage: python verifier.py CERTIFICATE, which must be a file", file=sys.stderr)
         sys.exit(2)
-    valid, told = verdict(Path(sys.argv[1]).read_text("utf-8-sig", "replace"))
+    content = Path(sys.argv[1]).read_text("utf-8-sig", "surrogateescape")
+    valid, told = verdict(content)
     print("VALID" if valid else "INVALID", *told, sep="\n")
     sys.exit(not valid)

@@ -147,3 +147,31 @@ def test_a_key_cannot_be_given_twice():
     twice = ag.certify(ag.families.example_4_1(2)).to_dict()
     text = json.dumps(twice).replace('"format": 1', '"format": 2, "format": 1', 1)
     assert verifier.verdict(text) == (False, ["an object gives one key twice"])
+
+
+def sure_items(*covers, **rest):
+    items = [{"name": f"i{k}", "cost": 1, "outcomes": [{"covers": some}]} for k, some in enumerate(covers)]
+    return {"items": items, **rest}
+
+
+@pytest.mark.parametrize(
+    ("spellings", "valid"), [(["e\u0301", "\u00e9"], False), ([1, "1"], False), (["x2", "x²"], True)]
+)
+def test_it_counts_elements_as_the_readers_do(cli, tmp_path, spellings, valid):
+    certificate = ag.certify(ag.from_dict(sure_items(["a"], ["b"]))).to_dict()
+    certificate["instance"] = sure_items(*([e] for e in spellings))
+    assert ag.solve(ag.from_dict(certificate["instance"])).cost == (2 if valid else 1)
+    (tmp_path / "c.json").write_text(json.dumps(certificate))
+    assert cli("verify", tmp_path / "c.json", "--json").json["valid"] is valid
+
+
+def test_weights_and_names_are_read_as_the_readers_do():
+    data = sure_items(["\u00e9"], utility={"kind": "coverage", "weights": {"e\u0301": 3}})
+    assert verifier.Model(data).Q == ag.from_dict(data).Q == 3
+    data["utility"]["weights"]["\u00e9"] = 2
+    with pytest.raises(verifier.Invalid, match="two amounts"):
+        verifier.Model(data)
+    hint = {"name": "a", "cost": 1, "outcomes": [{"name": name, "covers": [1]} for name in (1, "1")]}
+    scenarios = [{"p": "1/2", "outcomes": {"a": name}} for name in (1, "1")]
+    with pytest.raises(verifier.Invalid, match="need a name each"):
+        verifier.Model({"items": [hint], "scenarios": scenarios})
