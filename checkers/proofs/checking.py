@@ -8,7 +8,7 @@ from adaptgap.checkers.proofs.kernel.inference import Fact
 from adaptgap.checkers.proofs.kernel.linearity import normal
 from adaptgap.checkers.proofs.kernel.rules import RULES
 from adaptgap.checkers.proofs.kernel.script import Script
-from adaptgap.checkers.proofs.kernel.syntax import SET, VECTOR, Node, make, subterms
+from adaptgap.checkers.proofs.kernel.syntax import AGGREGATES, SET, VECTOR, Node, make, subterms
 from adaptgap.checkers.proofs.lemmas import Lemma
 from adaptgap.checkers.proofs.smt import PATIENCE, answers
 from adaptgap.runtime.limits import checkpoint
@@ -141,7 +141,7 @@ def rules_of(facts: list[Fact]) -> list[str]:
     """The basic rules in these facts. Two of them are applied wherever their subject occurs."""
     found = set(postulates(facts, "rule"))
     nodes = subterms(normal(f) for fact in facts if fact.inference == "step" for f in negation(fact))
-    if any(node.operator in ("sum", "expect") for node in nodes):
+    if any(node.operator in AGGREGATES for node in nodes):
         found.add("linearity")
     if any(node.sort in (SET, VECTOR) for node in nodes):
         found.add("extensionality")

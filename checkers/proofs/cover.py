@@ -23,6 +23,7 @@ from adaptgap.checkers.proofs.notation import (
     independent,
     mix,
 )
+from adaptgap.checkers.proofs.set_functions import monotone, submodular
 from adaptgap.checkers.proofs.terms import EMPTY, Expression, Set, implies, wrapped
 
 f = variable("f", "set -> real", meaning="the utility")
@@ -90,10 +91,6 @@ POWERS = Postulate(
     [power(b, 0) == 1, implies(n >= 0, power(b, n + 1) == b * power(b, n))],
 )
 
-monotone = define("monotone", [f], for_all([S, T], implies(S <= T, f(S) <= f(T))))
-submodular = define(
-    "submodular", [f], for_all([S, T, e], implies([S <= T, ~T.has(e)], f.marginal(T, e) <= f.marginal(S, e)))
-)
 capped = define("capped", [], for_all(S, f(S) <= Q))
 priced = define("priced", [], for_all(i, c(i) >= 0))
 covers = define("covers", [W], for_all(X, [W(X) <= U, f(realized(X, W(X))) >= Q]))

@@ -62,7 +62,8 @@ def find(formulas: Sequence[Node], seconds: float, smallest: bool = True) -> Cas
 def is_plain(formula: Node) -> bool:
     """Whether it speaks only of numbers, sets, elements and the values of set functions."""
     return not any(
-        node.operator in ("λ", "symbol") or (node.operator == "if" and node.sort not in (REAL, TRUTH))
+        node.operator in ("λ", "symbol", "power", "inverse")
+        or (node.operator == "if" and node.sort not in (REAL, TRUTH))
         for node in subterms([formula])
     )
 
@@ -144,7 +145,8 @@ class Ground:
             axioms += self._every_axiom(f) if complete else self._some_axioms(f)
         for x in self.unknowns:
             if x.sort == ELEMENT:
-                axioms.append(sum(indicator(here & m[x]) for here, m in self._elements()) == 1)
+                count = sum(indicator(here & member[x]) for here, member in self._elements())
+                axioms.append(every([count == 1]))
         self.question = [*(every([a]).node for a in axioms), *map(self._translated, formulas)]
 
     def _elements(self) -> Iterable[tuple[Formula, Membership]]:

@@ -214,18 +214,18 @@ class Argument:
         for assumption in guards:
             fact = inference.discharge(assumption, fact)
         guard = every(map(Formula, guards))
-        rule = rules.monotonicity(_kind(operator), x.sort)
+        rule = rules.monotonicity(operator.kind, x.sort, False)
         grounds = []
         for low, high in {"<=": [(left, right)], ">=": [(right, left)]}.get(relation) or [
             (left, right),
             (right, left),
         ]:
+            a, b, others = low, high, operator.domain()
             if isinstance(operator, Sum):
-                a, b = operator.term(low), operator.term(high)
-                everywhere, others = a <= b, {}
+                everywhere = implies(operator.within(), a <= b)
             else:
-                a, b = low, high
-                everywhere, others = implies(guard, a <= b), {"p": function_of(x, guard), "L": operator.law}
+                everywhere = implies(guard, a <= b)
+                others["p"] = function_of(x, guard)
             grounds.append(inference.generalize(x.node, inference.step(everywhere.node, [fact])))
             grounds.append(instantiated(rule, a=function_of(x, a), b=function_of(x, b), **others))
         if guards:
@@ -279,14 +279,15 @@ class Argument:
     @staticmethod
     def exchange(outer: Any, inner: Any, body: Any) -> Fact:
         """outer(inner(body)) = inner(outer(body))."""
-        values = {}
-        for name, operator in (("L", outer), ("M", inner)):
-            if isinstance(operator, Sum):
-                body = operator.term(body)
-            else:
-                values[name] = operator.law
-        rule = rules.exchange(_kind(outer), outer.x.sort, _kind(inner), inner.x.sort)
-        return instantiated(rule, h=function_of(outer.x, function_of(inner.x, body)), **values)
+        both: list[Sum | Expectation] = []
+        for operator in (outer, inner):
+            if isinstance(operator, Sum) and operator.over is not None:
+                body, operator = operator.term(body), Sum(operator.x)
+            both.append(operator)
+        outer, inner = both
+        rule = rules.exchange(outer.kind, outer.x.sort, inner.kind, inner.x.sort)
+        h = function_of(outer.x, function_of(inner.x, body))
+        return instantiated(rule, h=h, **outer.domain(), **inner.domain("2"))
 
     @staticmethod
     def one_term(x: Any, value: Any, body: Any) -> Fact:

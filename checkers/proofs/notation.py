@@ -4,12 +4,24 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from adaptgap.checkers.proofs.kernel import syntax
-from adaptgap.checkers.proofs.kernel.syntax import SET, TRUTH, Node, Sort, Symbol
-from adaptgap.checkers.proofs.terms import Formula, Set, built, node_of, truth, wrapped
+from adaptgap.checkers.proofs.kernel.syntax import SET, TRUTH, WHOLE, Node, Sort, Symbol
+from adaptgap.checkers.proofs.terms import (
+    EMPTY,
+    Expression,
+    Formula,
+    Function,
+    Set,
+    Term,
+    built,
+    every,
+    node_of,
+    truth,
+    wrapped,
+)
 from adaptgap.runtime.errors import InputError
 
 
-def function_of(x: Any, body: Any) -> Any:
+def function_of(x: object, body: object) -> Function:
     """The function x ↦ body.
 
     >>> a = ag.symbolic.real("a")
@@ -24,7 +36,7 @@ def function_of(x: Any, body: Any) -> Any:
     return wrapped(syntax.bind(variable, node_of(body)))
 
 
-def for_all(x: Any, body: Any) -> Formula:
+def for_all(x: object, body: object) -> Formula:
     """The body holds for every value of the variable x, or of each variable in the list x.
 
     >>> [S] = ag.symbolic.sets("S")
@@ -37,7 +49,7 @@ def for_all(x: Any, body: Any) -> Formula:
     return formula
 
 
-def either(condition: Any, yes: Any, no: Any) -> Any:
+def either(condition: object, yes: object, no: object) -> Any:
     """`yes` where the condition holds, and `no` elsewhere. The two are of one kind.
 
     >>> either(ag.symbolic.real("a") > 0, 2, 3)
@@ -46,7 +58,7 @@ def either(condition: Any, yes: Any, no: Any) -> Any:
     return built("if", condition, yes, no)
 
 
-def indicator(event: Any) -> Any:
+def indicator(event: object) -> Term:
     """1 where the event holds, and 0 elsewhere.
 
     >>> indicator(ag.symbolic.real("a") > 0)
@@ -55,7 +67,7 @@ def indicator(event: Any) -> Any:
     return either(truth(event), 1, 0)
 
 
-def minimum(a: Any, b: Any) -> Any:
+def minimum(a: object, b: object) -> Term:
     """The smaller of two terms.
 
     >>> minimum(ag.symbolic.real("a"), 1)
@@ -64,7 +76,7 @@ def minimum(a: Any, b: Any) -> Any:
     return either(built("<=", a, b), a, b)
 
 
-def maximum(a: Any, b: Any) -> Any:
+def maximum(a: object, b: object) -> Term:
     """The larger of two terms.
 
     >>> maximum(ag.symbolic.real("a"), 1)
@@ -73,7 +85,7 @@ def maximum(a: Any, b: Any) -> Any:
     return either(built(">=", a, b), a, b)
 
 
-def mix(A: Any, inside: Any, outside: Any) -> Any:
+def mix(A: object, inside: object, outside: object) -> Expression:
     """The vector with the coordinates of `inside` in the set A, and those of `outside` elsewhere.
 
     >>> mix(ag.symbolic.cover.A, ag.symbolic.cover.Y, ag.symbolic.cover.X)
@@ -82,7 +94,7 @@ def mix(A: Any, inside: Any, outside: Any) -> Any:
     return built("mix", Set(node_of(A, SET)), inside, outside)
 
 
-def independent(law: Any) -> Formula:
+def independent(law: object) -> Formula:
     """The coordinates of a random vector with this law are independent.
 
     >>> independent(ag.symbolic.cover.D)
@@ -91,7 +103,7 @@ def independent(law: Any) -> Formula:
     return built("independent", law)
 
 
-def surely(value: Any) -> Any:
+def surely(value: object) -> Expression:
     """The law that gives this value with probability 1.
 
     >>> surely(ag.symbolic.EMPTY)
@@ -103,26 +115,53 @@ def surely(value: Any) -> Any:
 class Sum:
     """`Sum(e, A)(body)` adds the body over the elements e of A. With no A, it adds over every e.
 
+    `Sum(k, below=n)` adds over the integers 0 ≤ k < n, and `start` takes the place of 0.
+
     >>> [A], [e] = ag.symbolic.sets("A"), ag.symbolic.elements("e")
     >>> Sum(e, A)(ag.symbolic.function()(e))
     Σ{e ∈ A} f({e})
+    >>> k = ag.symbolic.integer("k")
+    >>> Sum(k, below=5)(k)
+    Σ{0 ≤ k < 5} k
     """
 
-    def __init__(self, x: Any, over: Any = None) -> None:
-        if over is not None:
-            over = Set(node_of(over, SET))
-            if node_of(x) in syntax.variables(over.node):
-                raise InputError(
-                    f"the range of a sum over {x!r} depends on {x!r}", "Add over another variable."
-                )
+    def __init__(
+        self, x: Expression, over: object = None, *, start: object = 0, below: object = None
+    ) -> None:
         self.x = x
-        self.over = over
+        self.over = None if over is None else Set(node_of(over, SET))
+        self.limits = () if below is None else (Term(node_of(start)), Term(node_of(below)))
+        self.kind = "series" if self.limits else "sum" if over is None else "sum over a set"
+        if (node_of(x).sort == WHOLE) != bool(self.limits) or (self.limits and over is not None):
+            remedy = "Write Sum(k, below=n) for an integer k, and Sum(e, A) for an element e."
+            raise InputError(f"the sum over {x!r} has the wrong kind of range", remedy)
+        if any(node_of(x) in syntax.variables(part.node) for part in self.domain().values()):
+            raise InputError(f"the range of a sum over {x!r} depends on {x!r}", "Add over another variable.")
 
-    def term(self, body: Any) -> Any:
+    def domain(self, mark: str = "") -> dict[str, Expression]:
+        """What x ranges over, under the names that the basic rules have for it."""
+        if self.limits:
+            return {f"start{mark}": self.limits[0], f"below{mark}": self.limits[1]}
+        return {} if self.over is None else {f"A{mark}": self.over}
+
+    def within(self) -> Formula:
+        """The formula that x is in the range."""
+        if self.limits:
+            return (self.limits[0] <= self.x) & (self.x < self.limits[1])
+        return every([]) if self.over is None else self.over.has(self.x)
+
+    def has_terms(self) -> Formula:
+        """The formula that the range is not empty."""
+        if self.limits:
+            return self.limits[0] < self.limits[1]
+        return every([]) if self.over is None else self.over != EMPTY
+
+    def term(self, body: Any) -> Term:
+        """The body, counted only where x is in the set that it ranges over."""
         return body if self.over is None else indicator(self.over.has(self.x)) * body
 
-    def __call__(self, body: Any) -> Any:
-        return built("sum", function_of(self.x, self.term(body)))
+    def __call__(self, body: object) -> Term:
+        return built("series" if self.limits else "sum", *self.limits, function_of(self.x, self.term(body)))
 
 
 class Expectation:
@@ -133,24 +172,33 @@ class Expectation:
     E{R ~ L}[f(R)]
     """
 
-    def __init__(self, x: Any, law: Any) -> None:
+    kind = "expect"
+
+    def __init__(self, x: Expression, law: Expression) -> None:
         self.x = x
         self.law = law
 
-    def __call__(self, body: Any) -> Any:
+    def domain(self, mark: str = "") -> dict[str, Expression]:
+        """The law, under the name that the basic rules have for it."""
+        return {f"L{mark}": self.law}
+
+    def __call__(self, body: object) -> Term:
         return built("expect", self.law, function_of(self.x, body))
 
-    def chance(self, event: Any) -> Any:
+    def chance(self, event: object) -> Term:
         """Pr[event]."""
         return self(indicator(event))
 
-    def given(self, event: Any) -> "Expectation":
+    def given(self, event: object) -> "Expectation":
         """The conditional expectation."""
         return Expectation(self.x, built("given", self.law, function_of(self.x, event)))
 
-    def then(self, law: Any) -> Any:
+    def then(self, law: object) -> Expression:
         """The law of drawing x, and then drawing from a law that may depend on x."""
         return built("draw", self.law, function_of(self.x, law))
+
+
+Operator = Sum | Expectation
 
 
 def variables_in(nodes: Iterable[Node]) -> list[Node]:
@@ -158,13 +206,19 @@ def variables_in(nodes: Iterable[Node]) -> list[Node]:
     return [node for node in syntax.subterms(nodes) if node.operator == "variable"]
 
 
-def declare(name: str, sort: Sort, shown: Sequence[Any], context: Sequence[Any] = (), **notes: Any) -> Any:
-    """An unknown function of the variables `shown` and `context`. Only a postulate gives it a meaning."""
+def declare(
+    name: str, sort: Sort, shown: Sequence[Expression], context: Sequence[Expression] = (), **notes: object
+) -> "Notation":
+    """An unknown function of the variables `shown` and `context`. Only a `Postulate` gives it a meaning.
+
+    >>> declare("picked", SET, [ag.symbolic.integer("k")])(3)
+    picked(3)
+    """
     parameters = tuple(x.node for x in (*shown, *context))
     return Notation(Symbol(name, sort, parameters, notes={"shown": len(shown), **notes}))
 
 
-def define(name: str, shown: Sequence[Any], body: Any, **notes: Any) -> Any:
+def define(name: str, shown: Sequence[Expression], body: object, **notes: object) -> "Notation":
     """An abbreviation. Its context is every other variable of the body.
 
     >>> a, b = ag.symbolic.real("a"), ag.symbolic.real("b")
@@ -183,7 +237,7 @@ class Notation:
     def __init__(self, symbol: Symbol) -> None:
         self.symbol = symbol
 
-    def __call__(self, *arguments: Any, **context: Any) -> Any:
+    def __call__(self, *arguments: object, **context: object) -> Any:
         count = self.symbol.notes["shown"]
         shown, others = self.symbol.parameters[:count], self.symbol.parameters[count:]
         nodes = [node_of(argument, x.sort) for argument, x in zip(arguments, shown, strict=True)]

@@ -75,6 +75,10 @@ def _written(node: Node) -> tuple[str, int]:
             return f"{_EXTREMES[condition.operator]}({shown(yes)}, {shown(no)})", _ATOM
         case "if", [condition, yes, no]:
             return f"{shown(yes, 1)} if {shown(condition, 1)}, else {shown(no)}", _BINDER
+        case "power", [base, exponent]:
+            return f"{shown(base, _ATOM)}^{shown(exponent, _ATOM)}", _ATOM - 1
+        case "inverse", [part]:
+            return f"1/{shown(part, _PRODUCT + 1)}", _PRODUCT
         case "floor", [part]:
             return f"⌊{shown(part)}⌋", _ATOM
         case "λ", _:
@@ -102,8 +106,8 @@ def _infix(node: Node) -> tuple[str, int]:
         if not others:
             return words[0], _ATOM - 1
     for part in others:
-        divides = node.operator == "*" and part.operator == "constant" and part.data.numerator == 1
-        words.append(f"/{part.data.denominator}" if divides else sign + shown(part, strength + 1))
+        divides = node.operator == "*" and _is_reciprocal(part)
+        words.append(shown(part).removeprefix("1") if divides else sign + shown(part, strength + 1))
     return "".join(words), strength
 
 
@@ -111,6 +115,9 @@ def _binder(node: Node) -> tuple[str, int]:
     x, body = _named(node.parts[-1])
     if node.operator == "all":
         return f"∀{shown(x)}. {shown(body)}", _BINDER
+    if node.operator == "series":
+        start, stop = map(shown, node.parts[:2])
+        return f"Σ{{{start} ≤ {shown(x)} < {stop}}} {shown(body, _PRODUCT)}", _PRODUCT - 1
     if node.operator == "sum":
         first = body.parts[0] if body.operator == "*" and len(body.parts) == 2 else body
         if first is not body and _is_indicator(first) and first.parts[0].parts[1:] == (x,):
@@ -166,6 +173,12 @@ def _reduced(function: Node) -> Node:
 
 def _is_written_out(function: Node) -> bool:
     return _reduced(function).operator == "λ"
+
+
+def _is_reciprocal(node: Node) -> bool:
+    if node.operator == "constant":
+        return node.data.numerator == 1 and node.data != 1
+    return node.operator == "inverse"
 
 
 def _is_inclusion(equation: Node) -> bool:

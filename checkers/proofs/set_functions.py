@@ -2,17 +2,27 @@
 
 import itertools
 from collections.abc import Hashable, Iterable, Iterator
-from typing import Any
+from typing import TypeVar
 
 from adaptgap.checkers.methods import counted
-from adaptgap.checkers.proofs import cover
-from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node, functions, variable
-from adaptgap.checkers.proofs.notation import variables_in
-from adaptgap.checkers.proofs.terms import EMPTY, Expression, Formula, Function, Term, unknown
+from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, REAL, SET, Node, functions, variable
+from adaptgap.checkers.proofs.notation import define, for_all, variables_in
+from adaptgap.checkers.proofs.terms import EMPTY, Expression, Formula, Function, Term, implies, unknown
 from adaptgap.runtime.errors import InputError, quoted
 
+_Thing = TypeVar("_Thing")
+_f = unknown("f", functions(SET, REAL))
+_S, _T, _e = unknown("S", SET), unknown("T", SET), unknown("e", ELEMENT)
 
-def subsets(things: Iterable[Any]) -> list[frozenset[Any]]:
+monotone = define("monotone", [_f], for_all([_S, _T], implies(_S <= _T, _f(_S) <= _f(_T))))
+submodular = define(
+    "submodular",
+    [_f],
+    for_all([_S, _T, _e], implies([_S <= _T, ~_T.has(_e)], _f.marginal(_T, _e) <= _f.marginal(_S, _e))),
+)
+
+
+def subsets(things: Iterable[_Thing]) -> list[frozenset[_Thing]]:
     things = list(things)
     return [frozenset(S) for size in range(len(things) + 1) for S in itertools.combinations(things, size)]
 
@@ -47,7 +57,7 @@ class SymbolicFunction:
         S = frozenset(S)
         return self(S.union(T)) - self(S)
 
-    def subsets(self) -> list[frozenset[Any]]:
+    def subsets(self) -> list[frozenset[Hashable]]:
         """Every subset of the elements, smallest first."""
         return list(self._values)
 
@@ -79,9 +89,9 @@ class AnyFunction(Function):
         """In the words of the paper's lemmas, so that they apply."""
         yield self(EMPTY) == 0
         if self.monotone:
-            yield cover.monotone(self)
+            yield monotone(self)
         if self.submodular:
-            yield cover.submodular(self)
+            yield submodular(self)
 
     def on(self, size: int) -> SymbolicFunction:
         return SymbolicFunction(tuple(range(size)), self.name, self.monotone, self.submodular)
@@ -90,12 +100,12 @@ class AnyFunction(Function):
         return _described(self, "any ground set")
 
 
-def _described(f: Any, ground: str) -> str:
+def _described(f: SymbolicFunction | AnyFunction, ground: str) -> str:
     kind = "monotone " * f.monotone + "submodular " * f.submodular
     return f"{kind}{f.name} on {ground} with {f.name}(∅) = 0"
 
 
-def functions_in(nodes: Iterable[Node]) -> list[Any]:
+def functions_in(nodes: Iterable[Node]) -> list[SymbolicFunction | AnyFunction]:
     """The set functions that the formulas speak of."""
     owners = [x.data.notes["owner"] for x in variables_in(nodes) if "owner" in x.data.notes]
     return list({id(owner): owner for owner in owners}.values())

@@ -59,6 +59,7 @@ from adaptgap.checkers.proofs.terms import (
     Term,
     every,
     implies,
+    power,
     some,
     truth,
     unknown,
@@ -100,9 +101,11 @@ __all__ = [
     "lemma",
     "maximum",
     "minimum",
+    "power",
     "proof_of",
     "prove",
     "real",
+    "sequence",
     "sets",
     "smtlib",
     "some",
@@ -178,6 +181,15 @@ def integer(name: str) -> Term:
     'proved'
     """
     return unknown(str(name), WHOLE)
+
+
+def sequence(name: str, of: str = "real") -> Function:
+    """A new unknown sequence a, with a value a(k) for each integer k. `of` is a kind, as in `variable`.
+
+    >>> sequence("A", of="set")(0) == EMPTY
+    A(0) = ∅
+    """
+    return variable(name, f"integer -> {of}")
 
 
 def law(name: str, of: Expression) -> Expression:

@@ -13,16 +13,18 @@ from adaptgap.runtime.errors import InputError, quoted
 
 MAX_EXPONENT = 100
 
+Method = Any  # Of an operator. Which operands it takes, and what it gives, depends on their sorts.
 
-def _refused(what: str, remedy: str) -> Any:
-    def method(self: "Expression", *others: Any) -> NoReturn:
+
+def _refused(what: str, remedy: str) -> Method:
+    def method(self: "Expression", *others: object) -> NoReturn:
         raise InputError(f"a symbolic {type(self).__name__.lower()} {what}", remedy)
 
     return method
 
 
-def _operator(name: str, flipped: bool = False) -> Any:
-    def method(self: "Expression", other: Any) -> Any:
+def _operator(name: str, flipped: bool = False) -> Method:
+    def method(self: "Expression", other: object) -> "Expression":
         first, second = (node_of(each, self.sort) for each in ((other, self) if flipped else (self, other)))
         # A long sum stays nearly flat: within Python's recursion limit, and quick to extend.
         longer = name in ("+", "*") and first.operator == name and len(first.parts) < 200
@@ -46,7 +48,7 @@ class Expression:
     def __repr__(self) -> str:
         return shown(self.node)
 
-    def __ne__(self, other: object) -> Any:
+    def __ne__(self, other: object) -> "Formula":  # type: ignore[override]
         return ~(self == other)
 
     __eq__ = _operator("=")
@@ -64,7 +66,7 @@ class Expression:
         "is not a number", "Join formulas with &, | and ~, and sets with &, | and -."
     )
     __truediv__ = __floordiv__ = __mod__ = __pow__ = __abs__ = __lshift__ = __rshift__ = _refused(
-        "does not have this operator", "Terms have +, -, *, / by a constant, and ** by a whole number."
+        "does not have this operator", "Terms have +, -, *, /, and ** by a whole number."
     )
     __rtruediv__ = __rfloordiv__ = __rmod__ = __rpow__ = __rlshift__ = __rrshift__ = __truediv__
 
@@ -72,10 +74,10 @@ class Expression:
 class Formula(Expression):
     """A truth value. Join formulas with `&`, `|`, `~` and `^`. Between two, `==` is "if and only if"."""
 
-    def __and__(self, other: Any) -> "Formula":
+    def __and__(self, other: object) -> "Formula":
         return every([self, other])
 
-    def __or__(self, other: Any) -> "Formula":
+    def __or__(self, other: object) -> "Formula":
         return some([self, other])
 
     def __invert__(self) -> "Formula":
@@ -99,16 +101,29 @@ class Term(Expression):
     def __pos__(self) -> "Term":
         return self
 
-    def __pow__(self, exponent: Any) -> "Term":
+    def __pow__(self, exponent: object) -> "Term":
+        if isinstance(exponent, Term):
+            return power(self, exponent)
         if type(exponent) is not int or not 0 <= exponent <= MAX_EXPONENT:
-            raise InputError("a term has only whole powers", f"Give an exponent from 0 to {MAX_EXPONENT}.")
+            remedy = f"Give an exponent from 0 to {MAX_EXPONENT}, or one from integer()."
+            raise InputError("a term has only whole powers", remedy)
         return Term(make("*", *[self.node] * exponent))
 
-    def __truediv__(self, other: Any) -> "Term":
+    def __rpow__(self, base: object) -> "Term":
+        if isinstance(base, float):  # Before Python 3.13, that is what becomes of a Fraction here.
+            raise InputError("the base of this power is a float", "Write power(Fraction(1, 2), n).")
+        return power(base, self)
+
+    def __truediv__(self, other: object) -> "Term":
         divisor = node_of(other, self.sort)
-        if divisor.operator != "constant" or not divisor.data:
-            raise InputError("a term can be divided only by a constant other than 0", "Multiply through.")
+        if divisor.operator != "constant":
+            return self * built("inverse", other)
+        if not divisor.data:
+            raise InputError("a term cannot be divided by 0", "Give another divisor.")
         return self * (1 / divisor.data)
+
+    def __rtruediv__(self, other: object) -> "Term":
+        return Term(node_of(other)) / self
 
 
 class Set(Expression):
@@ -122,28 +137,28 @@ class Set(Expression):
     )
     __invert__ = _refused("has no complement", "Name the ground set V with sets(), and write V - S.")
 
-    def __xor__(self, other: Any) -> "Set":
+    def __xor__(self, other: object) -> "Set":
         return (self | other) - (self & other)
 
-    def __le__(self, other: Any) -> Formula:
+    def __le__(self, other: object) -> Formula:
         return self - other == EMPTY
 
-    def __ge__(self, other: Any) -> Formula:
+    def __ge__(self, other: object) -> Formula:
         return Set(node_of(other, SET)) <= self
 
-    def __lt__(self, other: Any) -> Formula:
+    def __lt__(self, other: object) -> Formula:
         return (self <= other) & (self != other)
 
-    def __gt__(self, other: Any) -> Formula:
+    def __gt__(self, other: object) -> Formula:
         return (self >= other) & (self != other)
 
-    def has(self, element: Any) -> Formula:
+    def has(self, element: object) -> Formula:
         """The formula e ∈ S."""
         return built("has", self, element)
 
 
-def _as_set(name: str) -> Any:
-    def method(self: "Element", other: Any) -> Any:
+def _as_set(name: str) -> Method:
+    def method(self: "Element", other: object) -> Expression:
         return getattr(Set(node_of(self, SET)), name)(other)
 
     return method
@@ -155,17 +170,17 @@ class Element(Expression):
     __or__, __and__, __sub__, __xor__ = map(_as_set, ("__or__", "__and__", "__sub__", "__xor__"))
     __le__, __lt__, __ge__, __gt__ = map(_as_set, ("__le__", "__lt__", "__ge__", "__gt__"))
 
-    def __eq__(self, other: object) -> Any:
+    def __eq__(self, other: object) -> Formula:  # type: ignore[override]
         return built("=", self, other) if isinstance(other, Element) else Set(node_of(self, SET)) == other
 
     __hash__ = Expression.__hash__
 
 
 class Function(Expression):
-    def __call__(self, argument: Any) -> Any:
+    def __call__(self, argument: object) -> Any:
         return wrapped(make("apply", self.node, node_of(argument, self.sort.parts[0])))
 
-    def marginal(self, S: Any, T: Any) -> Any:
+    def marginal(self, S: object, T: object) -> Term:
         """f_S(T) = f(S ∪ T) − f(S)."""
         return self(Set(node_of(S, SET)) | T) - self(S)
 
@@ -185,7 +200,7 @@ def wrapped(node: Node) -> Any:
     return _CLASSES.get(node.sort.name, Expression)(node)
 
 
-def node_of(value: Any, sort: Sort | None = None) -> Node:
+def node_of(value: object, sort: Sort | None = None) -> Node:
     """The kernel's form of an expression or a Python constant. `sort` says how to read the constant."""
     if isinstance(value, Expression):
         return make("singleton", value.node) if (value.sort, sort) == (ELEMENT, SET) else value.node
@@ -200,7 +215,7 @@ def node_of(value: Any, sort: Sort | None = None) -> Node:
     raise InputError(f"{quoted(value)} is not an exact number", "Give an integer or a Fraction, not a float.")
 
 
-def _listed_set(value: Any) -> Node:
+def _listed_set(value: object) -> Node:
     if not isinstance(value, set | frozenset | tuple | list) or not all(
         isinstance(e, Element) for e in value
     ):
@@ -209,11 +224,11 @@ def _listed_set(value: Any) -> Node:
     return functools.reduce(lambda union, e: union | e, value, EMPTY).node
 
 
-def built(operator: str, *parts: Any) -> Any:
+def built(operator: str, *parts: object) -> Any:
     return wrapped(make(operator, *map(node_of, parts)))
 
 
-def unknown(name: str, sort: Sort, **notes: Any) -> Any:
+def unknown(name: str, sort: Sort, **notes: object) -> Any:
     return wrapped(syntax.variable(name, sort, **notes))
 
 
@@ -229,7 +244,18 @@ def truth(value: object) -> Formula:
     raise InputError(cause, "Give a comparison, or a list of them.")
 
 
-def every(formulas: Iterable[Any]) -> Formula:
+def power(base: object, exponent: object) -> Term:
+    """base ** exponent, for a whole exponent. Proofs know its value only where the exponent is at least 0.
+
+    >>> power(Fraction(1, 2), ag.symbolic.integer("n"))
+    (1/2)^n
+    """
+    if not syntax.fits(node_of(exponent), syntax.WHOLE):
+        raise InputError("a term has only whole powers", "Give an exponent from integer().")
+    return built("power", base, exponent)
+
+
+def every(formulas: Iterable[object]) -> Formula:
     """All of the formulas hold. It takes time linear in their number.
 
     >>> every(unknown(name, syntax.REAL) > 0 for name in "ab")
@@ -238,7 +264,7 @@ def every(formulas: Iterable[Any]) -> Formula:
     return _joined("and", formulas)
 
 
-def some(formulas: Iterable[Any]) -> Formula:
+def some(formulas: Iterable[object]) -> Formula:
     """At least one of the formulas holds. It takes time linear in their number.
 
     >>> some(unknown(name, syntax.REAL) > 0 for name in "ab")
@@ -247,7 +273,7 @@ def some(formulas: Iterable[Any]) -> Formula:
     return _joined("or", formulas)
 
 
-def implies(premise: Any, conclusion: Any) -> Formula:
+def implies(premise: object, conclusion: object) -> Formula:
     """The conclusion holds if the premise does. Each is a formula or a list of them.
 
     >>> a = ag.symbolic.real("a")
@@ -257,7 +283,7 @@ def implies(premise: Any, conclusion: Any) -> Formula:
     return built("=>", truth(premise), truth(conclusion))
 
 
-def _joined(word: str, formulas: Iterable[Any]) -> Formula:
+def _joined(word: str, formulas: Iterable[object]) -> Formula:
     parts: list[Node] = []
     for formula in map(truth, formulas):
         parts += formula.node.parts if formula.node.operator == word else [formula.node]

@@ -6,7 +6,7 @@ well. Leaving an instance out can lose a proof, but cannot make one.
 
 import itertools
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from adaptgap.checkers.proofs.kernel.syntax import (
     ELEMENT,
@@ -48,15 +48,37 @@ def instances(formulas: Sequence[Node]) -> list[Node]:
     """What z3 needs to know of the sets and vectors in these formulas, which have no λ."""
     nodes = subterms(formulas)
     equations = [node for node in nodes if node.operator == "=" and node.parts[0].sort in (SET, VECTOR)]
+    uses = signed_parts(formulas)
+    denied = [equation.parts for equation in equations if (equation, False) in uses]
+    asserted = [equation for equation in equations if (equation, True) in uses]
     found = [make("=", n, at(*n.parts)) for n in nodes if n.operator in ("has", "coordinate")]
     elements = [node for node in nodes if node.sort == ELEMENT]
-    for a, b in dict.fromkeys([*(equation.parts for equation in equations), *_rivals(nodes)]):
+    for a, b in dict.fromkeys([*denied, *_rivals(nodes)]):
         e = variable("where they differ", ELEMENT)
         found.append(make("or", make("=", a, b), make("not", make("=", at(a, e), at(b, e)))))
         elements.append(e)
-    for equation, e in itertools.product(equations, elements):
+    for equation, e in itertools.product(asserted, elements):
         a, b = equation.parts
         found.append(make("=>", equation, make("=", at(a, e), at(b, e))))
+    return found
+
+
+def signed_parts(formulas: Iterable[Node]) -> dict[tuple[Node, bool], None]:
+    """Each part, with True if the formulas may need it to hold, and with False if to fail."""
+    found: dict[tuple[Node, bool], None] = {}
+
+    def visit(node: Node, sign: bool) -> None:
+        if (node, sign) in found:
+            return
+        found[node, sign] = None
+        for place, part in enumerate(() if node.operator == "λ" else node.parts):
+            opposite = node.operator == "not" or (node.operator == "=>" and place == 0)
+            visit(part, sign != opposite)
+            if node.operator not in ("and", "or", "not", "=>"):
+                visit(part, not sign)
+
+    for formula in formulas:
+        visit(formula, True)
     return found
 
 

@@ -3,6 +3,7 @@
 import itertools
 
 from adaptgap.checkers.proofs.kernel.syntax import (
+    AGGREGATES,
     Node,
     bind,
     constant,
@@ -20,31 +21,48 @@ from adaptgap.checkers.proofs.kernel.syntax import (
 def normal(node: Node) -> Node:
     """The same value, with abbreviations unfolded, and each sum and expectation multiplied out.
 
-    Bound variables lose their names. So two draws from one law have the same expectations.
+    Bound variables lose their names, and the factors under a sum are sorted. So two draws from one law have
+    the same expectations, and so has a product in any order.
     """
     node = unfolded(node)
     if node.operator == "λ":
         x = variable("x", node.sort.parts[0])
         return bind(x, normal(opened(node, x)), named=False)
-    if node.operator not in ("sum", "expect"):
+    if node.operator not in AGGREGATES:
         return rebuilt(node, map(normal, node.parts))
-    *law, function = node.parts
+    *domain, function = node.parts
     x = variable("x", function.sort.parts[0])
     terms = []
-    for factors in _monomials(normal(make("apply", function, x))):
+    for factors in monomials(normal(make("apply", function, x))):
         outside = [factor for factor in factors if x not in variables(factor)]
         inside = [factor for factor in factors if x in variables(factor)]
-        if inside or node.operator == "sum":  # E[1] is 1, but Σ 1 is not.
-            outside.append(rebuilt(node, [*map(normal, law), bind(x, make("*", *inside), named=False)]))
+        if inside or node.operator != "expect":  # E[1] is 1, but Σ 1 is not.
+            if len(inside) > 1:
+                inside.sort(key=lambda factor: _rank(bind(x, factor, named=False)))
+            outside.append(rebuilt(node, [*map(normal, domain), bind(x, make("*", *inside), named=False)]))
         terms.append(make("*", *outside))
     return make("+", *terms)
 
 
-def _monomials(node: Node) -> list[list[Node]]:
+def _rank(function: Node) -> tuple[str, str]:
+    """Any order of factors is sound. In this one, parts without the variable only break ties, so that equal
+    terms can mostly be put for them."""
+    return _spelling(function.parts[0], False), _spelling(function, True)
+
+
+@remembered
+def _spelling(node: Node, in_full: bool) -> str:
+    if not (node.reach or in_full):
+        return ""
+    label = node.data.name if node.operator in ("variable", "symbol") else hash(node.data or 0)
+    return f"{node.operator} {label}({','.join(_spelling(part, in_full) for part in node.parts)})"
+
+
+def monomials(node: Node) -> list[list[Node]]:
     """The node as a sum of products."""
     if node.operator not in ("+", "-", "*"):
         return [[node]]
-    parts = [_monomials(part) for part in node.parts]
+    parts = [monomials(part) for part in node.parts]
     if node.operator == "-":
         return parts[0] + [[constant(-1), *factors] for factors in parts[1]]
     if node.operator == "+":

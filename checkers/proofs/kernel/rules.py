@@ -6,7 +6,6 @@ form "A does not depend on X". `linearity.py` and `extensionality.py` hold the t
 """
 
 import functools
-from typing import Any
 
 from adaptgap.checkers.proofs.kernel.inference import Fact, postulate
 from adaptgap.checkers.proofs.kernel.syntax import (
@@ -20,14 +19,27 @@ from adaptgap.checkers.proofs.kernel.syntax import (
     functions,
     laws,
 )
-from adaptgap.checkers.proofs.notation import Expectation, Sum, for_all, independent, indicator, mix, surely
-from adaptgap.checkers.proofs.terms import EMPTY, implies, unknown
+from adaptgap.checkers.proofs.notation import (
+    Expectation,
+    Operator,
+    Sum,
+    for_all,
+    independent,
+    indicator,
+    mix,
+    surely,
+)
+from adaptgap.checkers.proofs.terms import EMPTY, Expression, Formula, built, every, implies, power, unknown
 
 RULES = {
     "linearity": "Sums and expectations pass through + and −, and through a factor that does not depend on "
     "their variable. The expectation of a constant is that constant.",
     "extensionality": "Two sets, or two vectors, are equal exactly if they agree at every element.",
-    "monotonicity": "If a ≤ b everywhere, then Σ a ≤ Σ b. If a ≤ b with probability 1, then E[a] ≤ E[b].",
+    "monotonicity": "If a ≤ b everywhere, then Σ a ≤ Σ b. If a ≤ b with probability 1, then E[a] ≤ E[b]. "
+    "The same goes for <, unless the sum is empty.",
+    "range": "A sum over an empty range is 0, and one more number in the range adds one more term.",
+    "power": "b^0 = 1, and each further power is b times the last.",
+    "division": "If b ≠ 0, then b · (1/b) = 1.",
     "one term": "A sum in which only one term counts is that term.",
     "exchange": "Two sums or expectations commute, if neither's law depends on the other's variable.",
     "tower": "The expectation over a draw in two stages is the expectation of an expectation.",
@@ -40,24 +52,57 @@ RULES = {
 }
 
 
-def _rule(name: str, formula: Any) -> Fact:
+def _rule(name: str, formula: Formula) -> Fact:
     return postulate("rule", name, formula.node)
 
 
-def _over(kind: type, x: Any, law: str) -> Any:
-    return Sum(x) if kind is Sum else Expectation(x, unknown(law, laws(x.sort)))
+def _mean(x: Expression, mark: str = "") -> Expectation:
+    return Expectation(x, unknown(f"L{mark}", laws(x.sort)))
+
+
+def _any(kind: str, x: Expression, mark: str = "") -> Operator:
+    """The general operator of its kind. Its variables have the names that `Operator.domain` gives."""
+    if kind == "expect":
+        return _mean(x, mark)
+    if kind == "series":
+        return Sum(x, start=unknown(f"start{mark}", WHOLE), below=unknown(f"below{mark}", WHOLE))
+    return Sum(x, unknown(f"A{mark}", SET) if kind == "sum over a set" else None)
 
 
 @functools.cache
-def monotonicity(kind: type, sort: Sort) -> Fact:
+def monotonicity(kind: str, sort: Sort, strict: bool) -> Fact:
+    relation = "<" if strict else "<="
     x = unknown("x", sort)
     a, b = (unknown(name, functions(sort, REAL)) for name in "ab")
-    if kind is Sum:
-        return _rule("monotonicity", implies(for_all(x, a(x) <= b(x)), Sum(x)(a(x)) <= Sum(x)(b(x))))
-    p = unknown("p", functions(sort, TRUTH))
-    E = _over(Expectation, x, "L")
-    premises = [E.chance(p(x)) == 1, for_all(x, implies(p(x), a(x) <= b(x)))]
-    return _rule("monotonicity", implies(premises, E(a(x)) <= E(b(x))))
+    over = _any(kind, x)
+    if isinstance(over, Sum):
+        guard = over.within()
+        needed = over.has_terms() if strict else every([])
+    else:
+        guard = unknown("p", functions(sort, TRUTH))(x)
+        needed = over(indicator(guard)) == 1
+    each = for_all(x, implies(guard, built(relation, a(x), b(x))))
+    return _rule("monotonicity", implies([needed, each], built(relation, over(a(x)), over(b(x)))))
+
+
+@functools.cache
+def ranges() -> Fact:
+    k, start, n = (unknown(name, WHOLE) for name in ("k", "start", "n"))
+    h = unknown("h", functions(WHOLE, REAL))
+    before, after = (Sum(k, start=start, below=stop)(h(k)) for stop in (n, n + 1))
+    return _rule("range", implies(n <= start, before == 0) & implies(n >= start, after == before + h(n)))
+
+
+@functools.cache
+def powers() -> Fact:
+    b, n = unknown("b", REAL), unknown("n", WHOLE)
+    return _rule("power", (power(b, 0) == 1) & implies(n >= 0, power(b, n + 1) == b * power(b, n)))
+
+
+@functools.cache
+def division() -> Fact:
+    b = unknown("b", REAL)
+    return _rule("division", implies(b != 0, b * built("inverse", b) == 1))
 
 
 @functools.cache
@@ -68,12 +113,12 @@ def one_term(sort: Sort) -> Fact:
 
 
 @functools.cache
-def exchange(outer_kind: type, outer_sort: Sort, inner_kind: type, inner_sort: Sort) -> Fact:
+def exchange(outer_kind: str, outer_sort: Sort, inner_kind: str, inner_sort: Sort) -> Fact:
     x = unknown("x", outer_sort)
     y = unknown("y", inner_sort)
     h = unknown("h", functions(outer_sort, functions(inner_sort, REAL)))
-    outer = _over(outer_kind, x, "L")
-    inner = _over(inner_kind, y, "M")
+    outer = _any(outer_kind, x)
+    inner = _any(inner_kind, y, "2")
     return _rule("exchange", outer(inner(h(x)(y))) == inner(outer(h(x)(y))))
 
 
@@ -83,7 +128,7 @@ def tower(first: Sort, second: Sort) -> Fact:
     y = unknown("y", second)
     K = unknown("K", functions(first, laws(second)))
     h = unknown("h", functions(second, REAL))
-    E = _over(Expectation, x, "L")
+    E = _mean(x)
     return _rule("tower", Expectation(y, E.then(K(x)))(h(y)) == E(Expectation(y, K(x))(h(y))))
 
 
@@ -99,7 +144,7 @@ def conditioning(sort: Sort) -> Fact:
     x = unknown("x", sort)
     p = unknown("p", functions(sort, TRUTH))
     h = unknown("h", functions(sort, REAL))
-    E = _over(Expectation, x, "L")
+    E = _mean(x)
     return _rule("conditioning", E(indicator(p(x)) * h(x)) == E.chance(p(x)) * E.given(p(x))(h(x)))
 
 
@@ -109,7 +154,7 @@ def independence() -> Fact:
     X, Y = (unknown(name, VECTOR) for name in "XY")
     A = unknown("A", SET)
     h = unknown("h", functions(VECTOR, REAL))
-    E = _over(Expectation, X, "L")
+    E = _mean(X)
     again = Expectation(Y, E.law)
     return _rule("independence", implies(independent(E.law), E(h(X)) == again(E(h(mix(A, Y, X))))))
 
@@ -119,7 +164,7 @@ def markov(sort: Sort) -> Fact:
     x = unknown("x", sort)
     t = unknown("t", REAL)
     h = unknown("h", functions(sort, REAL))
-    E = _over(Expectation, x, "L")
+    E = _mean(x)
     return _rule("markov", implies(for_all(x, h(x) >= 0), t * E.chance(h(x) >= t) <= E(h(x))))
 
 

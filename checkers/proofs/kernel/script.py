@@ -10,7 +10,6 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.checkers.proofs.kernel.extensionality import instances
 from adaptgap.checkers.proofs.kernel.linearity import normal
@@ -46,7 +45,7 @@ def flattened(node: Node) -> Node:
         return rebuilt(node, map(flattened, node.parts))
     arguments: list[Node] = []
 
-    def shape(part: Node) -> Any:
+    def shape(part: Node) -> object:
         if part.reach:
             return part.operator, part.sort, part.data, *map(shape, part.parts)
         arguments.append(flattened(part))
@@ -57,7 +56,7 @@ def flattened(node: Node) -> Node:
 
 
 @functools.cache
-def _function_for(sort: Sort, shape: Any, arguments: tuple[Sort, ...]) -> Symbol:
+def _function_for(sort: Sort, shape: object, arguments: tuple[Sort, ...]) -> Symbol:
     return Symbol("lambda", sort, tuple(variable("part", each) for each in arguments))
 
 
@@ -79,7 +78,7 @@ class Script:
         self.text = "\n".join([*lines, *(f"(assert {formula})" for formula in written[0]), "(check-sat)\n"])
 
     def _case(self, formulas: Sequence[Node]) -> list[str]:
-        self._functions: dict[Any, str] = {}
+        self._functions: dict[object, str] = {}
         self._written: dict[Node, str] = {}
         flat = [flattened(normal(formula)) for formula in formulas]
         return [self._term(formula) for formula in [*flat, *instances(flat)]]

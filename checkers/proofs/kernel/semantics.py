@@ -10,28 +10,29 @@ each possible value to its positive probability.
 import itertools
 import math
 import operator
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 from adaptgap.checkers.proofs.kernel.syntax import Node, Sort, Symbol
 
-Law = dict[Any, Fraction]
-Model = Mapping[Symbol | Sort, Any]
+Value = Any  # Of the Python type that its sort has, as above.
+Law = dict[Value, Fraction]
+Model = Mapping[Symbol | Sort, Value]
 """The value of each variable, a callable for each other symbol, and the members of each sort."""
 
 
-def drawn(law: Mapping[Any, Fraction], then: Callable[[Any], Law]) -> Law:
+def drawn(law: Mapping[Value, Fraction], then: Callable[[Value], Law]) -> Law:
     """Draw x from the law, and then draw from `then(x)`."""
-    result: Any = Counter()
+    result: Law = defaultdict(Fraction)
     for x, p in law.items():
         for y, q in then(x).items():
             result[y] += p * q
     return dict(result)
 
 
-def _given(law: Law, event: Callable[[Any], bool]) -> Law:
+def _given(law: Law, event: Callable[[Value], bool]) -> Law:
     """An impossible event leaves the law as it is."""
     kept = {x: p for x, p in law.items() if event(x)} or law
     mass = sum(kept.values())
@@ -40,7 +41,7 @@ def _given(law: Law, event: Callable[[Any], bool]) -> Law:
 
 def _independent(law: Law) -> bool:
     """Whether a law of vectors is the product of the laws of its coordinates."""
-    marginals: list[Any] = [Counter() for _ in next(iter(law))]
+    marginals: list[Law] = [defaultdict(Fraction) for _ in next(iter(law))]
     for vector, p in law.items():
         for marginal, outcome in zip(marginals, vector, strict=True):
             marginal[outcome] += p
@@ -48,11 +49,14 @@ def _independent(law: Law) -> bool:
     return all(law.get(v, 0) == math.prod(map(operator.getitem, marginals, v)) for v in product)
 
 
-_MEANINGS: dict[str, Callable[..., Any]] = {
+_MEANINGS: dict[str, Callable[..., Value]] = {
     "+": lambda *parts: sum(parts),
     "*": lambda *parts: math.prod(parts),
     "-": operator.sub,
     "floor": math.floor,
+    "inverse": lambda a: 1 / Fraction(a) if a else 0,  # No rule speaks of 1/0,
+    "power": lambda b, n: Fraction(b) ** int(n) if b or n >= 0 else 0,  # or of a negative power.
+    "series": lambda start, stop, function: sum(map(function, range(int(start), int(stop)))),
     "<=": operator.le,
     "<": operator.lt,
     ">=": operator.ge,
@@ -76,9 +80,9 @@ _MEANINGS: dict[str, Callable[..., Any]] = {
 }
 
 
-def value_of(node: Node, model: Model, bound: tuple[Any, ...] = ()) -> Any:
+def value_of(node: Node, model: Model, bound: tuple[Value, ...] = ()) -> Value:
     """The exact value. `bound` holds the values of the λs around the node, the nearest first."""
-    values: Iterable[Any] = (value_of(part, model, bound) for part in node.parts)
+    values: Iterable[Value] = (value_of(part, model, bound) for part in node.parts)
     match node.operator:
         case "constant":
             return node.data

@@ -29,6 +29,8 @@ SET = Sort("set")  # Of elements.
 OUTCOME = Sort("outcome")
 VECTOR = Sort("vector")  # An outcome for each element.
 
+AGGREGATES = ("sum", "series", "expect")  # The linear operators on a function, which is their last part.
+
 
 def functions(argument: Sort, result: Sort) -> Sort:
     return Sort("function", (argument, result))
@@ -49,7 +51,7 @@ class Node:
     data: Any  # A constant's value, a bound variable's number, a Symbol, or the variable that a λ bound.
     reach: int  # How many λs around this node it refers to.
 
-    def __reduce__(self) -> Any:
+    def __reduce__(self) -> tuple[object, ...]:
         return _node, (self.operator, self.sort, self.parts, self.data)
 
 
@@ -71,15 +73,17 @@ class Symbol:
             raise InputError(f"the definition of {self.name} has a variable that is not a parameter")
 
 
-_NODES: weakref.WeakValueDictionary[Any, Node] = weakref.WeakValueDictionary()
+_NODES: weakref.WeakValueDictionary[object, Node] = weakref.WeakValueDictionary()
 
 
-def _node(operator: str, sort: Sort, parts: tuple[Node, ...] = (), data: Any = None) -> Node:
+def _node(operator: str, sort: Sort, parts: tuple[Node, ...] = (), data: object = None) -> Node:
     key = (operator, sort, parts, data)
     node = _NODES.get(key)
     if node is None:
         inner = max([part.reach for part in parts], default=0)
-        reach = data + 1 if operator == "bound" else max(0, inner - (operator == "λ"))
+        reach = (
+            data + 1 if operator == "bound" and isinstance(data, int) else max(0, inner - (operator == "λ"))
+        )
         node = _NODES[key] = Node(*key, reach)
     return node
 
@@ -95,7 +99,7 @@ def constant(value: bool | int | Fraction) -> Node:
     return _node("constant", REAL, data=Fraction(value))
 
 
-def variable(name: str, sort: Sort, **notes: Any) -> Node:
+def variable(name: str, sort: Sort, **notes: object) -> Node:
     """A new variable, which differs from every other whatever its name."""
     return _node("variable", sort, data=Symbol(name, sort, notes=notes))
 
@@ -149,6 +153,9 @@ _SIGNATURES = {
     **{operation: [SET, SET, SET] for operation in ("union", "intersection", "difference")},
     "-": [REAL, REAL, REAL],
     "floor": [REAL, WHOLE],
+    "inverse": [REAL, REAL],
+    "power": [REAL, WHOLE, REAL],
+    "series": [WHOLE, WHOLE, functions(WHOLE, REAL), REAL],  # The sum over start ≤ k < stop.
     "not": [TRUTH, TRUTH],
     "=>": [TRUTH, TRUTH, TRUTH],
     "empty": [SET],

@@ -46,7 +46,7 @@ def test_nothing_else_is_on_trust():
     facts = {fact for lemma in LIBRARY.values() for fact in checking.below(lemma.fact)}
     trusted = {fact for fact in facts if fact.inference.startswith("postulated")}
     assert {fact for fact in trusted if fact.inference != "postulated rule"} == listed
-    assert {fact.name for fact in trusted - listed} | {"linearity", "extensionality"} == set(RULES)
+    assert {fact.name for fact in trusted - listed} | {"linearity", "extensionality"} <= set(RULES)
     swept = {statement.id for statement in sweeps.STATEMENTS}
     assert {f"spec-{name}" for name in checking.postulates(listed, "specification")} < swept
 

@@ -45,10 +45,17 @@ from adaptgap.checkers.proofs.notation import (
 from adaptgap.checkers.proofs.smt import answers
 from adaptgap.checkers.proofs.terms import EMPTY, built, every, implies, unknown
 
-KINDS = [(Sum, ELEMENT), (Sum, SET), (Expectation, SET), (Expectation, VECTOR)]
+KINDS = [
+    ("sum", ELEMENT),
+    ("expect", VECTOR),
+    ("series", WHOLE),
+    ("sum", SET),
+    ("sum over a set", ELEMENT),
+    ("expect", SET),
+]
 FORMULAS = [
-    *(rules.monotonicity(*kind) for kind in KINDS),
-    *(rules.exchange(*outer, *inner) for outer, inner in itertools.product(KINDS[::3], repeat=2)),
+    *(rules.monotonicity(*kind, strict) for kind in KINDS for strict in (False, True)),
+    *(rules.exchange(*outer, *inner) for outer, inner in itertools.product(KINDS[:3], repeat=2)),
     *(
         rule(sort)
         for rule in (rules.one_term, rules.sure_value, rules.conditioning)
@@ -56,19 +63,20 @@ FORMULAS = [
     ),
     *(rules.tower(SET, VECTOR), rules.tower(VECTOR, SET), rules.markov(SET), rules.independence()),
     *(rules.induction(WHOLE), rules.induction(SET)),
+    *(rules.ranges(), rules.powers(), rules.division()),
 ]
 
 
 def test_every_rule_is_tested():
     made = {function.__name__ for function in vars(rules).values() if hasattr(function, "cache_info")}
-    assert len(made) == 9
+    assert len(made) == 12
     assert {rule.name for rule in FORMULAS} | {"linearity", "extensionality"} == set(rules.RULES)
 
 
 @pytest.mark.parametrize("rule", FORMULAS, ids=lambda rule: rule.name)
 def test_the_rule_holds_on_random_models_that_meet_its_premise(rule):
     formula = rule.formula
-    tried = list(models([formula], 120))
+    tried = list(models([formula], 500))
     assert all(value_of(formula, model) for model in tried)
     if formula.operator == "=>":
         premise, conclusion = formula.parts
@@ -98,11 +106,12 @@ def random_set(rng, depth):
 
 
 def random_term(rng, depth):
-    kind = rng.randrange(11 if depth else 4)
+    kind = rng.randrange(12 if depth else 4)
     if kind < 4:
         return [f(random_set(rng, 1)), c(i), h(rng.choice([X, Y])), indicator(A.has(i)) + 1][kind]
     left, right = random_term(rng, depth - 1), random_term(rng, depth - 1)
     binders = [Sum(i, B), EX, Expectation(Y, L).given(right >= 1), Expectation(A, K(X))]
+    binders.append(lambda body: Sum(n, start=-1, below=2)(body * (n + 2)))
     return [left + right, left - right, left * right, *(binder(left) for binder in binders)][kind - 4]
 
 
@@ -178,6 +187,18 @@ TWINS = {
     "conditioning without the probability": (
         EX(indicator(g(X) > 0) * h(X)) == EX.given(g(X) > 0)(h(X)),
         lambda p: p.condition(EX, g(X) > 0, h(X)),
+    ),
+    "a strict bound on an empty sum": (
+        Sum(i, A)(1) > 0,
+        lambda p: instantiated(
+            rules.monotonicity("sum over a set", ELEMENT, True), A=A, a=function_of(i, 0), b=function_of(i, 1)
+        ),
+    ),
+    "division by 0": (t / t == 1, lambda p: instantiated(rules.division(), b=t)),
+    "a negative power": (0 ** (n + 1) == 0, lambda p: instantiated(rules.powers(), b=0, n=n)),
+    "a range that runs backwards": (
+        Sum(unknown("k", WHOLE), below=n)(1) == n,
+        lambda p: instantiated(rules.ranges(), start=0, n=n, h=function_of(n, 1)),
     ),
     "induction without a base": (implies(n >= 0, n >= 1), induction_without_a_base),
     "induction below 0": (n >= 0, lambda p: p.induction("up", n, n >= 0, [], [])),

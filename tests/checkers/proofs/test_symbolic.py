@@ -49,7 +49,7 @@ def test_an_irrational_counterexample_is_not_reported_as_exact():
         lambda: t <= 0.1,
         lambda: 0 <= t <= 1,
         lambda: max(t, 1),
-        lambda: t / t,
+        lambda: t / 0,
         lambda: f("c"),
     ],
 )
