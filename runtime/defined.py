@@ -1,7 +1,7 @@
 """What users define with `@algorithm`, `@quantity`, `@family` and `@space`, and how a name finds it.
 
 A decorator makes a `Definition` and registers it. Outside any `scope`, the name lasts as long as the
-program. Every command runs in a scope, and its names end with it. Workers get them through `Shipment`.
+program. Every command runs in a scope, and its names end with it. Workers get a copy: see `ForWorkers`.
 """
 
 import functools
@@ -9,9 +9,8 @@ import hashlib
 import inspect
 import os
 import pickle
-import sys
 from collections.abc import Callable, Collection, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple, Self, TypeVar
@@ -40,7 +39,7 @@ class Definition:
         self.summary = " ".join((function.__doc__ or "").split()) if inspect.isfunction(function) else ""
         self.modules: user_code.Modules | None = None  # None if it imports as any function does.
 
-    def __call__(self, *arguments: Any, **named: Any) -> Any:
+    def __call__(self, *arguments: object, **named: object) -> Any:
         return self.function(*arguments, **named)
 
     def __repr__(self) -> str:
@@ -62,7 +61,7 @@ class Definition:
         announce(self)
         return self
 
-    def call(self, *arguments: Any, when: Callable[[], str] = str) -> Any:
+    def call(self, *arguments: object, when: Callable[[], str] = str) -> Any:
         """The function's answer. Its error becomes an InputError with its line, and the words `when()`."""
         with self.running(when):
             return self.function(*arguments)
@@ -73,8 +72,7 @@ class Definition:
         if self.modules is not None and self.modules.sources:
             self.modules.activate()
         try:
-            with _aside():
-                yield
+            yield
         except (*STOPS, OutOfReach):
             raise
         except (Exception, SystemExit) as error:
@@ -96,7 +94,7 @@ class Definition:
     def all_modules(self) -> user_code.Modules:
         return self.modules or user_code.modules_of(self.function)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {**vars(self), "modules": self.all_modules()}
 
 
@@ -122,7 +120,6 @@ class _Packed(NamedTuple):
 class _Scope:
     definitions: dict[tuple[str, str], Definition | _Packed]
     files: dict[str, UserFile] | None = field(default_factory=dict)  # None: run a file whenever it is named.
-    quiet: bool = False
 
 
 _scope: ContextVar[_Scope] = ContextVar("scope", default=_Scope({}, None))  # noqa: B039
@@ -130,14 +127,14 @@ _made: ContextVar[list[Any]] = ContextVar("made")  # By the file being loaded.
 
 
 @contextmanager
-def scope(*, quiet: bool = False, program: bool = False) -> Iterator[None]:
+def scope(*, program: bool = False) -> Iterator[None]:
     """Names that are defined inside end with it, and a file runs only once inside.
 
-    If `quiet`, what the user's code prints goes to standard error. A `program` may run a file again.
+    Inside a `program`, a file runs again whenever it is named.
     """
     outer = _scope.get()
     files = None if program else dict(outer.files or {})
-    token = _scope.set(_Scope(dict(outer.definitions), files, quiet or outer.quiet))
+    token = _scope.set(_Scope(dict(outer.definitions), files))
     try:
         yield
     finally:
@@ -160,9 +157,10 @@ def names(kind: type[Definition]) -> list[str]:
 
 
 def fingerprint(*more: Definition) -> str:
-    """A digest of these and of all named definitions, as code may name any. Empty if there are none."""
+    """A digest of these and of all definitions and loaded files, as code may use any. Empty if none."""
     named = map(_unpacked, list(_scope.get().definitions))
-    prints = sorted({each.fingerprint() for each in (*more, *named)})
+    prints = sorted({each.fingerprint() for each in (*more, *named) if each is not None})
+    prints += [file.modules.digest() for file in loaded_files()]  # One file may change what another imports.
     return hashlib.sha256(repr(prints).encode()).hexdigest() if prints else ""
 
 
@@ -180,8 +178,7 @@ def load(path: str | os.PathLike[str]) -> UserFile:
     made: list[Any] = []
     token = _made.set(made)
     try:
-        with _aside():
-            found, modules = user_code.load(path)
+        found, modules = user_code.load(path)
         for value in found.values():  # A module that was imported earlier has not run its decorators again.
             if isinstance(value, Definition) and value not in made and value.name not in names(type(value)):
                 value.register(())
@@ -199,13 +196,13 @@ def loaded_files() -> list[UserFile]:
     return list((_scope.get().files or {}).values())
 
 
-class Shipment:
+class ForWorkers:
     """The present definitions, for a worker. One that cannot be sent fails only a task that names it."""
 
     def __init__(self) -> None:
         self.scope = _scope.get()
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {"scope": _Scope({key: _packed(each) for key, each in self.scope.definitions.items()})}
 
     @contextmanager
@@ -226,16 +223,12 @@ def _packed(definition: Definition | _Packed) -> _Packed:
         return _Packed(definition.kind, error)
 
 
-def _unpacked(key: tuple[str, str]) -> Any:
+def _unpacked(key: tuple[str, str]) -> Definition | None:
     definitions = _scope.get().definitions
     found = definitions.get(key)
     if not isinstance(found, _Packed):
         return found
     if isinstance(found.content, InputError):
         raise found.content
-    definitions[key] = pickle.loads(found.content)
-    return definitions[key]
-
-
-def _aside() -> Any:
-    return redirect_stdout(sys.stderr if _scope.get().quiet else sys.stdout)
+    definitions[key] = definition = pickle.loads(found.content)
+    return definition

@@ -30,6 +30,14 @@ class LimitReached(Exception):
         self.reason, self.partial = reason, partial
 
 
+class Overdue(KeyboardInterrupt):
+    """A limit has passed, and a user's code runs on. Like Ctrl-C, this gets past `except Exception`."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+
 STOPS = (LimitReached, KeyboardInterrupt, MemoryError)
 """What ends work early. Whoever catches one says what is known so far."""
 

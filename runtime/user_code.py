@@ -11,7 +11,6 @@ import hashlib
 import importlib.util
 import io
 import marshal
-import numbers
 import os
 import sys
 import sysconfig
@@ -21,17 +20,30 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
-from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from types import CodeType, FrameType, FunctionType, ModuleType
+from typing import TYPE_CHECKING, Any
 
-from adaptgap.runtime.errors import STOPS, InputError, printable
+from adaptgap import __version__
+from adaptgap.runtime.errors import STOPS, InputError, notice, printable, quoted
 from adaptgap.runtime.lazy import lazy
 
-cloudpickle = lazy("cloudpickle")
+if TYPE_CHECKING:
+    import cloudpickle
+else:
+    cloudpickle = lazy("cloudpickle")
 
 MODULE = "adaptgap_user_file"  # The `__name__` under which a file runs, so that its main guard is skipped.
 _CACHED = type(functools.cache(abs))
 _reads: ContextVar[dict[str, str] | None] = ContextVar("reads", default=None)
+
+# Code that uses one of these names may depend on something that is neither its text nor a file that it opens.
+_FOLDERS = {"listdir", "scandir", "iterdir", "glob", "iglob", "rglob", "fwalk"}
+_FILE_FACTS = {"exists", "isfile", "is_file", "isdir", "is_dir", "stat", "getsize", "getmtime", "readlink"}
+_PROGRAMS = {"subprocess", "popen", "system", "ctypes", "input", "stdin"}
+_SERVICES = {"socket", "urllib", "http", "requests", "httpx", "sqlite3", "shelve", "dbm", "h5py", "pyarrow"}
+_OUTSIDE = _FOLDERS | _FILE_FACTS | _PROGRAMS | _SERVICES
+# These reach variables that a function does not name, and that its pickle therefore lacks.
+_REFLECTION = {"globals", "eval", "exec", "__main__", "modules"}
 
 
 class CodeError(InputError):
@@ -43,10 +55,12 @@ class Modules:
 
     def __init__(self, codes: Iterable[CodeType], folders: Iterable[str]) -> None:
         self.sources: dict[str, tuple[str, bytes]] = {}  # By name, the file and what it held.
-        self.data: dict[str, str] = {}  # The digests of the files that were read while loading.
+        self.data: dict[str, str] = {}  # Digests of the importing files, and of what they read on loading.
+        self.from_load = False  # Whether `load` ran the file, so that no other program set its values.
+        self.names: set[str] = set()  # Every global name and attribute that the text uses.
         self.token = os.urandom(8)  # Copies share it, so a worker imports once for all the tasks of a job.
         path = [*folders, *sys.path]
-        names = {name for code in codes for name in _imports(code)}
+        names = {name for code in codes for name in self._note(code)}
         tried: set[str] = set()
         while names - tried:
             name = min(names - tried)
@@ -55,17 +69,31 @@ class Modules:
                 source = file.read_bytes() if file.is_file() else b""
                 self.sources[module] = (str(file), source)
                 with suppress(SyntaxError, ValueError):  # It is reported if it is ever imported.
-                    names.update(_imports(compile(source, file, "exec")))
+                    names.update(self._note(compile(source, file, "exec")))
+
+    def _note(self, code: CodeType) -> Iterator[str]:
+        """Keep the names that the code uses, and give those that it may import."""
+        self.names |= {name.partition(".")[0] for name in _names(code)}
+        return _imports(code)
+
+    def digest(self) -> str:
+        """Of all the text and data, and of the environment or the command line if the text may read it."""
+        parts: list[object] = [self.data, sorted(self.sources.items())]
+        if self.names & {"environ", "environb", "getenv", "expandvars"}:
+            parts.append(sorted(os.environ.items()))
+        if self.names & {"argv", "argparse"}:
+            parts.append(sys.argv)
+        return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def activate(self) -> None:
         """Forget earlier copies of these modules, which may be older or from another folder."""
-        first: Any = sys.meta_path[0]
+        first = sys.meta_path[0]
         if not isinstance(first, Modules) or first.token != self.token:
             sys.meta_path[:] = [self, *(f for f in sys.meta_path if not isinstance(f, Modules))]
             for name in self.sources:
                 sys.modules.pop(name, None)
 
-    def find_spec(self, name: str, path: Any = None, target: Any = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, path: object = None, target: object = None) -> ModuleSpec | None:
         if name not in self.sources:
             return None
         loader: Any = self
@@ -99,8 +127,11 @@ def load(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Modules]:
     module.__file__ = file
     sys.modules[MODULE] = module  # Dataclasses look their module up.
     try:
-        code = compile(Path(file).read_bytes(), file, "exec")
+        source = Path(file).read_bytes()
+        code = compile(source, file, "exec")
         modules = Modules([code], [folder])
+        modules.from_load = True
+        modules.data[os.path.realpath(file)] = hashlib.sha256(source).hexdigest()
         modules.activate()
         with recording(modules.data):
             exec(code, vars(module))
@@ -116,9 +147,9 @@ def load(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Modules]:
     return vars(module), modules
 
 
-def modules_of(function: Callable[..., Any]) -> Modules:
+def modules_of(function: Callable[..., object]) -> Modules:
     """The user's modules that a function may import, directly or not, as they are now."""
-    codes = [part for part in _parts(function, {}) if isinstance(part, CodeType)]
+    codes = [part for part in reachable(function) if isinstance(part, CodeType)]
     files = sorted({os.path.abspath(code.co_filename) for code in codes})
     for file in files:  # What a file imports at its top counts too. A notebook's cell has no file.
         with suppress(OSError, SyntaxError, ValueError):
@@ -128,29 +159,56 @@ def modules_of(function: Callable[..., Any]) -> Modules:
     return modules
 
 
-def fingerprint(function: Callable[..., Any], modules: Modules) -> str:
-    """A digest of the function's code, the values and helpers that it uses, its modules and their data."""
-    parts: list[Any] = [sorted(modules.data.values())]
-    parts += [(name, source) for name, (_, source) in sorted(modules.sources.items())]
-    for part in _parts(function, {}):
-        parts.append((part.co_code, part.co_names) if isinstance(part, CodeType) else part)
+def fingerprint(function: Callable[..., object], modules: Modules) -> str:
+    """A digest that changes whenever the function's answers may, for `resume=`.
+
+    The text of a file that `load` ran is all there is to its functions. Any other function may hold values
+    that its program made at run time, so all that a worker would be sent counts too. Where neither can
+    vouch for the function, a notice says so, and the digest is random.
+    """
+    clear_caches(function)  # What they hold may come from a file, which must be seen being read.
+    parts = [__version__, modules.digest()]
+    doubt = _doubt(modules)
+    if not doubt and not modules.from_load:
+        imported = [sys.modules.get(name) for name in sorted(modules.sources)]
+        try:
+            parts.append(dumps((function, imported), as_digests=True).hex())
+        except InputError:
+            doubt = "it holds a value that cannot be saved"
+    if doubt:
+        name = quoted(getattr(function, "__name__", "your function"))
+        notice(
+            f"`resume=` cannot tell whether {name} has changed, as {doubt}. So its work always starts afresh."
+        )
+        return os.urandom(32).hex()
     return hashlib.sha256(repr(parts).encode()).hexdigest()
 
 
-def clear_caches(function: Callable[..., Any]) -> None:
+def _doubt(modules: Modules) -> str:
+    """Why the text cannot vouch for the functions in it. Empty if it can."""
+    if not modules.from_load and not all(modules.data.values()):
+        return "it was not defined in a file"
+    unseen = modules.names & (_OUTSIDE if modules.from_load else _OUTSIDE | _REFLECTION)
+    return f"its code uses {quoted(min(unseen))}" if unseen else ""
+
+
+def clear_caches(function: Callable[..., object]) -> None:
     """Empty each `functools.cache` that the function can reach."""
-    reached: dict[int, Any] = {}
-    list(_parts(function, reached))
-    for value in reached.values():
+    for value in reachable(function):
         if isinstance(value, _CACHED):
             value.cache_clear()
 
 
-def dumps(value: object) -> bytes:
-    """A pickle that holds the user's functions and classes themselves, and not only their names."""
+def dumps(value: object, *, as_digests: bool = False) -> bytes:
+    """A pickle that holds the user's functions and classes themselves, and not only their names.
 
-    class Pickler(cloudpickle.Pickler):  # type: ignore[name-defined]
-        def reducer_override(self, part: Any) -> Any:
+    With `as_digests` it is only for comparing, and leaves out what differs from one run to the next.
+    """
+
+    class Pickler(cloudpickle.Pickler):
+        def reducer_override(self, part: object) -> object:
+            if as_digests and isinstance(part, Modules):
+                return str, (part.digest(),)
             if isinstance(part, _CACHED) and _is_users(_file_of(part.__wrapped__)):
                 return _cached, (part.__wrapped__, part.cache_parameters())
             if isinstance(part, functools.cached_property):  # It holds a lock before Python 3.12.
@@ -197,6 +255,14 @@ def failure(
     return CodeError(f"it raised {type(error).__name__}{words}{when}", remedy, place, file)
 
 
+def frames_under_way(frame: FrameType | None) -> list[FrameType]:
+    """The calls of the user's code that adaptgap has made and that have not returned, from this frame out."""
+    stack = [each for each, _ in traceback.walk_stack(frame)]
+    while stack and not str(stack[-1].f_globals.get("__name__")).startswith("adaptgap."):
+        stack.pop()  # The program that called adaptgap.
+    return [each for each in stack if _is_users(each.f_code.co_filename)]
+
+
 @contextmanager
 def recording(reads: dict[str, str]) -> Iterator[None]:
     """Put into `reads` the path and the digest of each file of the user's that is read inside."""
@@ -212,8 +278,8 @@ def digest(path: str) -> str:
     """Of a file's content. It is empty if there is no such file, as a claim may depend on that too."""
     token = _reads.set(None)
     try:
-        if not os.path.isfile(path):  # A pipe can be read only once.
-            return ""
+        if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+            return os.urandom(32).hex()  # A pipe can be read only once, so it always counts as changed.
         with open(path, "rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
     except OSError:
@@ -226,11 +292,13 @@ def digest(path: str) -> str:
 def _listen() -> None:
     """An audit hook cannot be removed, so there is one, which does nothing outside `recording`."""
 
+    only_new_content = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
+
     def hear(event: str, arguments: tuple[Any, ...]) -> None:
         reads = _reads.get() if event == "open" else None
-        if reads is None or isinstance(arguments[0], int) or arguments[2] & (os.O_WRONLY | os.O_RDWR):
+        if reads is None or isinstance(arguments[0], int) or arguments[2] & only_new_content:
             return
-        path = os.path.abspath(os.fsdecode(arguments[0]))
+        path = os.fsdecode(arguments[0])  # If it is relative, it stays so: the next run may be elsewhere.
         with suppress(ValueError):
             path = importlib.util.source_from_cache(path)
         # numba keeps its compiled code in the files with these endings.
@@ -249,7 +317,7 @@ def _is_users(file: str | None) -> bool:
 @functools.cache
 def _installed() -> tuple[str, ...]:
     layers = [Path(__file__).parents[1] / layer for layer in ("runtime", "theory", "instances", "checkers")]
-    folders: list[Any] = [
+    folders: list[Path | str] = [
         *layers,
         *sys.modules["adaptgap"].__path__,
         sysconfig.get_path("stdlib"),
@@ -269,7 +337,7 @@ def _file_of(function: object) -> str | None:
     return function.__code__.co_filename if isinstance(function, FunctionType) else None
 
 
-def _cached(function: Callable[..., Any], parameters: Mapping[str, Any]) -> Any:
+def _cached(function: Callable[..., object], parameters: Mapping[str, Any]) -> Callable[..., object]:
     return functools.lru_cache(**parameters)(function)
 
 
@@ -278,6 +346,10 @@ def _nested(code: CodeType) -> Iterator[CodeType]:
     for constant in code.co_consts:
         if isinstance(constant, CodeType):
             yield from _nested(constant)
+
+
+def _names(code: CodeType) -> set[str]:
+    return {name for inner in _nested(code) for name in inner.co_names}
 
 
 def _imports(code: CodeType) -> Iterator[str]:
@@ -309,44 +381,36 @@ def _files_of(name: str, path: list[str]) -> Iterator[tuple[str, Path]]:
             yield dotted.removesuffix(".__init__"), file
 
 
-def _parts(value: Any, seen: dict[int, Any]) -> Iterator[Any]:
-    """The user's code, and the text of the plain values, that can be reached from a value."""
-    if isinstance(value, numbers.Number | str | bytes | range | None):
-        yield repr(value)
-    elif id(value) not in seen:
-        seen[id(value)] = value  # Kept alive, so that its id is not used again.
-        if isinstance(value, CodeType):
-            yield value
-        for inner in _contents(value):
-            yield from _parts(inner, seen)
+def reachable(value: object) -> list[object]:
+    """The value, and all that the user's functions, classes and containers lead to from it."""
+    found: dict[int, object] = {}
+    waiting = [value]
+    while waiting:
+        part = waiting.pop()
+        if id(part) not in found:
+            found[id(part)] = part
+            waiting += _contents(part)
+    return list(found.values())
 
 
-def _contents(value: Any) -> Iterable[Any]:
-    if isinstance(value, CodeType):
-        return value.co_consts
+def _contents(value: object) -> Iterable[object]:
     if isinstance(value, FunctionType) and _is_users(_file_of(value)):
-        names = sorted({name for code in _nested(value.__code__) for name in code.co_names})
-        used = [value.__globals__[name] for name in names if name in value.__globals__]
-        closed = []
+        used = [value.__globals__.get(name) for name in sorted(_names(value.__code__))]
         for cell in value.__closure__ or ():
             with suppress(ValueError):  # The cell is still empty.
-                closed.append(cell.cell_contents)
-        return [value.__code__, value.__defaults__, value.__kwdefaults__, *used, *closed]
+                used.append(cell.cell_contents)
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, *used]
     if isinstance(value, Mapping):
-        return list(value.items())
+        return list(value.values())
     if isinstance(value, list | tuple):
         return value
-    if isinstance(value, set | frozenset):
-        return sorted(value, key=repr)
     if isinstance(value, ModuleType | type):
         module = value if isinstance(value, ModuleType) else sys.modules.get(value.__module__)
         if module is not None and not _is_users_module(module) and module.__name__ != "__main__":
-            return [value.__name__]
+            return []
         return [part for name, part in vars(value).items() if name == "__call__" or name[:2] != "__"]
-    if type(value).__module__ == "numpy" and hasattr(value, "tolist"):
-        return [value.tolist()]
     # Wrappers: partial, functools.cache, a bound method and a Claim.
-    wrapped = ("func", "args", "keywords", "__wrapped__", "__func__", "__self__", "function", "__name__")
+    wrapped = ("func", "args", "keywords", "__wrapped__", "__func__", "__self__", "function")
     parts = [getattr(value, name, None) for name in wrapped if callable(value)]
     if type(value).__module__ == MODULE or _is_users_module(sys.modules.get(type(value).__module__)):
         parts += [type(value), getattr(value, "__dict__", None)]

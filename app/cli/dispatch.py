@@ -3,21 +3,21 @@
 import functools
 import importlib
 import inspect
+import os
 from collections.abc import Callable
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 from typer.core import TyperGroup
 
 from adaptgap import __version__
-from adaptgap.cli import flags, output
+from adaptgap.cli import flags, output, streams
 from adaptgap.cli.commands import COMMANDS, GROUPS
 from adaptgap.cli.overwriting import inputs_protected
 from adaptgap.cli.supervision import supervised
+from adaptgap.runtime import defined
 from adaptgap.runtime.errors import STOPS, InputError, quoted, suggestion
-from adaptgap.runtime.lazy import lazy
-
-defined = lazy("adaptgap.runtime.defined")
 
 _WITH_HELP = "Use the algorithms, quantities, families and spaces of this file. Repeatable."
 _With = Annotated[list[str] | None, typer.Option("--with", metavar="FILE.py", help=_WITH_HELP)]
@@ -50,7 +50,12 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
-            with inputs_protected(arguments), defined.scope(quiet=True):
+            to_stdout = any(map(_is_standard_output, arguments.values()))
+            with (
+                inputs_protected(arguments),
+                streams.results_alone(descriptor_too=not to_stdout),
+                defined.scope(),
+            ):
                 for file in arguments.pop("with_files") or ():
                     with supervised(arguments.get("time_limit"), arguments.get("memory_limit")):
                         defined.load(file)
@@ -65,6 +70,11 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
     vars(run)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), extra])
     run.__annotations__ = {**command.__annotations__, extra.name: _With}
     return run
+
+
+def _is_standard_output(given: object) -> bool:
+    """Whether it is an output such as /dev/stdout, which needs descriptor 1 to stay where it is."""
+    return isinstance(given, Path) and given.exists() and os.path.samestat(given.stat(), os.fstat(1))
 
 
 def _version(wanted: bool) -> None:

@@ -35,6 +35,7 @@ def main() -> None:
         # Python's own exit would fail again on a broken stream. And freeing a large table, or waiting for
         # a compiler, would break the promise to stop promptly.
         os._exit(status)
+    os.dup2(2, 1)  # A user's code may still print at exit, and a C library empties its buffer only then.
     sys.exit(status)
 
 

@@ -1,37 +1,37 @@
 """What commands print: results on standard output, and everything else on standard error."""
 
 import json
-import sys
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import typer
 
 from adaptgap.cli import streams
 from adaptgap.cli.flags import with_flags
 from adaptgap.cli.streams import tell
-from adaptgap.runtime.errors import LimitReached, printable
+from adaptgap.runtime.errors import LimitReached, Overdue, printable
 from adaptgap.runtime.numbers import text
 
 Stop = LimitReached | KeyboardInterrupt | MemoryError
 
 
-def emit(data: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> None:
+def emit(data: Mapping[str, object], lines: Iterable[str], as_json: bool) -> None:
     """Print a result: one JSON object, in which Fractions become strings, or lines for people."""
     tell("", end="")  # Erases the progress line.
+    out = streams.results()
     if as_json:
-        print(json.dumps(data, default=_jsonable))
+        print(json.dumps(data, default=_jsonable), file=out)
     else:
         for line in lines:
-            print(streams.plain("\n".join(map(printable, line.split("\n"))), sys.stdout))
-    sys.stdout.flush()
+            print(streams.plain("\n".join(map(printable, line.split("\n"))), out), file=out)
+    out.flush()
 
 
-def emit_partial(stop: Stop, data: Mapping[str, Any], lines: Iterable[str], as_json: bool) -> NoReturn:
+def emit_partial(stop: Stop, data: Mapping[str, object], lines: Iterable[str], as_json: bool) -> NoReturn:
     """Print what was known when a limit or Ctrl-C came, marked as partial, and exit with 3 or 130."""
-    interrupted = isinstance(stop, KeyboardInterrupt)
-    if isinstance(stop, LimitReached):
+    interrupted = isinstance(stop, KeyboardInterrupt) and not isinstance(stop, Overdue)
+    if isinstance(stop, LimitReached | Overdue):
         reason = with_flags(stop.reason)
     else:
         reason = "interrupted" if interrupted else "the machine ran out of memory"

@@ -5,8 +5,10 @@ import io
 import os
 import sys
 import unicodedata
-from contextlib import suppress
-from typing import Any, TextIO
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, redirect_stdout, suppress
+from contextvars import ContextVar
+from typing import TextIO
 
 _SIGNS = str.maketrans(
     {"├": "|", "└": "`", "│": "|", "─": "-", "…": "...", "≈": "~", "≤": "<=", "≥": ">=", "≠": "!="}
@@ -14,6 +16,7 @@ _SIGNS = str.maketrans(
 )
 # Opened the wrong way round, the stand-ins for input and output fail when they are used, as they should.
 _STAND_INS = (("stdin", "r", os.O_WRONLY), ("stdout", "w", os.O_RDONLY), ("stderr", "w", os.O_RDWR))
+_results: ContextVar[TextIO] = ContextVar("results")
 
 
 def prepare() -> None:
@@ -27,6 +30,31 @@ def prepare() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="spelt")
+
+
+def results() -> TextIO:
+    """The real standard output."""
+    return _results.get(sys.stdout)
+
+
+@contextmanager
+def results_alone(*, descriptor_too: bool) -> Iterator[None]:
+    """Inside, only `results()` leads to standard output, and all else that is printed goes to standard error.
+
+    Compiled libraries, other programs and workers write to descriptor 1, and not to `sys.stdout`.
+    """
+    with ExitStack() as undo:
+        out = sys.stdout
+        out.flush()
+        if descriptor_too and out is sys.__stdout__:
+            real = os.dup(1)
+            out = undo.enter_context(open(real, "w", encoding=out.encoding, errors=out.errors))
+            undo.callback(os.dup2, real, 1)
+            undo.callback(flush)
+            os.dup2(2, 1)
+        undo.callback(_results.reset, _results.set(out))
+        undo.enter_context(redirect_stdout(sys.stderr))
+        yield
 
 
 def flush() -> bool:
@@ -51,8 +79,9 @@ def tell(message: str, end: str = "\n") -> None:
         print(erase + plain(message, sys.stderr) + end, end="", file=sys.stderr, flush=True)
 
 
-def _spelt(error: Any) -> tuple[str, int]:
+def _spelt(error: UnicodeError) -> tuple[str, int]:
     """For a letter that the stream lacks: a plain sign, a Greek letter's name, or else the letter's code."""
+    assert isinstance(error, UnicodeEncodeError)
     letter = error.object[error.start]
     name = unicodedata.name(letter, "")
     if name.startswith("GREEK") and ord(letter) not in _SIGNS:

@@ -1,48 +1,80 @@
 """Limits and a progress line around a long command."""
 
 import _thread
+import contextvars
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from types import FrameType
 
 from adaptgap.cli.progress import ProgressLine
-from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime import user_code
+from adaptgap.runtime.errors import LimitReached, Overdue
 from adaptgap.runtime.limits import checkpoint, limits
 
 _PERIOD = 0.25  # Seconds.
-_PATIENCE = 4  # Periods that the work gets to notice a limit by itself.
+_GRACE = 4  # Periods that the work gets to notice a limit by itself.
 
 
 @contextmanager
 def supervised(time_limit: float | None = None, memory_limit: float | None = None) -> Iterator[None]:
-    """Apply the limits and show progress. Ctrl-C leaves as KeyboardInterrupt, a limit as LimitReached."""
+    """Apply the limits and show progress. Ctrl-C leaves as KeyboardInterrupt, a limit as one of STOPS."""
     line = ProgressLine()
-    overdue = 0
+    late = 0  # For how many periods in a row a limit has been past.
 
-    def look() -> None:
+    def look(frame: FrameType | None) -> None:
         """Stop code that never calls `checkpoint`, such as a user's claim or a sympy routine."""
-        nonlocal overdue
+        nonlocal late
         line.draw()
-        try:
-            checkpoint()
-            overdue = 0
-        except LimitReached:
-            overdue += 1
-            if overdue % _PATIENCE == 0:
-                raise
+        # A user's code may catch a limit that it set itself, but not the command's.
+        overdue = command.copy().run(_limit_reached)
+        users = user_code.frames_under_way(frame) if overdue else []
+        reached = overdue if users else _limit_reached()
+        late = late + 1 if reached else 0
+        if reached and late % _GRACE == 0:
+            if not users:
+                raise reached
+            stop = Overdue(reached.reason)
+            if late > _GRACE:  # It has been caught once already.
+                _raise_at_next_line(stop, users)
+            raise stop
 
-    with limits(seconds=time_limit, gigabytes=memory_limit, progress=line.update), line, _periodically(look):
+    with limits(seconds=time_limit, gigabytes=memory_limit, progress=line.update), line, ExitStack() as undo:
+        command = contextvars.copy_context()
+        undo.callback(sys.settrace, sys.gettrace())
+        undo.enter_context(_periodically(look))
         yield
 
 
-def _periodically(action: Callable[[], None]) -> ExitStack:
+def _limit_reached() -> LimitReached | None:
+    try:
+        checkpoint()
+    except LimitReached as reached:
+        return reached
+    return None
+
+
+def _raise_at_next_line(stop: Overdue, frames: list[FrameType]) -> None:
+    """So even a bare `except:` in one of these frames is left, at the first line of its body."""
+
+    def raise_again(frame: FrameType, event: str, argument: object) -> None:
+        if event == "line":
+            raise stop
+
+    for frame in frames:
+        frame.f_trace = raise_again
+    sys.settrace(lambda *_: None)  # A frame's own trace function is called only while there is a global one.
+
+
+def _periodically(action: Callable[[FrameType | None], None]) -> ExitStack:
     """Until the result is closed, interrupt the main thread once in every period, to call `action`."""
     undo = ExitStack()
     if threading.current_thread() is not threading.main_thread():
         return undo
     alarm = getattr(signal, "SIGALRM", signal.SIGABRT)  # Windows has only a few signals.
-    undo.callback(signal.signal, alarm, signal.signal(alarm, lambda *_: action()))
+    undo.callback(signal.signal, alarm, signal.signal(alarm, lambda _, frame: action(frame)))
     if hasattr(signal, "setitimer") and alarm != signal.SIGABRT:
         # The system's timer comes first: a thread would keep workers from being forked.
         signal.setitimer(signal.ITIMER_REAL, _PERIOD, _PERIOD)

@@ -13,7 +13,7 @@ from typing import Any
 from adaptgap import __version__
 from adaptgap.checkers.claims.claim import InequalityClaim
 from adaptgap.checkers.methods import Method
-from adaptgap.checkers.sweeps.domains import Domain, Stream
+from adaptgap.checkers.sweeps.domains import Domain, SpaceSamples, Stream
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.checkpoints import Checkpoint, another_job, save_job, saved_job
@@ -42,10 +42,9 @@ def open_folder(
     if old is not None:
         if old.get("command") != "check" or not set(ids) & set(old.get("claims", ())):
             raise another_job(folder, ["claims"])
-        is_known = _sweeps(prints, domain) and not isinstance(
-            domain, Stream
-        )  # Its parts go by their content.
-        if is_known and not _sweeps(old.get(_METHODS, ()), domain):
+        # A stream's parts go by their content, and a space changes with an edit to its code.
+        is_fixed = not isinstance(domain, Stream | SpaceSamples) and _sweeps(prints, domain)
+        if is_fixed and not _sweeps(old.get(_METHODS, ()), domain):
             raise another_job(folder, ["instances"])
         kept = set(_names(old["claims"], old.get(_METHODS, ())))
         if "results" not in old:

@@ -121,7 +121,9 @@ def hunt(
     episodes = None if episodes is None else whole(episodes, "episodes")
     tasks = _tasks(_seconds(seconds, episodes), episodes)
     _require_time(shrink_seconds, "shrink seconds")
-    job = {"command": "hunt", "claim": statement.fingerprint(), **where.fingerprint(), "seed": plan.seed}
+    job: dict[str, object] = {"command": "hunt"}
+    if resume is not None:  # A fingerprint warns of code that cannot be resumed.
+        job |= {"claim": statement.fingerprint(), **where.fingerprint(), "seed": plan.seed}
     if plan.starts is not None:
         job["start"] = [to_dict(x) for x in plan.starts]
     work = functools.partial(without_progress, run_episode, plan)

@@ -44,7 +44,7 @@ def run_tasks(
     [(0, 3), (1, 4)]
     """
     jobs = whole(jobs, "jobs")
-    work = partial(_attempt, function, defined.Shipment(), resume is not None)
+    work = partial(_attempt, function, defined.ForWorkers(), resume is not None)
     with closing(Checkpoint(resume, job)) as log:
         saved = log.read()
         results: dict[int, Any] = {}
@@ -83,7 +83,7 @@ def run_tasks(
 
 
 def _attempt(
-    function: Callable[[Any], Any], definitions: defined.Shipment, record: bool, task: Any
+    function: Callable[[Any], Any], definitions: defined.ForWorkers, record: bool, task: Any
 ) -> tuple[Any, dict[str, str]]:
     """The task's result or its InputError, and the files of the user's that it read."""
     reads: dict[str, str] = {}

@@ -1,10 +1,8 @@
 import itertools
 import shutil
-import sys
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -13,7 +11,7 @@ import typer
 from adaptgap.checkers.checking.check import check
 from adaptgap.checkers.claims.claim import load_files
 from adaptgap.checkers.verdicts import Verdict
-from adaptgap.cli import options, output
+from adaptgap.cli import options, output, streams
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
@@ -87,8 +85,7 @@ def command(
     verdicts: list[Verdict] = []
     saved: list[str] = []
     try:
-        # What a user's claim prints must not get into the JSON.
-        with supervised(time_limit, memory_limit), redirect_stdout(sys.stderr):
+        with supervised(time_limit, memory_limit):
             load_files(claims or ())  # The instance or the space may be theirs.
             x = None if on is None else load(on, normalize=normalize, backstop=backstop)
             where: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "resume": resume}
@@ -197,7 +194,7 @@ def _lines(verdicts: Sequence[Verdict]) -> Iterator[str]:
 
 def _wrapped(words: str, first: str, later: str) -> list[str]:
     """Lines are broken only for a terminal, so that a log can be searched."""
-    if not sys.stdout.isatty():
+    if not streams.results().isatty():
         return [first + words]
     width = max(60, min(110, shutil.get_terminal_size().columns - 1))
     return textwrap.wrap(words, width, initial_indent=first, subsequent_indent=later, break_on_hyphens=False)

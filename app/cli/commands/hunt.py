@@ -1,8 +1,6 @@
 """`adaptgap hunt`."""
 
-import sys
 from collections.abc import Iterator
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -17,7 +15,7 @@ from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import brief, sketch
 from adaptgap.instances.files import save, to_dict
-from adaptgap.runtime.errors import STOPS, InputError
+from adaptgap.runtime.errors import STOPS, InputError, printable
 from adaptgap.runtime.lazy import lazy
 
 certificates = lazy("adaptgap.checkers.certificates")
@@ -69,8 +67,7 @@ def command(
     terms |= {"seconds": seconds, "episodes": episodes, "shrink_seconds": shrink_seconds}
     terms |= {"jobs": jobs, "scheduler": scheduler, "resume": resume}
     try:
-        # What a user's claim prints must not get into the JSON.
-        with supervised(time_limit, memory_limit), redirect_stdout(sys.stderr):
+        with supervised(time_limit, memory_limit):
             claims = claims_to_hunt(claim)
             if certificate is not None and not all(map(estimable, claims)):
                 remedy = "Certificates cover inequalities over opt, opt(r), greedy, greedy_best, Q and m."
@@ -98,7 +95,6 @@ class _Output:
 
     def __init__(self, witness: Path | None, smallest: Path | None, as_json: bool) -> None:
         self.witness, self.smallest, self.as_json = witness, smallest, as_json
-        self.stdout = sys.stdout
         self.hunts: list[Hunt] = []  # Those that have ended.
         self.waiting: list[str] = []  # Lines that are not yet printed.
         self.printed = False  # Whether the running hunt's verdict is.
@@ -116,8 +112,11 @@ class _Output:
             self.saved["witness"] = self.witness
 
     def verdict(self, found: Hunt) -> None:
-        with redirect_stdout(sys.stderr if self.as_json else self.stdout):
-            output.emit({}, [*self.waiting, *_verdict(found)], False)
+        lines = [*self.waiting, *_verdict(found)]
+        if self.as_json:
+            output.tell("\n".join(map(printable, lines)))
+        else:
+            output.emit({}, lines, as_json=False)
         self.waiting = []
         self.printed = True
 

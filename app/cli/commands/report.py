@@ -1,8 +1,6 @@
 """`adaptgap report`."""
 
-import sys
 from collections import Counter
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -28,7 +26,7 @@ def command(
     PDF, its data and its command. The exit status is that of check.
     """
     try:
-        with supervised(time_limit, memory_limit), redirect_stdout(sys.stderr):
+        with supervised(time_limit, memory_limit):
             result = report(folder, claims=claims or (), jobs=jobs)
     except STOPS as stop:
         known = getattr(stop, "partial", None)
