@@ -13,8 +13,8 @@ from fractions import Fraction
 import adaptgap as ag
 from adaptgap.instances.files import to_dict
 from adaptgap.theory.solvers.engine import Question
+from adaptgap.theory.solvers.orderings import Orderings
 from adaptgap.theory.solvers.reference.engine import Reference
-from adaptgap.theory.solvers.scenarios.orderings import Orderings
 from adaptgap.theory.solvers.search.engine import Search
 from adaptgap.theory.solvers.tables.engine import Tables
 

@@ -24,7 +24,7 @@ import adaptgap as ag
 from adaptgap.instances.files.tables import Hypotheses, Hypothesis
 from adaptgap.instances.reductions.identification import identification
 from adaptgap.theory.solvers.engine import Question
-from adaptgap.theory.solvers.scenarios.engine import CompiledScenarios
+from adaptgap.theory.solvers.scenarios import CompiledScenarios
 from adaptgap.theory.solvers.search.engine import Search
 
 Rows = list[tuple[int, ...]]

@@ -5,12 +5,16 @@ a second thread, while the caller's thread watches the limits and can always lea
 """
 
 import contextvars
+import math
+import signal
 import threading
 from array import array
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
-from adaptgap.runtime.limits import budget, checkpoint, limits, report
+from adaptgap.runtime.errors import STOPS
+from adaptgap.runtime.limits import budget, checkpoint, limits, report, seconds_left
 
 T = TypeVar("T")
 
@@ -19,6 +23,7 @@ STOP, DONE, TOTAL = range(3)
 
 _PERIOD = 0.03  # Seconds between two looks at the limits.
 _GRACE = 0.3  # Seconds that stopped work gets to end. A compiler that takes longer is left behind.
+_FEW_VERTICES = 1000  # igraph is done with so small a graph before a limit could be missed.
 
 
 def new_signals() -> Any:
@@ -61,3 +66,32 @@ def in_background(work: Callable[[], T], signals: Any, label: str) -> T:
     if "error" in outcome:
         raise outcome.pop("error")  # Its traceback holds `outcome`, and a cycle would keep the tables alive.
     return outcome["result"]
+
+
+@contextmanager
+def interruptible(vertices: int) -> Iterator[None]:
+    """Let limits and Ctrl-C through a call of igraph, on a graph of this size.
+
+    igraph keeps all other threads from running, so only a signal's handler can stop it. What the handler
+    raises comes out as the cause of another error.
+    """
+    try:
+        with ExitStack() as undo:
+            if vertices > _FEW_VERTICES and seconds_left() < math.inf and _timer_is_free():
+                previous = signal.signal(signal.SIGALRM, lambda *_: checkpoint())
+                undo.callback(signal.signal, signal.SIGALRM, previous)
+                undo.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+                signal.setitimer(signal.ITIMER_REAL, max(seconds_left(), 0) + _PERIOD)
+            yield
+    except Exception as error:
+        cause = error.__cause__ or error.__context__
+        if isinstance(cause, STOPS):
+            raise cause from None
+        raise
+
+
+def _timer_is_free() -> bool:
+    """The command line has a timer of its own, which looks at the limits too."""
+    if threading.current_thread() is not threading.main_thread() or not hasattr(signal, "setitimer"):
+        return False
+    return not any(signal.getitimer(signal.ITIMER_REAL))

@@ -8,7 +8,7 @@ from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.scenarios.engine import Scenarios
+from adaptgap.theory.scenarios.driver import ScenarioSearch
 
 MOST_ITEMS = 400  # For the search on sets of scenarios, which recurses once for each item.
 
@@ -25,13 +25,13 @@ def greedy(x: Instance, *, ties: str = "first") -> Run:
     """
     require_ties(ties)
     if x.hidden is None and x.scenarios and len(x.items) <= MOST_ITEMS and not State.start(x).done:
-        cost, rule = _scenario_engine(x).greedy(ties)
+        cost, rule = _scenario_search(x).greedy(ties)
         return Run("greedy", cost, policy=Policy(x, rule))
     breaker = _breakers(x).setdefault(str(ties), TieBreaker(greedy_items, ties))
     return Run("greedy", breaker.cost(State.start(x)), policy=Policy(x, breaker.plan))
 
 
-_scenario_engine = per_instance(Scenarios)
+_scenario_search = per_instance(ScenarioSearch)
 
 
 @per_instance

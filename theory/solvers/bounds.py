@@ -5,26 +5,27 @@ The lower ones are in `lower_bounds.py`. The upper ones are the costs of an orde
 
 import contextvars
 import math
+import operator
 import time
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import reduce
 
 from adaptgap.runtime.errors import LimitReached
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import limits
+from adaptgap.theory.algorithms.adaptive_greedy import greedy
+from adaptgap.theory.algorithms.distributions import expected_deficit
+from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.model.utility import Coverage
+from adaptgap.theory.model.utility import Coverage, Totals
 from adaptgap.theory.solvers.engine import Bounds, Question
 from adaptgap.theory.solvers.lower_bounds import by_elements, by_price
-
-adaptive_greedy = lazy("adaptgap.theory.algorithms.adaptive_greedy")
-distributions = lazy("adaptgap.theory.algorithms.distributions")
 
 GRACE = 0.3  # Seconds that the bounds may take once a limit has passed.
 
@@ -36,7 +37,8 @@ class Findings:
     lower: Fraction
     order: tuple[int, ...]  # It reaches the goal in every realization,
     ordering: Fraction  # at no more than this expected cost.
-    greedy: Fraction | None = None
+    is_checked: bool  # Whether that was shown. An instance may have been too large to check for feasibility.
+    greedy: Run | None = None
     seconds: float = 0  # The longest that the work was given.
 
 
@@ -44,7 +46,14 @@ class Findings:
 def _findings(x: Instance) -> Findings:
     costs = [item.cost for item in x.items]
     order = tuple(sorted(range(len(costs)), key=costs.__getitem__))
-    return Findings(min(costs), order, sum(costs, Fraction(0)))
+    return Findings(min(costs), order, sum(costs, Fraction(0)), _sure_parts_suffice(x))
+
+
+def _sure_parts_suffice(x: Instance) -> bool:
+    """Whether the goal is reached by just the elements that an item covers in all its outcomes."""
+    if isinstance(x.utility, Totals):
+        return False
+    return x.f(reduce(operator.or_, (reduce(operator.and_, covers) for covers in x.covers))) == x.Q
 
 
 def find_bounds(x: Instance, seconds: float) -> Findings:
@@ -55,18 +64,25 @@ def find_bounds(x: Instance, seconds: float) -> Findings:
     end = time.monotonic() + seconds
     # Each stage may use this share of the time that is left, so a slow one does not starve the others.
     for share, stage in [(1 / 4, _price), (1 / 2, _ordering), (2 / 3, _elements), (1, _greedy)]:
+        if found.is_checked and found.lower == found.ordering:
+            break
         with suppress(LimitReached), limits(seconds=share * max(end - time.monotonic(), 0)):
             stage(x, found)
     found.seconds = seconds
     return found
 
 
-def quick_bounds(x: Instance, question: Question) -> Iterator[Bounds]:
-    """The findings as bounds on this question, with policies. It works even after a limit has passed."""
+def quick_bounds(x: Instance, question: Question) -> list[Bounds]:
+    """The findings, after a little more work if they had none. It works even after a limit has passed."""
     if State.start(x).done:
-        yield Bounds(Fraction(0), Fraction(0))
-        return
-    found = contextvars.Context().run(find_bounds, x, GRACE)  # A new context has no limits.
+        return [Bounds(Fraction(0), Fraction(0))]
+    contextvars.Context().run(find_bounds, x, GRACE)  # A new context has no limits.
+    return list(findings_as_bounds(x, question))
+
+
+def findings_as_bounds(x: Instance, question: Question) -> Iterator[Bounds]:
+    """The findings so far as bounds on this question, with policies."""
+    found = _findings(x)
     lower = Fraction(0) if question.failure else found.lower  # A failure may save all the cost.
     if question.model == "batch":
         whole = Round(found.order)
@@ -76,10 +92,12 @@ def quick_bounds(x: Instance, question: Question) -> Iterator[Bounds]:
         whole = Round(found.order, x.Q)
         bounds = Bounds(lower, found.ordering)
         bounds.policy = Policy(x, lambda _: whole, "threshold", 1)
+    if bounds.lower >= bounds.upper and not found.is_checked:
+        bounds.policy = None  # It would be taken for the answer, though it may miss the goal.
     yield bounds
     if found.greedy is not None and question.rounds is None:
-        bounds = Bounds(lower, found.greedy)
-        bounds.policy = contextvars.Context().run(adaptive_greedy.greedy, x).policy  # It is solved already.
+        bounds = Bounds(lower, found.greedy.cost)
+        bounds.policy = found.greedy.policy
         yield bounds
 
 
@@ -95,7 +113,7 @@ def _elements(x: Instance, found: Findings) -> None:
 
 def _ordering(x: Instance, found: Findings) -> None:
     """Greedy on the expected deficit. Markov's inequality bounds its cost, which may take long to find."""
-    progress = distributions.expected_deficit(State.start(x))
+    progress = expected_deficit(State.start(x))
     least = _least_deficit(x) * progress.deficit / x.Q  # In the units of `progress`.
     order = []
     cost = Fraction(0)
@@ -121,10 +139,11 @@ def _offer(found: Findings, order: tuple[int, ...], cost: Fraction) -> None:
     if cost <= found.ordering:
         found.order = order
         found.ordering = cost
+        found.is_checked = True
 
 
 def _greedy(x: Instance, found: Findings) -> None:
-    found.greedy = adaptive_greedy.greedy(x).cost
+    found.greedy = greedy(x)
 
 
 def rounded_outwards(bounds: Bounds, digits: int = 6) -> Bounds:

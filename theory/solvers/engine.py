@@ -57,9 +57,12 @@ class Engine(ABC):
     It is never asked about an instance whose goal is reached at the start.
     """
 
-    name: ClassVar[str]  # One of `choice.NAMES`: what `engine=` and `Solution.engine` call it.
+    name: ClassVar[str]  # Its own, by which `Solution.engine` reports it and `engine=` forces it.
+    family: ClassVar[str | None] = None  # Another engine's name, which in `engine=` allows this one too.
+    has_policies: ClassVar[bool] = True  # If not, it gives costs, and another engine finds each policy.
     symmetry: ClassVar[bool] = False  # Whether it reduces by symmetry, which `symmetry=` demands or forbids.
     only_correlated: ClassVar[bool] = False  # Then a refusal of independent items gives another's reason.
+    resumes: ClassVar[bool] = False  # Whether little of its work on OPT is lost if a limit breaks it off.
     loading: ClassVar[float] = 0.0  # Seconds that a process spends once on importing what it needs.
 
     @staticmethod
@@ -75,6 +78,15 @@ class Engine(ABC):
         This must be cheap, import nothing slow, and depend on nothing that was solved or loaded earlier.
         """
 
+    @staticmethod
+    def ties_in_order(x: Instance, question: Question) -> bool:
+        """Whether its policy is the *first* optimal one, so that another such engine can take its place.
+
+        Of the optimal rounds in a state, the first has the least threshold, and then the ordering that comes
+        first in a dictionary of the items' positions. It names the least value of f at which it ends.
+        """
+        return False
+
     @abstractmethod
     def __init__(self, x: Instance) -> None: ...
 
@@ -82,19 +94,25 @@ class Engine(ABC):
     def cost(self, question: Question) -> Fraction:
         """The exact optimum. After LimitReached, Ctrl-C or TooLarge, later calls must still be right."""
 
-    @abstractmethod
     def plan(self, question: Question) -> Rule:
         """The rule of an optimal policy, once `cost` has answered the question.
 
         With a failure and more than one round, the positions carry their histories.
         """
+        raise NotImplementedError
 
     def bounds(self, question: Question) -> Bounds | None:
-        """What its work so far, finished or not, has proved of any question. This must be quick.
+        """What its work so far, finished or not, has proved of any question.
 
+        This is called after a limit has passed, so its time must not grow with the tables.
         Where only the lower bound is known, the sum of all costs will do as the upper one.
         """
         return None
+
+
+def has_first_policy(x: Instance, question: Question) -> bool:
+    """Whether `Engine.ties_in_order` is clear. A free item, taken or not, would make many more ties."""
+    return question.model == "threshold" and x.independent and all(item.cost for item in x.items)
 
 
 def estimated_covers(x: Instance) -> int:

@@ -5,18 +5,18 @@ import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from adaptgap.runtime.errors import InputError, LimitReached, quoted, require_one_of
-from adaptgap.runtime.limits import report, seconds_left
+from adaptgap.runtime.limits import checkpoint, limits, report, seconds_left
 from adaptgap.runtime.numbers import Number, whole
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance, with_scenarios
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.model.policy import ROUND_MODELS, Policy, Position, Round
+from adaptgap.theory.model.policy import ROUND_MODELS, Model, Policy, Position, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.bounds import find_bounds, quick_bounds, rounded_outwards
-from adaptgap.theory.solvers.choice import NAMES, engines_of, estimates, optimum
+from adaptgap.theory.solvers.bounds import find_bounds, findings_as_bounds, quick_bounds, rounded_outwards
+from adaptgap.theory.solvers.choice import NAMES, Answer, engines_of, estimates, optimum
 from adaptgap.theory.solvers.engine import Bounds, Question, Rule
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
 
@@ -25,6 +25,9 @@ _DEFAULTS = ("threshold", 0, "auto", None)
 _MARGIN = 2  # If the time limit is less than so many times the estimated work, bounds are found first.
 _BOUNDS_SHARE = 0.25  # They may take this part of the time,
 _MOST_FOR_BOUNDS = 20  # and this many seconds.
+_FEW_ITEMS = 8  # With no more, even to estimate the work for the bounds' sake would slow a sweep.
+_MANY_KINDS = 56  # With more, a search for OPT stops now and then, to see whether plain bounds meet.
+_PAUSES = (1, 4, 16)  # Seconds of search before each such look.
 _FAR_EASIER = 100  # An easier question is tried first if it takes this many times less work.
 KNOWN_OPTIMA = "known optima"
 """Under this key a sweep may put into `x.memo` a function from the rounds to that exact optimum, or None."""
@@ -32,7 +35,10 @@ KNOWN_OPTIMA = "known optima"
 
 @dataclass(frozen=True)
 class Solution:
-    """An exact optimum, a policy that achieves it, and the name of the engine that found them."""
+    """An exact optimum, a policy that achieves it, and the name of the engine that found the optimum.
+
+    That is the name given in `engine=`, if one was. It is "bounds" where a lower and an upper bound met.
+    """
 
     cost: Fraction
     policy: Policy
@@ -50,9 +56,9 @@ def solve(
 ) -> Solution:
     """OPT or, given `rounds`, OPT_r in the model "threshold", "stopping" or "batch". Both are exact.
 
-    A batch policy may miss the goal with probability `failure`. `engine` forces "reference", "kernel",
-    "counts" or "search", and `symmetry` turns the search's symmetry reduction on or off. The work is in
-    general exponential in the kinds of item. Tables stay with the instance, so later calls are cheaper.
+    A batch policy may miss the goal with probability `failure`. `engine` forces one by its name, such as
+    "reference", "kernel", "counts" or "search", and `symmetry` turns symmetry reduction on or off. The work
+    is in general exponential in the kinds of item. Tables stay with the instance, so later calls are cheaper.
     At a limit, LimitReached has Bounds as its `partial`: `lower`, `upper` and the best `policy` so far.
 
     >>> ag.solve(ag.families.example_4_1(6), rounds=1).cost
@@ -71,14 +77,17 @@ def solve(
             solved[job] = _solve(x, question, engine, symmetry)
         except LimitReached as stop:
             stop.partial = known_bounds(x, rounds, model=model, failure=failure)
-            raise
+            answer = _where_they_meet(stop.partial, question)
+            if answer is None:
+                raise
+            solved[job] = answer
     cost, rule, name = solved[job]
     return Solution(cost, _policy(x, question, rounds, rule), name)
 
 
 @per_instance
-def _solved(x: Instance) -> dict[tuple[Question, str, bool | None], tuple[Fraction, Rule, str]]:
-    """The cost, rule and engine of each question answered, by the options `engine` and `symmetry` too.
+def _solved(x: Instance) -> dict[tuple[Question, str, bool | None], Answer]:
+    """The answer to each question, by the options `engine` and `symmetry` too.
 
     It holds a rule and not a policy. A policy refers to its instance, and that cycle would let the
     kernels' large tables outlive the caller's last use of them.
@@ -148,7 +157,7 @@ def known_bounds(x: Instance, rounds: int | None, *, model: str = "threshold", f
 
 
 def _policy(x: Instance, question: Question, rounds: int | None, rule: Rule) -> Policy:
-    kind: Any = "adaptive" if rounds is None else question.model
+    kind = cast(Model, "adaptive" if rounds is None else question.model)
     allowed = None if rounds is None else whole(rounds, "rounds")
     remembers = question.failure > 0 and question.rounds != 1  # One batch has no later choice to make.
     return Policy(x, rule, kind, allowed, question.failure, remembers)
@@ -180,16 +189,58 @@ def _question(
     return question
 
 
-def _solve(x: Instance, question: Question, name: str, symmetry: bool | None) -> tuple[Fraction, Rule, str]:
+def _solve(x: Instance, question: Question, name: str, symmetry: bool | None) -> Answer:
     if State.start(x).done:
-        return Fraction(0), lambda _: None, "reference"
+        return Answer(Fraction(0), lambda _: None, "bounds" if name == "auto" else name)
     if question.model == "stopping" and name == "auto" and _threshold_will_do(x, question, symmetry):
         question = Question(question.rounds)
-    seconds = seconds_left()
-    if 0 < seconds < math.inf and min(estimates(x, question, name, symmetry).values()) > seconds / _MARGIN:
+    if len(x.items) > _FEW_ITEMS and (answer := _with_bounds(x, question, name, symmetry)):
+        return answer
+    return optimum(x, question, name, symmetry)
+
+
+def _with_bounds(x: Instance, question: Question, name: str, symmetry: bool | None) -> Answer | None:
+    """Give the bounds some time where the work may be long. They may meet, and are wanted at a limit."""
+    left = seconds_left()
+    may_pause = name == "auto" and question.rounds is None and x.independent and len(x.kinds) > _MANY_KINDS
+    if not may_pause and not 0 < left < math.inf:
+        return None
+    seconds = estimates(x, question, name, symmetry)
+    usual = min(seconds, key=seconds.__getitem__)
+
+    def by_bounds(seconds: float) -> Answer | None:
         find_bounds(x, min(_BOUNDS_SHARE * seconds, _MOST_FOR_BOUNDS))
-    cost, engine = optimum(x, question, name, symmetry)
-    return cost, engine.plan(question), engine.name
+        answers = (_where_they_meet(bounds, question) for bounds in findings_as_bounds(x, question))
+        return next(filter(None, answers), None) if name == "auto" else None
+
+    if seconds[usual] > left / _MARGIN:
+        return by_bounds(left)
+    for pause in _PAUSES if may_pause and usual.resumes else ():
+        try:
+            with limits(seconds=pause):
+                return optimum(x, question, name, symmetry)
+        except LimitReached:
+            checkpoint()  # The caller's own limit may have passed.
+        if answer := by_bounds(pause):
+            return answer
+    return None
+
+
+def _where_they_meet(bounds: Bounds, question: Question) -> Answer | None:
+    """A policy that costs no more than a lower bound is optimal."""
+    policy = bounds.policy
+    if bounds.lower < bounds.upper or policy is None:
+        return None
+    if question.rounds or policy.model == "adaptive":
+        return Answer(bounds.upper, policy.plan, "bounds")
+    whole = policy.plan(policy.start) if policy.rounds == 1 else None
+    if whole is None:
+        return None  # An adaptive policy has no way to remember which round it is in.
+
+    def one_by_one(position: Position) -> Round:
+        return Round((next(i for i in whole.order if not position.state.used >> i & 1),))
+
+    return Answer(bounds.upper, one_by_one, "bounds")
 
 
 def _known(x: Instance, rounds: Any) -> Solution | None:

@@ -25,16 +25,6 @@ assert not {"numba", "numpy", "igraph"} & set(sys.modules)
     subprocess.run([sys.executable, "-c", program], check=True)
 
 
-def test_the_choice_ignores_what_was_loaded_but_heeds_the_callers_word():
-    x = ag.families.random(items=6, elements=4)
-    before = chosen(x, 1)
-    ag.solve(x, 1, engine="kernel")
-    assert chosen(x, 1) is before is not Tables
-    with ag.many_solves():
-        assert chosen(x, 1) is Tables
-    assert chosen(x, 1) is before
-
-
 @pytest.mark.parametrize("rounds", [None, 1, 2, 3])
 @pytest.mark.parametrize("items", [12, 20, 30])
 def test_a_large_cover_goes_to_the_kernels(items, rounds):
@@ -58,10 +48,10 @@ def test_when_tables_do_not_fit_the_next_engine_answers_unless_one_was_forced(mo
     x = ag.families.random(items=6, elements=4)
     monkeypatch.setattr(Tables, "cost", too_large)
     with ag.many_solves():
-        assert chosen(x, 1) is Tables
+        assert ag.solve(x, 1).engine != "kernel"
         assert ag.solve(x, 1).cost == ag.solve(x, 1, engine="reference").cost
     with pytest.raises(ag.LimitReached, match="memory limit"):
-        ag.solve(x, 1, engine="kernel")
+        ag.solve(x.replace(), 1, engine="kernel")
 
 
 @pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")

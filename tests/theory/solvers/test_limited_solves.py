@@ -12,12 +12,11 @@ from row_tables import random_table
 
 import adaptgap as ag
 from adaptgap.instances.spaces.strategies import instances
+from adaptgap.theory.scenarios import driver, plain
 from adaptgap.theory.solvers.bounds import find_bounds
 from adaptgap.theory.solvers.choice import engines_of
 from adaptgap.theory.solvers.engine import Question
-from adaptgap.theory.solvers.scenarios import engine as scenarios
-from adaptgap.theory.solvers.scenarios import plain
-from adaptgap.theory.solvers.scenarios.engine import Scenarios
+from adaptgap.theory.solvers.scenarios import Scenarios
 from adaptgap.theory.solvers.solve import known_bounds
 from adaptgap.theory.solvers.tables import bellman
 from adaptgap.theory.solvers.tables.engine import Tables
@@ -85,8 +84,8 @@ def stopped_after(calls, monkeypatch):
 @meets("a better lower bound", "better than greedy")
 @pytest.mark.parametrize("rounds", [None, 2])
 def test_wherever_a_search_stops_its_bounds_and_its_policy_are_true(rounds, monkeypatch):
-    monkeypatch.setattr(scenarios, "STEPS", 40)
-    monkeypatch.setattr(scenarios, "MOST_COMPILED_ITEMS", 0)
+    monkeypatch.setattr(driver, "STEPS", 40)
+    monkeypatch.setattr(driver, "MOST_COMPILED_ITEMS", 0)
     for seed in range(3):
         stopped_after(-1, monkeypatch)
         x = random_table(20, 7, seed, density=0.3, priors=True, costs=range(1, 9))

@@ -14,6 +14,7 @@ from adaptgap.theory.solvers.engine import (
     Question,
     Rule,
     estimated_covers,
+    has_first_policy,
     totals_by_row,
 )
 
@@ -29,6 +30,7 @@ MOST_KINDS = 60  # Each doubles the counts, so more need no estimate.
 
 class Counts(Engine):
     name = "counts"
+    ties_in_order = staticmethod(has_first_policy)
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:
@@ -85,7 +87,7 @@ class Counts(Engine):
         lattice = self.lattice
         lower, upper = lattice.ordering_bounds()
         if question.rounds != 1:
-            lower = lattice.sure_cost()
+            lower = lattice.sure_cost
         if question.model == "batch":
             upper = lattice.cost_of_rest(lattice.start) * lattice.start.scale
         return Bounds(lattice.fraction(lower), lattice.fraction(upper))

@@ -15,7 +15,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import repeat
-from operator import add, mul
+from operator import add, attrgetter, mul
 
 from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.theory.model.feasibility import dead_end
@@ -53,6 +53,11 @@ class Lattice:
         self.start = Point(counts, scale, self.moves.start, [1], scale, 0, None)
         self.layers = [{counts: self.start}]  # By the number of items taken.
         self._best_end: Point | None = None  # Of the points so far at which the goal is sure.
+        # What the whole layers have shown, on the start's scale. A layer may be too large to look at later.
+        self._cheapest = self.start  # Of the last layer.
+        # Below OPT: every policy gets to the first layer in which the goal can be reached.
+        self.sure_cost = 0
+        self._surely_running = True
 
     def fraction(self, value: int) -> Fraction:
         """A value on the start's scale, as a cost."""
@@ -67,11 +72,27 @@ class Lattice:
             for point in self.layers[-1].values():
                 if point.running:
                     point.edges = self._edges(point, layer)
-                elif self._best_end is None or point.paid < self._best_end.paid:
+                elif self._best_end is None or _is_better(point, self._best_end):
                     self._best_end = point
-            self.layers.append(layer)
+            self._add_layer(layer)
             for point in self.layers[-2].values():
                 point.weights = ()  # They would be half of the memory.
+
+    def _add_layer(self, layer: dict[Counts, Point]) -> None:
+        """Its points are sorted by their orderings, so that the first ordering wins each later tie."""
+        ranks = {point: rank for rank, point in enumerate(self.layers[-1].values())}
+        items = sum(self.start.left)
+        keys = {}
+        for left, point in layer.items():
+            checkpoint()
+            assert point.last is not None
+            keys[left] = ranks[point.last[0]] * items + point.last[1]
+        self.layers.append({left: layer[left] for left in sorted(keys, key=keys.__getitem__)})
+        if layer:
+            self._cheapest = min(layer.values(), key=attrgetter("paid"))
+        if layer and self._surely_running:
+            self.sure_cost = self._cheapest.paid
+            self._surely_running = all(point.running == self.start.scale for point in layer.values())
 
     def _edges(self, point: Point, layer: dict[Counts, Point]) -> list[tuple[Move, Point]]:
         """Relax the edges from this point. An item is paid for as long as the goal is not reached."""
@@ -129,32 +150,23 @@ class Lattice:
         point = self.layers[state.used.bit_count()][left]
         place = point.support.covers.index(self.moves.numbers[state.cover])
 
-        def cost(edge: tuple[Move, Point]) -> int:
-            move, later = edge
+        def option(move: Move, later: Point) -> tuple[int, int]:
             rest = sum(weight * later.opt[positions[place]] for weight, positions in move.outcomes)
-            return move.kind.cost * point.scale + rest
+            item = next(i for i in move.kind.items if not state.used >> i & 1)
+            return move.kind.cost * point.scale + rest, item
 
-        move, _ = min(point.edges, key=cost)
-        return next(i for i in move.kind.items if not state.used >> i & 1)
+        return min(option(*edge) for edge in point.edges)[1]
 
     # What a pass that was broken off has shown. The values are on the start's scale.
 
     def ordering_bounds(self) -> tuple[int, int]:
         """On OPT_1. The best ordering has ended, or passes the last layer. Then it may take all the rest."""
-        points = [*self.layers[-1].values(), *filter(None, [self._best_end])]
+        points = [self._cheapest, *filter(None, [self._best_end])]
         upper = min(point.paid + self.cost_of_rest(point) * point.running for point in points)
         return min(point.paid for point in points), upper
 
     def cost_of_rest(self, point: Point) -> int:
         return sum(kind.cost * count for kind, count in zip(self.kinds, point.left, strict=True))
-
-    def sure_cost(self) -> int:
-        """Below OPT: every policy gets as far as the first layer in which the goal can be reached."""
-        for last in self.layers:
-            if any(point.running < self.start.scale for point in last.values()):
-                break
-        most_left = max(map(self.cost_of_rest, last.values()))
-        return (self.cost_of_rest(self.start) - most_left) * self.start.scale
 
 
 def ordering(end: Point) -> tuple[int, ...]:
@@ -164,6 +176,10 @@ def ordering(end: Point) -> tuple[int, ...]:
         end, i = end.last
         items.append(i)
     return tuple(reversed(items))
+
+
+def _is_better(end: Point, other: Point) -> bool:
+    return ordering(end) < ordering(other) if end.paid == other.paid else end.paid < other.paid
 
 
 def _after(weights: Sequence[int], move: Move) -> list[int]:

@@ -2,6 +2,7 @@
 
 import math
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
@@ -13,6 +14,7 @@ from adaptgap.theory.solvers.engine import (
     Question,
     Rule,
     estimated_covers,
+    has_first_policy,
     realizations,
     selections,
 )
@@ -25,7 +27,10 @@ from adaptgap.theory.solvers.search.refinement import class_sizes
 from adaptgap.theory.solvers.search.stopping import Stopping
 from adaptgap.theory.solvers.search.threshold import Threshold
 
-symmetry = lazy("adaptgap.theory.solvers.search.symmetry")
+if TYPE_CHECKING:
+    from adaptgap.theory.solvers.search import symmetry
+else:
+    symmetry = lazy("adaptgap.theory.solvers.search.symmetry")
 
 MODELS: dict[str, type[Rounds]] = {"threshold": Threshold, "stopping": Stopping, "batch": Batch}
 
@@ -44,6 +49,8 @@ MOST_SCENARIOS = 2000  # Each is a vertex in every canonical form.
 
 class Search(Engine):
     name = "search"
+    resumes = True
+    ties_in_order = staticmethod(has_first_policy)
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:
@@ -91,8 +98,11 @@ class Search(Engine):
 
 
 class SymmetricSearch(Search):
+    name = "symmetric-search"
+    family = "search"
     symmetry = True
     loading = 0.2  # igraph.
+    ties_in_order = staticmethod(Engine.ties_in_order)
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:

@@ -182,6 +182,17 @@ class Adaptive(Optimum):
             raise dead_end()
         return least, first
 
+    def play(self, state: State) -> Round:
+        """The earliest optimal item. The search tries them in another order, and keeps the first it finds."""
+        node = self.graph.at(state)
+        first = self.first_round(node)
+        if self.graph.symmetric or first is GIVE_UP:
+            return first
+        if self.graph.all_or_nothing(node):  # Equal prices are ranked in the items' order.
+            return self._takes[self.graph.options(node)[0].item]
+        earlier = self.graph.firsts(node.items) & (1 << first.order[0]) - 1
+        return next((self._takes[i] for i in members(earlier) if not self.regret(node, i, 1)), first)
+
     def regret(self, node: Node, i: int, cutoff: int) -> int:
         """By how much taking item i now, and playing optimally afterwards, exceeds OPT."""
         regret = self._regrets[i].get(node)

@@ -15,6 +15,7 @@ from typing import Any
 
 import igraph
 
+from adaptgap.runtime.background import interruptible
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.utility import Coverage, Totals
@@ -41,7 +42,8 @@ class ColouredGraph:
 
     def canonical_form(self) -> tuple[bytes, bytes]:
         n = len(self.colours)
-        labels = igraph.GraphBase(n, self.edges).canonical_permutation(color=self.colours)
+        with interruptible(n):
+            labels = igraph.GraphBase(n, self.edges).canonical_permutation(color=self.colours)
         label = _inverse(labels) if _labels_are_inverted() else labels
         colours = [self.colours[v] for v in _inverse(label)]
         ends = [(label[u], label[v]) for u, v in self.edges]
@@ -51,9 +53,10 @@ class ColouredGraph:
     def orbits(self) -> list[int]:
         """The number of each vertex's orbit."""
         n = len(self.colours)
-        generators = igraph.GraphBase(n, self.edges).automorphism_group(color=self.colours)
-        links = [(v, image) for generator in generators for v, image in enumerate(generator) if v != image]
-        return igraph.GraphBase(n, links).connected_components()
+        with interruptible(n):
+            generators = igraph.GraphBase(n, self.edges).automorphism_group(color=self.colours)
+            links = [(v, w) for generator in generators for v, w in enumerate(generator) if v != w]
+            return igraph.GraphBase(n, links).connected_components()
 
 
 class SymmetricGraph(Graph):

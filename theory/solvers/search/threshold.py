@@ -19,7 +19,8 @@ from typing import NamedTuple
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.solvers.search.graph import Distribution, Node, useful_items
+from adaptgap.theory.model.state import State
+from adaptgap.theory.solvers.search.graph import Distribution, Node, Option, useful_items
 from adaptgap.theory.solvers.search.optimum import Found, Rounds
 
 
@@ -27,9 +28,11 @@ class Prefix(NamedTuple):
     """The start of a round, for all the thresholds low < τ ≤ high: so far they have acted alike."""
 
     bound: int  # What the round has cost, plus OPT_{r−1} where it has ended and OPT where it still runs.
-    depth: int  # Minus the length. Among equal bounds the longest goes first, so that ties do not fan out.
-    order: tuple[int, ...]
+    # Equal bounds go depth first, so that ties do not fan out: on a symmetric graph the longest prefix is
+    # next, and otherwise that with the least threshold and ordering, as `Engine.ties_in_order` asks.
+    depth: int  # Minus the length, on a symmetric graph.
     low: Fraction | int
+    order: tuple[int, ...]
     high: Fraction | int
     items: int  # The mask of `order`.
     running: Distribution
@@ -40,13 +43,22 @@ class Threshold(Rounds):
     def deepens(self, node: Node) -> bool:
         return self.r > 1 and super().deepens(node)  # A last round has no later one to keep shallow.
 
+    def play(self, state: State) -> Round:
+        node = self.graph.at(state)
+        if self.r < node.items.bit_count() or not self.graph.x.independent or self.graph.symmetric:
+            return self.first_round(node)
+        # `search` gave OPT's item as a round of its own, but the first optimal round may be longer.
+        first = self.search_round(node, self.exact(node) + 1)[1]
+        assert first is not None
+        return first
+
     def search_round(self, node: Node, cutoff: int) -> Found:
         graph = self.graph
         opt = self.adaptive.value(node, cutoff)
         if opt >= cutoff:
             return opt, None
         if graph.all_or_nothing(node):
-            return opt, Round(tuple(option.item for option in graph.options(node)), graph.x.Q)
+            return opt, Round(tuple(_up_to_a_sure_item(graph.options(node))), graph.x.Q)
         if not graph.symmetric:
             return self._shortest_path(node, self._choices(node, 0, {node: 1}), cutoff)
         results = []
@@ -63,7 +75,7 @@ class Threshold(Rounds):
         graph = self.graph
         # Correlated items may need a round of one item, whose threshold is the present f.
         low = graph.f(node.known[0]) - (0 if graph.x.independent else 1)
-        root = Prefix(self.adaptive.exact(node), 0, (), low, graph.Q, 0, {node: 1}, False)
+        root = Prefix(self.adaptive.exact(node), 0, low, (), graph.Q, 0, {node: 1}, False)
         queue = sorted(self._extensions(root, firsts, cutoff))
         expanded: dict[Hashable, list[Prefix]] = defaultdict(list)
         while queue[0].bound < cutoff:
@@ -71,9 +83,8 @@ class Threshold(Rounds):
             prefix = heapq.heappop(queue)
             if not prefix.running:
                 return prefix.bound, Round(prefix.order, Fraction(prefix.high))
-            # Bounds only rise, so a prefix that was expanded earlier with the same items costs no more.
             rivals = expanded[graph.prefix_key(node, prefix.items)]
-            if any(rival.low <= prefix.low and prefix.high <= rival.high for rival in rivals):
+            if any(self._is_needless(prefix, rival) for rival in rivals):
                 continue
             if prefix.pending:
                 successors = self._realized(prefix, cutoff)
@@ -86,6 +97,11 @@ class Threshold(Rounds):
                 heapq.heappush(queue, successor)
         return queue[0].bound, None
 
+    def _is_needless(self, prefix: Prefix, rival: Prefix) -> bool:
+        """Bounds only rise, so a rival with the same items that was expanded earlier costs no more."""
+        wins_ties = self.graph.symmetric or rival.bound < prefix.bound or rival.order <= prefix.order
+        return wins_ties and rival.low <= prefix.low and prefix.high <= rival.high
+
     def _choices(self, node: Node, items: int, running: Distribution) -> Iterable[int]:
         """What is worth trying after these items of a round from `node`."""
         useful = useful_items(running)
@@ -94,10 +110,11 @@ class Threshold(Rounds):
         return members(self.graph.firsts(useful))
 
     def _extensions(self, prefix: Prefix, choices: Iterable[int], cutoff: int) -> Iterator[Prefix]:
-        bound, depth, order, low, high, items, running, _ = prefix
+        bound, depth, low, order, high, items, running, _ = prefix
+        depth -= self.graph.symmetric
         for i in choices:
             raised = self.adaptive.extended(bound, running, i, cutoff)
-            yield Prefix(raised, depth - 1, (*order, i), low, high, items | 1 << i, running, True)
+            yield Prefix(raised, depth, low, (*order, i), high, items | 1 << i, running, True)
 
     def _realized(self, prefix: Prefix, cutoff: int) -> Iterator[Prefix]:
         """The prefix after its last item, once for each range of thresholds that this item tells apart."""
@@ -112,3 +129,10 @@ class Threshold(Rounds):
             leaving = {node: weight for node, weight in reached.items() if f[node] >= high}
             bound = self.ended(prefix.bound, leaving, cutoff)
             yield prefix._replace(bound=bound, low=low, high=high, running=running, pending=False)
+
+
+def _up_to_a_sure_item(options: list[Option]) -> Iterator[int]:
+    for option in options:
+        yield option.item
+        if not option.unfinished:
+            return

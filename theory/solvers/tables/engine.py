@@ -8,7 +8,7 @@ from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.solvers.arrays import array_form, array_obstacle
-from adaptgap.theory.solvers.engine import Bounds, Engine, Question, Rule, estimated_covers
+from adaptgap.theory.solvers.engine import Bounds, Engine, Question, Rule, estimated_covers, has_first_policy
 
 exact_pass = lazy("adaptgap.theory.solvers.tables.exact_pass")
 batch = lazy("adaptgap.theory.solvers.tables.batch")
@@ -27,6 +27,7 @@ LONG = 0.05  # The work for OPT, from which on a limit may well end the work for
 class Tables(Engine):
     name = "kernel"
     loading = 1.0
+    ties_in_order = staticmethod(has_first_policy)
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:

@@ -67,9 +67,20 @@ class ExactPass:
         """An optimal threshold round, in a state that the optimal policy reaches."""
         c, U = self.locate(state)
         if self.plenty(c, U, r):
-            return Round(self._until_f_rises(c, U), self.floats.names.value(self.covers[c].level + 1))
-        _, level, order = self.limited[c, U, r]
-        return Round(order, self.floats.names.value(level))
+            level, order = self.covers[c].level + 1, self._until_f_rises(c, U)
+        else:
+            _, level, order = self.limited[c, U, r]
+        return Round(order, self.floats.names.value(self._least_end(c, level, order)))
+
+    def _least_end(self, c: int, level: int, order: tuple[int, ...]) -> int:
+        """The least level at which this round does end. As its threshold, that changes nothing."""
+        least = self.covers[self.goal].level
+        running = {c}
+        for i in order:
+            reached = {self.covers[d].after[k] for d in running for k, _ in self.outcomes[i]}
+            running = {d for d in reached if self.covers[d].level < level}
+            least = min([least, *(self.covers[d].level for d in reached - running)])
+        return least
 
     def first_item(self, c: int, U: int) -> int:
         self.opt(c, U)
@@ -126,7 +137,7 @@ class ExactPass:
             running = rival[2] if rival and r == 1 else self.after(running, i)
             leaving = [d for d in running if self.covers[d].level >= level] if r > 1 else []
             paid += sum(running.pop(d) * self.opt_r(d, U & ~prefix, r - 1) for d in leaving) // scale
-            if rival is None or paid < rival[0]:
+            if rival is None or (paid, (*order, i)) < rival[:2]:
                 nodes[level, prefix] = (paid, (*order, i), running, scale)
         ends = [(paid, level, order) for (level, _), (paid, order, left, _) in nodes.items() if not left]
         if not ends:

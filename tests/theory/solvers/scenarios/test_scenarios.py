@@ -17,12 +17,12 @@ from adaptgap.instances.spaces.strategies import instances
 from adaptgap.theory.algorithms.adaptive_greedy import greedy_items
 from adaptgap.theory.algorithms.ties import TIES, TieBreaker
 from adaptgap.theory.model.state import State
+from adaptgap.theory.scenarios import driver, floors, plain, search
+from adaptgap.theory.scenarios.masks import is_table, masks_of
+from adaptgap.theory.solvers import scenarios as module
 from adaptgap.theory.solvers.engine import Question
-from adaptgap.theory.solvers.scenarios import engine as module
-from adaptgap.theory.solvers.scenarios import floors, plain, search
-from adaptgap.theory.solvers.scenarios.engine import CompiledScenarios, Scenarios, SymmetricScenarios
-from adaptgap.theory.solvers.scenarios.masks import is_table, masks_of
-from adaptgap.theory.solvers.scenarios.orderings import Orderings
+from adaptgap.theory.solvers.orderings import Orderings
+from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios
 
 both = pytest.mark.parametrize("kind", [Scenarios, CompiledScenarios], ids=["plain", "compiled"])
 
@@ -53,7 +53,7 @@ def check_optima(kind, x, rounds=(None, 1, 2, 3)):
 def check_greedy(kind, x):
     costs = {ties: TieBreaker(greedy_items, ties).cost(State.start(x)) for ties in TIES}
     for ties, expected in costs.items():
-        cost, rule = kind(x).greedy(ties)
+        cost, rule = kind(x).search.greedy(ties)
         assert cost == expected == ag.evaluate(x, ag.Policy(x, rule))
     met("ties matter", costs["best"] < costs["worst"])
 
@@ -87,13 +87,13 @@ def test_no_bound_cuts_off_the_best_tree(kind):
         x = mixed_table(seed, 70 if seed % 10 == 0 else 24, 7)
         assert is_table(x)
         assert kind(x).cost(Question()) == plain_opt(x)
-        met("greedy > OPT", kind(x).greedy("best")[0] > plain_opt(x) if seed < 8 else False)
+        met("greedy > OPT", kind(x).search.greedy("best")[0] > plain_opt(x) if seed < 8 else False)
 
 
 def test_every_lower_bound_in_the_graph_is_true():
     for seed in range(40):
         masks = masks_of(mixed_table(seed, 24, 7))
-        g = plain.Graph(masks)
+        g = plain.PlainGraph(masks)
         g.run(search.opt, 10**9, g.node(masks.start), g.never)
         exact = {0: 0, plain.DONE: 0}
 
@@ -132,7 +132,7 @@ def test_symmetry_changes_no_optimum(monkeypatch):
         assert (
             engine.cost(Question()) == ag.evaluate(x, ag.Policy(x, engine.plan(Question()))) == plain_opt(x)
         )
-        met("states were merged", len(engine.graphs[0]) > 1.5 * len(engine.graphs[0].mass))
+        met("states were merged", len(engine.search.graphs[0]) > 1.5 * len(engine.search.graphs[0].mass))
         met("greedy > OPT", ag.run("greedy", x).cost > plain_opt(x))
 
 
@@ -150,7 +150,7 @@ def test_symmetric_siblings_are_each_paid_for(monkeypatch):
         engine = SymmetricScenarios(x)
         assert engine.cost(Question()) == plain_opt(x)
         assert ag.evaluate(x, ag.Policy(x, engine.plan(Question()))) == plain_opt(x)
-        g = engine.graphs[0]
+        g = engine.search.graphs[0]
         met("siblings were merged", any(a == b for a, b in g.edges[g.node(g.masks.start)]))
 
 
@@ -176,14 +176,14 @@ def test_a_table_is_known_by_its_structure_alone():
 def test_the_work_goes_on_in_compiled_code_and_in_larger_arrays(monkeypatch):
     x = random_table(40, 9, density=0.3, priors=True, costs=range(1, 9))
     expected = [Scenarios(x).cost(Question(r)) for r in (None, 2)]
-    monkeypatch.setattr(Scenarios, "patience", 20)
-    monkeypatch.setattr(module, "STEPS", 20)
-    monkeypatch.setattr(module, "FEW_TESTS", 0)
-    monkeypatch.setattr("adaptgap.theory.solvers.scenarios.compiled.FIRST_ROOM", 32)
+    monkeypatch.setattr(driver, "STEPS", 20)
+    monkeypatch.setattr(driver, "FEW_STEPS", 20)
+    monkeypatch.setattr(driver, "FEW_TESTS", 0)
+    monkeypatch.setattr("adaptgap.theory.scenarios.compiled.FIRST_ROOM", 32)
     for r, cost in zip((None, 2), expected, strict=True):
         engine = Scenarios(x)
         assert engine.cost(Question(r)) == cost
-        assert len(engine.graphs[1].mass) > 128
+        assert len(engine.search.graphs[1].mass) > 128
         assert ag.evaluate(x, ag.Policy(x, engine.plan(Question(r)), "threshold", r)) == cost
 
 

@@ -16,8 +16,8 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Position, Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.utility import Coverage
+from adaptgap.theory.scenarios.masks import Masks, is_table, masks_of
 from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
-from adaptgap.theory.solvers.scenarios.masks import Masks, is_table, masks_of
 
 np = lazy("numpy")
 
@@ -31,7 +31,8 @@ SECONDS_PER_SET = 5e-9  # For each scenario, unless the items finish or do nothi
 
 
 class Orderings(Engine):
-    name = "search"
+    name = "orderings"
+    family = "search"
     only_correlated = True
     loading = 0.15  # numpy.
 

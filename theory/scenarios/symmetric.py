@@ -8,16 +8,19 @@ a round orders the items of several states at once, and here each state has a la
 import igraph
 import numpy as np
 
+from adaptgap.runtime.background import interruptible
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.theory.solvers.scenarios import plain
-from adaptgap.theory.solvers.scenarios.masks import Masks
+from adaptgap.theory.scenarios import plain
+from adaptgap.theory.scenarios.masks import Masks
 
 MOST_SYMMETRIES = 100_000  # To use only some of them is still right: it merges fewer states.
 
 Permutation = tuple[int, ...]
 
 
-class Graph(plain.Graph):
+class FoldedGraph(plain.PlainGraph):
+    is_folded = True
+
     def __init__(self, masks: Masks, symmetries: list[Permutation]) -> None:
         super().__init__(masks)
         self.images = np.ascontiguousarray(1 << np.array(symmetries, np.int64).T)  # [result, symmetry]
@@ -59,7 +62,9 @@ def symmetries(masks: Masks) -> list[Permutation]:
     edges += [(results[result], rows + k) for k, row in enumerate(masks.rows) for result in enumerate(row)]
     labels = [0] * tests + [1 + cost for cost in masks.costs] + [-weight for weight in masks.weights]
     colours = {label: k for k, label in enumerate(set(labels))}
-    found = igraph.Graph(edges).automorphism_group(color=[colours[label] for label in labels])
+    graph = igraph.Graph(edges)
+    with interruptible(graph.vcount()):
+        found = graph.automorphism_group(color=[colours[label] for label in labels])
     generators = [generator[:tests] for generator in found]
     group = [tuple(range(tests))]
     known = set(group)

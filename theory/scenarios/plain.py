@@ -8,7 +8,7 @@ from typing import Any
 
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
-from adaptgap.theory.solvers.scenarios.masks import Masks, chosen
+from adaptgap.theory.scenarios.masks import Masks, chosen
 
 DONE = 1
 """The number of every state that has reached the goal. The others come after it, and 0 cannot happen."""
@@ -20,8 +20,10 @@ MANY_SCENARIOS = 10_000  # From here on, to split even one state may take long.
 Edges = Sequence[Sequence[int]]
 
 
-class Graph(dict[int, int]):
+class PlainGraph(dict[int, int]):
     """From each state's mask to its number, with what is known of it. It stays true after any interrupt."""
+
+    is_folded = False  # Whether one node stands for several states that are alike.
 
     def __init__(self, masks: Masks) -> None:
         self.masks = masks
@@ -89,14 +91,14 @@ class Graph(dict[int, int]):
         return self.plan[row][node]
 
 
-def go_on(g: Graph) -> bool:
+def go_on(g: PlainGraph) -> bool:
     """Take a step, if one is left. Once the answer is no, it stays so."""
     checkpoint()
     g.steps -= 1
     return g.steps >= 0
 
 
-def split(g: Graph, node: int) -> Edges:
+def split(g: PlainGraph, node: int) -> Edges:
     """For each item, the states that its outcomes lead to. A useless item leads back here."""
     if node not in g.edges:
         children = tuple(map(g.__getitem__, map(g.states[node].__and__, g.keeps)))
@@ -106,7 +108,7 @@ def split(g: Graph, node: int) -> Edges:
     return g.edges[node]
 
 
-def distinct_items(g: Graph, node: int) -> list[int]:
+def distinct_items(g: PlainGraph, node: int) -> list[int]:
     """The useful items, by rising cost. Of those that lead to the same states, only the first is listed."""
     edges = g.edges[node]
     found: dict[frozenset[int], int] = {}
@@ -120,7 +122,7 @@ def ways_of(children: Sequence[int]) -> int:
     return len(children) - children.count(0)
 
 
-def heaviest(g: Graph, node: int) -> int:
+def heaviest(g: PlainGraph, node: int) -> int:
     """The largest weight of a row that is alive, in a table."""
     return g.masks.weights[g.states[node].bit_length() - 1]
 
@@ -129,19 +131,19 @@ useless = operator.contains
 rising = sorted
 
 
-def weights_of(g: Graph, node: int) -> list[int]:
+def weights_of(g: PlainGraph, node: int) -> list[int]:
     """The rising weights of the scenarios that are alive."""
     return list(chosen(g.masks.weights, g.states[node]))
 
 
-def rank(g: Graph, node: int, items: list[int]) -> None:
+def rank(g: PlainGraph, node: int, items: list[int]) -> None:
     g.ranking[node] = items
 
 
-def ranked(g: Graph, node: int) -> Sequence[int]:
+def ranked(g: PlainGraph, node: int) -> Sequence[int]:
     """The items that the search for OPT tries, in order. There are none until the state is appraised."""
     return g.ranking.get(node, ())
 
 
-def remember(g: Graph, row: int, node: int, order: list[int], level: Any) -> None:
+def remember(g: PlainGraph, row: int, node: int, order: list[int], level: Any) -> None:
     g.plan[row][node] = (tuple(order), level)

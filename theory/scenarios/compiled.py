@@ -20,10 +20,10 @@ from adaptgap.runtime.errors import Infeasible
 from adaptgap.runtime.jit import kernel
 from adaptgap.runtime.limits import checkpoint, reserve
 from adaptgap.theory.model.feasibility import REMEDY
-from adaptgap.theory.solvers.scenarios import floors, search
-from adaptgap.theory.solvers.scenarios.masks import Masks
-from adaptgap.theory.solvers.scenarios.plain import DEAD_END, DONE
-from adaptgap.theory.solvers.scenarios.search import FIRST, WORST  # noqa: F401
+from adaptgap.theory.scenarios import floors, search
+from adaptgap.theory.scenarios.masks import Masks
+from adaptgap.theory.scenarios.plain import DEAD_END, DONE
+from adaptgap.theory.scenarios.search import FIRST, WORST  # noqa: F401
 
 NODES, SPLIT, PLANS, STEPS = range(4)
 """The places in `counts`: the first free number of three kinds, and the steps left."""
@@ -34,7 +34,7 @@ GROWTH = 4
 MIXER = 0x2545F4914F6CDD1D  # An odd number with well spread bits, for hashing.
 
 
-ENTRIES = ("opt", "improve", "greedy", "rounds")
+ENTRIES = ("opt", "prefer_earlier", "improve", "greedy", "rounds")
 inner = functools.partial(kernel, no_cpython_wrapper=True, no_cfunc_wrapper=True)
 """A kernel that only kernels may call, which saves much of the compiler's time."""
 
@@ -97,8 +97,10 @@ _FILLED = dict.fromkeys(("states", "mass", "deficit", "lower", "upper", "first",
 _FILLED |= {"edges": SPLIT, "ranking": SPLIT, "plans": PLANS}
 
 
-class Graph:
-    """The arrays, with the fields and the methods of `plain.Graph`. Pages of zeros take no memory."""
+class CompiledGraph:
+    """The arrays, with the fields and the methods of `plain.PlainGraph`. Pages of zeros take no memory."""
+
+    is_folded = False
 
     def __init__(self, masks: Masks) -> None:
         self.masks = masks

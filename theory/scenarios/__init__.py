@@ -1,7 +1,6 @@
-"""Correlated items, by branch and bound on sets of scenarios.
+"""Correlated items, by branch and bound on sets of scenarios. Greedy and `solve` both use it.
 
 `masks` writes a state as one integer. `search` has the recurrences and `floors` their lower bounds. Both are
 written once, and run on either graph of states: `plain` starts at once, and `compiled` is for long work.
-`symmetric` merges alike states of a table.
-`orderings` finds the best single round without a search, and `engine` offers all this to `solve`.
+`symmetric` merges alike states of a table. `driver` is the way in: it decides what runs next, and where.
 """

@@ -1,4 +1,4 @@
-"""OPT, threshold OPT_r and greedy, on a graph `g` of numbered states. `plain.Graph` explains its fields.
+"""OPT, threshold OPT_r and greedy, on a graph `g` of numbered states. `plain.PlainGraph` explains its fields.
 
 Every value is a cost times the state's mass, so the value of disjoint states together is their sum.
 
@@ -14,14 +14,14 @@ from typing import Any
 
 from adaptgap.runtime.errors import Infeasible
 from adaptgap.theory.model.feasibility import REMEDY
-from adaptgap.theory.solvers.scenarios.floors import (
+from adaptgap.theory.scenarios.floors import (
     balanced_depth,
     cost_of_depth,
     huffman_depth,
     kraft_depth,
     longest_path,
 )
-from adaptgap.theory.solvers.scenarios.plain import (
+from adaptgap.theory.scenarios.plain import (
     DEAD_END,
     DONE,
     distinct_items,
@@ -123,6 +123,24 @@ def least_depth(g: Any, node: int, ways: list[int]) -> int:
     if ways[len(ways) // 2] < ways[-1]:  # Huffman would use the few wide tests over and over.
         return max(mass, kraft_depth(weights_of(g, node), mass, ways))
     return balanced_depth(mass, ways[-1]) if g.uniform else huffman_depth(weights_of(g, node), ways[-1])
+
+
+def prefer_earlier(g: Any, node: int) -> int:
+    """Of the optimal items in a solved state, make the earliest `first`. Which was found first is chance."""
+    edges = split(g, node)
+    cutoff = g.upper[node] + 1
+    for i in range(g.first[node]):
+        total = g.costs[i] * g.mass[node] + sum([g.lower[child] for child in edges[i]])
+        if useless(edges[i], node):
+            continue
+        for child in edges[i]:
+            if total < cutoff:
+                total -= g.lower[child]
+                total += opt(g, child, cutoff - total)
+        if total < cutoff and go_on(g):
+            g.first[node] = i
+            break
+    return g.first[node]
 
 
 def improve(g: Any, node: int, small: int) -> int:
