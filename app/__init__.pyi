@@ -50,6 +50,8 @@ from .theory.model.items import Item as Item
 from .theory.model.items import Outcome as Outcome
 from .theory.model.items import Scenario as Scenario
 from .theory.model.policy import Policy as Policy
+from .theory.model.state import State as State
+from .theory.model.state import start as start
 from .theory.model.utility import AnyDemand as AnyDemand
 from .theory.model.utility import Coverage as Coverage
 from .theory.model.utility import Demands as Demands

@@ -7,8 +7,9 @@ from adaptgap.instances.files import to_dict
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import text
 from adaptgap.theory.algorithms import greedy
+from adaptgap.theory.algorithms.adaptive_submodularity import finishes_or_fails
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.solvers.hidden_bits import finishes_or_fails, good_ordering
+from adaptgap.theory.solvers.hidden_bits import good_ordering
 
 
 def by_orderings(x: Instance) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:

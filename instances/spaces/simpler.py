@@ -98,7 +98,8 @@ def _with_lower_demand(x: Instance) -> Changes:
     for *_, last in x.kinds:
         rest = _with_items(x, x.items[:last] + x.items[last + 1 :])
         for row, amount in (pair for outcome in x.items[last].outcomes for pair in outcome.adds.items()):
-            yield rest | {"utility": type(f)({**f.demands, row: max(f.demands[row] - amount, Fraction(0))})}
+            demands = {**f.demands, row: max(f.demands[row] - amount, Fraction(0))}
+            yield rest | {"utility": type(f)(demands)}
 
 
 def fewer_elements(x: Instance) -> Changes:

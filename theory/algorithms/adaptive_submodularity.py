@@ -11,9 +11,9 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import common_denominator, text
 from adaptgap.theory.algorithms.scaling import Exact, scaled
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import SUCCESS
 from adaptgap.theory.model.state import History, State, in_words
 from adaptgap.theory.model.utility import Totals
-from adaptgap.theory.solvers.hidden_bits import finishes_or_fails
 
 __all__ = ["Violation", "violation"]
 
@@ -67,6 +67,19 @@ def violation(x: Instance) -> Violation | None:
                 met.add(_key(later))
                 queue.append(later)
     return None
+
+
+def finishes_or_fails(x: Instance) -> bool:
+    """Whether each outcome reaches the goal or adds nothing. With bits, that makes x adaptive submodular.
+
+    A watching item must finish when it succeeds. Otherwise it would be a hint that some bit is 1.
+    """
+    for item, covers, chances in zip(x.items, x.covers, x.chances, strict=True):
+        for o, _ in chances:
+            allowed = (x.Q,) if item.watches is not None and o == SUCCESS else (0, x.Q)
+            if x.f(covers[o]) not in allowed:
+                return False
+    return True
 
 
 class _Gains:

@@ -103,7 +103,7 @@ class ExactDistribution:
         join = x.valuation.join
         deficit_of = self.scaled_x.deficit
         draws = self.scaled_x.draws
-        gains = dict.fromkeys(self.scaled_x.candidates(self.used), 0)
+        gains = dict.fromkeys(self.scaled_x.x.unlike(self.used), 0)
         running = self.above(0).weights
         steps = 4 * sum(len(x.chances[i]) for i in gains)
         # A common multiple of the deficits keeps the shares whole.
@@ -169,7 +169,7 @@ class ProductForm:
         return ProductForm(self.scaled_x, self.used | 1 << i, missed, self.unit * unit)
 
     def greedy_choices(self) -> list[int]:
-        hits = {i: self.scaled_x.hits[i] for i in self.scaled_x.candidates(self.used)}
+        hits = {i: self.scaled_x.hits[i] for i in self.scaled_x.x.unlike(self.used)}
         spend(2 * len(hits) + sum(map(len, hits.values())) // 4)
         missed = self.missed.__getitem__
         return self.scaled_x.greedy_choices(

@@ -34,15 +34,16 @@ def illegal(algorithm: Definition, state: State, cause: str, remedy: str) -> Inp
 
 def _where(state: State) -> str:
     x = state.instance
-    history = _history(State(*state))
+    history = _history(state)
     place = f"in the state after [{in_words(x, history)}]" if history else "in the start state"
     return f"{place} (f = {text(state.value)}, Q = {text(x.Q)}, unused: {listed(state.unused)})"
 
 
 def _history(state: State) -> History:
     """Its own, or else one that leads to it."""
-    if state.history is not None or not state.used:
-        return state.history or ()
+    if state.remembers or not state.used:
+        return state.history or () if state.remembers else ()
+    state = state.without_history()
     batch = Policy(state.instance, lambda _: Round(tuple(members(state.used))), "batch")
     return next(end.seen for end in batch.play(batch.start).exits if end.position.state == state)
 

@@ -15,9 +15,8 @@ from typing import Any
 
 from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.cache import per_instance
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.instance import MOST_COVERS_KEPT, Instance
 from adaptgap.theory.model.sets import mask_of, members
-from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import AnyDemand, Cover, Coverage, Table, Totals
 
 Exact = Any  # An int where the number is whole, which is many times faster, and else a Fraction.
@@ -35,15 +34,13 @@ class Scaled:
         self.costs = [_times(item.cost, cost_unit) for item in x.items]
         coverage = isinstance(x.utility, Coverage) and x.independent
         self.has_product_form = coverage and (x.goal is None or x.goal == x.utility.maximum(x.universe))
-        self._singles = [kind[0] for kind in x.kinds if len(kind) == 1]
-        self._copies = [kind for kind in x.kinds if len(kind) > 1]
         self._deficits: dict[Cover, Exact] = {}
         self._draws: dict[tuple[int, int], list[tuple[Cover, int, Exact]]] = {}
 
     def deficit(self, cover: Cover) -> Exact:
         known = self._deficits.get(cover)
         if known is None:
-            if len(self._deficits) > 500_000:  # A simulation meets new covers for ever.
+            if len(self._deficits) > MOST_COVERS_KEPT:
                 self._deficits.clear()
             known = self._deficits[cover] = max(self.Q - self._value(cover), 0)
         return known
@@ -65,8 +62,8 @@ class Scaled:
     def draws(self, i: int, alive: int) -> list[tuple[Cover, int, Exact]]:
         """For each outcome of item i: its cover, the scenarios left, and its chance in `units[i]`."""
         if (i, alive) not in self._draws:
-            branches = State.start(self.x)._replace(alive=alive).branches(i)
-            self._draws[i, alive] = [(s.cover, s.alive, _times(p, self.units[i])) for p, _, s in branches]
+            draws = self.x.draws(alive, i)
+            self._draws[i, alive] = [(cover, left, _times(p, self.units[i])) for p, _, cover, left in draws]
         return self._draws[i, alive]
 
     @cached_property
@@ -94,12 +91,6 @@ class Scaled:
             for i, chance in pairs:
                 hits[i][g] = chance
         return hits
-
-    def candidates(self, used: int) -> list[int]:
-        """The first unused item of each kind, in order. The others would gain alike, and tie with it."""
-        firsts = (next((i for i in kind if not used >> i & 1), None) for kind in self._copies)
-        singles = [i for i in self._singles if not used >> i & 1]
-        return sorted([*singles, *(i for i in firsts if i is not None)])
 
     def greedy_choices(self, gains: Mapping[int, Exact]) -> list[int]:
         """Items with no gain are ignored, and free ones tie for first. A gain is in the item's `units`."""

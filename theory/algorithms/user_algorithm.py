@@ -10,7 +10,6 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NoReturn
 
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError
@@ -22,11 +21,10 @@ from adaptgap.theory.algorithms.playing import whole_ordering
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.simulation import simulate
 from adaptgap.theory.algorithms.ties import Move, Options, TieBreaker, one_item
-from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import PlaysItself
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
-from adaptgap.theory.model.state import State
+from adaptgap.theory.model.state import NeedsHistory, State, Withheld
 
 _STEPS_AN_ITEM = 50  # A typical rule works out the gain of every item.
 
@@ -40,7 +38,7 @@ class UserAlgorithm(Definition, PlaysItself):
 
     def exact(self, x: Instance, ties: str, rounds: int | None) -> Run:
         """The expected cost, over the outcomes and the algorithm's own draws. A random one has no policy."""
-        with suppress(_NeedsHistory):
+        with suppress(NeedsHistory):
             return _Play(self, x, ties, remembers=False).run(rounds)
         return _Play(self, x, ties, remembers=True).run(rounds)
 
@@ -63,47 +61,6 @@ class UserAlgorithm(Definition, PlaysItself):
         return replace(found, policy=None)
 
 
-class _NeedsHistory(BaseException):
-    """It is no Exception, so that the algorithm's own `except Exception` lets it pass."""
-
-
-class _Forgetful(State):
-    """A state with no history, which tells when it is asked for one. So do the states after it."""
-
-    asked: list[bool]
-
-    @classmethod
-    def of(cls, state: State, asked: list[bool]) -> "_Forgetful":
-        made = cls(*state)
-        made.asked = asked
-        return made
-
-    def _ask(self) -> NoReturn:
-        self.asked.append(True)  # This stays, even if the algorithm catches everything.
-        raise _NeedsHistory
-
-    history: Any = property(_ask)
-    seen: Any = property(_ask)
-
-    def without_history(self) -> State:
-        return State(*self)
-
-    def given(self, i: int, o: int) -> State:
-        return _Forgetful.of(super().given(i, o), self.asked)
-
-    def expected_gain(self, i: int) -> Fraction:
-        known = _gains(self.instance)
-        key = (i, self.cover, self.alive)  # Which other items are used does not matter.
-        if key not in known:
-            known[key] = State(*self).expected_gain(i)
-        return known[key]
-
-
-@per_instance
-def _gains(x: Instance) -> dict[tuple[int, object, int], Fraction]:
-    return {}
-
-
 class _Play(TieBreaker):
     """An algorithm on one instance, with or without histories."""
 
@@ -121,12 +78,12 @@ class _Play(TieBreaker):
     def _choice(self, state: State) -> Choice:
         if self.remembers:
             return choice_of(self.algorithm, state)
-        asked: list[bool] = []
+        withheld = Withheld()
         try:
-            return choice_of(self.algorithm, _Forgetful.of(state, asked))
+            return choice_of(self.algorithm, state.with_history(withheld))
         finally:
-            if asked:
-                raise _NeedsHistory
+            if withheld.was_read:
+                raise NeedsHistory
 
     def move(self, state: State, this: Round) -> Move:
         if this.threshold is None:

@@ -6,10 +6,12 @@ inclusion and exclusion over the items that succeeded.
 """
 
 import math
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
+from itertools import accumulate
 
 from adaptgap.runtime.errors import InputError, quoted, suggestion
 from adaptgap.runtime.limits import checkpoint
@@ -17,14 +19,20 @@ from adaptgap.theory.model.items import FAILURE, SUCCESS, Item, Outcome, Realiza
 from adaptgap.theory.model.sets import mask_of, members
 
 MAX_SCENARIOS = 200_000
+MAX_CELLS = 10**8  # Scenarios times items.
+
+Bits = frozenset[int]
+"""Some bits, by their places. A mask for each item would take memory quadratic in the instance."""
 
 
 class HiddenBits:
     """The joint distribution of the items. Those that watch nothing are independent of all others.
 
-    What is known is a mask, `alive`. Its low places stand for the bits that may still be 1. Each further
-    place stands for an outcome, and is cleared once that is seen. The top one is never cleared.
+    What is known is a mask, `alive`, which starts as −1, with every place set. The low places stand for
+    the bits that may still be 1. Each further place stands for an outcome, and is cleared once that is seen.
     """
+
+    possible = -1
 
     def __init__(self, items: Sequence[Item], bits: Mapping[str, Fraction]) -> None:
         places = {name: place for place, name in enumerate(bits)}
@@ -35,66 +43,82 @@ class HiddenBits:
                     raise InputError(cause, suggestion(name, places), f"item {quoted(item.name)}")
         self.items = items
         self.chances_of_zero = [1 - p for p in bits.values()]
-        self.watched = [mask_of(places[name] for name in item.watches or ()) for item in items]
-        self.seen_place = []
-        place = len(bits)
-        for item in items:
-            self.seen_place.append(place)
-            place += len(item.outcomes)
-        self.possible = (2 << place) - 1
-        self._all_succeed = cache(self._all_succeed_afresh)
+        self.watched = [tuple(sorted(places[name] for name in item.watches or ())) for item in items]
+        self.seen_place = list(accumulate((len(item.outcomes) for item in items), initial=len(bits)))
+        self.most_scenarios = min(MAX_SCENARIOS, MAX_CELLS // len(items))
+        self._all_succeed: dict[tuple[Bits, ...], Fraction] = {(): Fraction(1)}
 
     def agreeing(self, i: int, o: int) -> int:
         """The mask that takes `alive` to what is known once item i has shown outcome o."""
         if self.items[i].watches is not None and o == FAILURE:
-            return self.possible ^ self.watched[i]
-        return self.possible ^ (1 << self.seen_place[i] + o)
+            return ~mask_of(self.watched[i])
+        return ~(1 << self.seen_place[i] + o)
+
+    def shown(self, alive: int, i: int) -> int:
+        """The outcome that the used item i has shown."""
+        outcomes = range(len(self.items[i].outcomes))
+        return next((o for o in outcomes if not alive >> self.seen_place[i] + o & 1), FAILURE)
 
     def chances(self, alive: int, i: int) -> list[tuple[int, Fraction]]:
         """The outcomes of item i that can happen, given what is known, with their probabilities."""
         item = self.items[i]
         if item.watches is None:
             return [(o, outcome.p) for o, outcome in enumerate(item.outcomes) if outcome.p]
-        failure = self.all_zero(self.watched[i] & alive)
+        own = self._open(alive, i)
+        failure = self.all_zero(own)
         succeeded = self._succeeded(alive)
-        if succeeded:  # Bayes: the successes must be explained by the bits that this failure leaves.
-            without = self._all_succeed(tuple(bits & ~self.watched[i] for bits in succeeded))
-            failure *= without / self._all_succeed(succeeded)
+        # Bayes: the successes must be explained by the bits that this failure leaves.
+        if any(bits & own for bits in succeeded):
+            without = self.all_succeed(tuple(bits - own for bits in succeeded))
+            failure *= without / self.all_succeed(succeeded)
         return [(o, p) for o, p in ((SUCCESS, 1 - failure), (FAILURE, failure)) if p]
 
-    def all_zero(self, bits: int) -> Fraction:
-        factors = [self.chances_of_zero[place] for place in members(bits)]
+    def all_zero(self, bits: Bits) -> Fraction:
+        factors = [self.chances_of_zero[place] for place in bits]
+        if any(type(q) is not Fraction for q in factors):  # Symbolic numbers have no numerators.
+            return math.prod(factors, start=Fraction(1))
         return Fraction(math.prod(q.numerator for q in factors), math.prod(q.denominator for q in factors))
 
-    def _succeeded(self, alive: int) -> tuple[int, ...]:
-        """For each watching item that has succeeded, its bits that may be 1."""
-        seen = ~alive >> len(self.chances_of_zero)
-        if not seen & self.possible >> len(self.chances_of_zero):
-            return ()
-        return tuple(
-            self.watched[i] & alive
-            for i, item in enumerate(self.items)
-            if item.watches is not None and not alive >> self.seen_place[i] + SUCCESS & 1
-        )
+    def _open(self, alive: int, i: int) -> Bits:
+        """The bits of item i that may still be 1."""
+        return frozenset([place for place in self.watched[i] if alive >> place & 1])
 
-    def _all_succeed_afresh(self, sets: tuple[int, ...]) -> Fraction:
-        """The probability that each of these sets of bits holds a 1."""
-        if not sets:
-            return Fraction(1)
-        if not all(sets):
-            return Fraction(0)
-        checkpoint()
-        first, rest = sets[0], sets[1:]
-        first_fails = self.all_zero(first) * self._all_succeed(tuple(bits & ~first for bits in rest))
-        return self._all_succeed(rest) - first_fails
+    def _succeeded(self, alive: int) -> tuple[Bits, ...]:
+        """For each watching item that has succeeded, its bits that may be 1."""
+        first = self.seen_place[0]
+        seen = [bisect_right(self.seen_place, first + place) - 1 for place in members(~alive >> first)]
+        return tuple(self._open(alive, i) for i in seen if self.items[i].watches is not None)
+
+    def all_succeed(self, wanted: tuple[Bits, ...]) -> Fraction:
+        """The probability that each of these sets of bits holds a 1.
+
+        It is that of all but the first, less the chance that the first is all 0 and the others still succeed.
+        """
+        known = self._all_succeed
+        waiting = [wanted]  # An explicit stack, as the successes may be thousands.
+        while wanted not in known:
+            checkpoint()
+            sets = waiting[-1]
+            if not all(sets):
+                known[waiting.pop()] = Fraction(0)
+                continue
+            first, rest = sets[0], sets[1:]
+            narrowed = tuple(bits - first if bits & first else bits for bits in rest)
+            if rest not in known:
+                waiting.append(rest)
+            elif narrowed not in known:
+                waiting.append(narrowed)
+            else:
+                known[waiting.pop()] = known[rest] - self.all_zero(first) * known[narrowed]
+        return known[wanted]
 
     def worst_case(self) -> list[Item]:
         """The items with every bit 0 that can be. As f is monotone, feasibility turns on this alone."""
-        certain = mask_of(place for place, q in enumerate(self.chances_of_zero) if not q)
+        certain = {place for place, q in enumerate(self.chances_of_zero) if not q}
         items = list(self.items)
         for i, item in enumerate(items):
             if item.watches is not None:
-                outcome = item.outcomes[SUCCESS if self.watched[i] & certain else FAILURE]
+                outcome = item.outcomes[FAILURE if certain.isdisjoint(self.watched[i]) else SUCCESS]
                 items[i] = Item(item.name, item.cost, [outcome.with_p(1)])
         return items
 
@@ -114,35 +138,38 @@ class HiddenBits:
         others = math.prod(len(self.chances(0, i)) for i in self._independent())
         patterns = {0}
         # Bits with few watchers go first, as they reach the limit soonest.
-        for watchers, q in sorted(self._groups().items(), key=lambda group: group[0].bit_count()):
+        for group, q in sorted(self._groups().items(), key=lambda pair: len(pair[0])):
             checkpoint()
+            watchers = mask_of(group)
             patterns = (patterns if q else set()) | ({S | watchers for S in patterns} if q < 1 else set())
-            if len(patterns) * others > MAX_SCENARIOS:
+            if len(patterns) * others > self.most_scenarios:
                 return False
-        return others <= MAX_SCENARIOS
+        return others <= self.most_scenarios
 
     def _independent(self) -> list[int]:
         return [i for i, item in enumerate(self.items) if item.watches is None]
 
-    def _groups(self) -> dict[int, Fraction]:
-        """Bits with the same watchers act as one: the mask of those items, and the chance that all are 0."""
-        watchers = [0] * len(self.chances_of_zero)
+    def _groups(self) -> dict[tuple[int, ...], Fraction]:
+        """Bits with the same watchers act as one: those items, and the chance that all the bits are 0."""
+        watchers: list[list[int]] = [[] for _ in self.chances_of_zero]
         for i, bits in enumerate(self.watched):
-            for place in members(bits):
-                watchers[place] |= 1 << i
-        groups: dict[int, Fraction] = {}
-        for mask, q in zip(watchers, self.chances_of_zero, strict=True):
-            groups[mask] = groups.get(mask, 1) * q
+            for place in bits:
+                watchers[place].append(i)
+        groups: dict[tuple[int, ...], Fraction] = {}
+        for group, q in zip(map(tuple, watchers), self.chances_of_zero, strict=True):
+            groups[group] = groups[group] * q if group in groups else q
         return groups
 
     def _realizations(self) -> list[tuple[Fraction, Realization]]:
         if not self.can_be_listed:
             size = f"{len(self.items):,} items on {len(self.chances_of_zero):,} bits"
-            cause = f"this needs the scenarios, and {size} have more than the limit of {MAX_SCENARIOS:,}"
+            limit = f"the limit of {self.most_scenarios:,}"
+            cause = f"this needs the scenarios, and {size} have more than {limit}"
             raise InputError(cause, "Use fewer items. Greedy, orderings and inequalities need no scenarios.")
         weights = Counter({0: 1})  # From the set of items that succeed, to its probability times `total`.
-        for watchers, q in self._groups().items():
+        for group, q in self._groups().items():
             checkpoint()
+            watchers = mask_of(group)
             before, weights = weights, Counter()
             for succeeding, weight in before.items():
                 weights[succeeding] += weight * q.numerator

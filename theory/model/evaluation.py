@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.numbers import text, whole
@@ -14,7 +13,7 @@ from adaptgap.theory.model.items import Item, Outcome, at_least_zero
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.state import History, in_words
 
-PolicyLike = Policy | Iterable[str] | Callable[[dict[str, Outcome]], Any]
+PolicyLike = Policy | Iterable[str] | Callable[[dict[str, Outcome]], object]
 
 
 class PlaysItself:
@@ -71,7 +70,7 @@ def as_policy(x: Instance, given: PolicyLike) -> Policy:
     return Policy(x, lambda position: whole, "threshold", 1)
 
 
-def _ask(x: Instance, function: Callable[[dict[str, Outcome]], Any], position: Position) -> Round | None:
+def _ask(x: Instance, function: Callable[[dict[str, Outcome]], object], position: Position) -> Round | None:
     answer = function(position.state.seen)
     if answer is None:
         return None

@@ -3,11 +3,11 @@
 import itertools
 import math
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from functools import cached_property, lru_cache
-from typing import Any
+from functools import cache, cached_property, lru_cache
+from typing import Any, ClassVar
 
 from adaptgap.runtime.errors import Infeasible, InputError, located, quoted, suggestion
 from adaptgap.runtime.numbers import Number, text
@@ -17,6 +17,7 @@ from adaptgap.theory.model.copies import written_out
 from adaptgap.theory.model.feasibility import Feasibility
 from adaptgap.theory.model.items import (
     Item,
+    Key,
     Outcome,
     Realization,
     Scenario,
@@ -26,7 +27,7 @@ from adaptgap.theory.model.items import (
     fill,
     require_distribution,
 )
-from adaptgap.theory.model.sets import Element, braces, element, elements, in_order, mask_of, weigher
+from adaptgap.theory.model.sets import Element, braces, element, elements, in_order, mask_of, members, weigher
 from adaptgap.theory.model.utility import (
     Cover,
     Coverage,
@@ -37,6 +38,11 @@ from adaptgap.theory.model.utility import (
     Valuation,
     describe,
 )
+
+MOST_COVERS_KEPT = 500_000  # In a table by covers. A simulation meets new ones for ever.
+
+Chance = tuple[Fraction, int, Cover, int]
+"""An outcome's conditional probability, its index, its cover, and what is known after it."""
 
 
 @dataclass(frozen=True, init=False)
@@ -62,19 +68,21 @@ class Instance:
     _scenarios: tuple[Scenario, ...] | None
     name: str
     bits: Mapping[str, Fraction] | None = field(hash=False)
+    # Whether costs and probabilities may be symbols, which have arithmetic and comparisons and nothing else.
+    symbolic: ClassVar[bool] = False
 
     def __init__(
         self,
         items: Iterable[Item],
         *,
-        utility: Utility | Callable[[frozenset[Any]], Number] | None = None,
+        utility: Utility | Callable[[frozenset[Element]], Number] | None = None,
         goal: Number | None = None,
         universe: Iterable[Element] | None = None,
         scenarios: Iterable[Scenario] | None = None,
         name: str = "",
         backstop: bool = False,
         check: bool = True,
-        bits: Mapping[Any, Number] | None = None,
+        bits: Mapping[Key, Number] | None = None,
     ) -> None:
         items = written_out(list(map(as_independent if scenarios is None else as_correlated, items)))
         fill(self, bits=_bits(bits, items, scenarios))
@@ -111,9 +119,10 @@ class Instance:
         Fraction(2, 1)
         """
         arguments = {name.lstrip("_"): value for name, value in self.__getstate__().items()}
-        return Instance(**(arguments | changes))
+        changes = arguments | changes
+        return Instance(**changes)
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """Caches and solvers' tables stay behind when an instance goes to another process."""
         return {f.name: getattr(self, f.name) for f in fields(self)}
 
@@ -152,9 +161,10 @@ class Instance:
 
     def index(self, name: object) -> int:
         """The position of the item with this name."""
-        if str(name) not in self._positions:
+        i = self._positions.get(str(name))
+        if i is None:
             raise InputError(f"there is no item {quoted(name)}", suggestion(name, self._positions))
-        return self._positions[str(name)]
+        return i
 
     # The utility, on covers.
 
@@ -169,12 +179,7 @@ class Instance:
 
     def f(self, cover: Cover) -> Fraction:
         """The utility, capped at the goal."""
-        value = self._values.get(cover)
-        if value is None:
-            if len(self._values) > 500_000:  # A simulation meets new covers for ever.
-                self._values.clear()
-            value = self._values[cover] = min(self.valuation.value(cover), self.Q)
-        return value
+        return self._values[cover]
 
     # Whole realizations.
 
@@ -190,7 +195,7 @@ class Instance:
     @cached_property
     def kinds(self) -> list[tuple[int, ...]]:
         """The positions of the items, grouped if they are alike: independent, with one cost and one law."""
-        if not self.independent:
+        if self.symbolic or not self.independent:
             return [(i,) for i in range(len(self.items))]
         alike = defaultdict(list)
         for i, item in enumerate(self.items):
@@ -201,6 +206,16 @@ class Instance:
             ratios = frozenset((cover, p.as_integer_ratio()) for cover, p in law.items())  # Quick to hash.
             alike[item.cost.as_integer_ratio(), ratios].append(i)
         return list(map(tuple, alike.values()))
+
+    def unlike(self, used: int) -> list[int]:
+        """The first item of each kind that is not in the mask, in order. The others would do the same."""
+        firsts = []
+        for kind in self.kinds:
+            for i in kind:
+                if not used >> i & 1:
+                    firsts.append(i)
+                    break
+        return sorted(firsts)
 
     def realizations(self) -> Iterator[tuple[Fraction, Realization]]:
         """Every realization of all items that has a positive probability."""
@@ -217,7 +232,7 @@ class Instance:
         return describe(self.items[i].outcomes[o], self.utility, self.universe)
 
     @cached_property
-    def memo(self) -> dict[Any, Any]:
+    def memo(self) -> dict[object, Any]:
         """A dictionary for the user's own tables. The library does not use it."""
         return {}
 
@@ -227,8 +242,8 @@ class Instance:
         return {}
 
     @cached_property
-    def _values(self) -> dict[Cover, Fraction]:
-        return {}
+    def _values(self) -> "_CappedValues":
+        return _CappedValues(self.valuation, self.Q)
 
     @cached_property
     def _positions(self) -> dict[str, int]:
@@ -238,6 +253,34 @@ class Instance:
     def _rows(self) -> list[Realization]:
         indices = [(item.name, {o.name: k for k, o in enumerate(item.outcomes)}) for item in self.items]
         return [tuple(at[s.outcomes.get(name)] for name, at in indices) for s in self.scenarios or ()]
+
+    # What is known of correlated items, as the mask `State.alive`. It is 0 with independent items.
+
+    def draws(self, alive: int, i: int) -> Sequence[Chance]:
+        """The outcomes of item i that can happen, given what is known."""
+        if not alive:
+            return self._independent_draws[i]
+        covers = self.covers[i]
+        if self.hidden is not None:
+            chances = self.hidden.chances(alive, i)
+            return [(p, o, covers[o], alive & self.hidden.agreeing(i, o)) for o, p in chances]
+        total = self.mass(alive)
+        parts = [alive & agreeing for agreeing in self.agreeing[i]]
+        return [(self.mass(part) / total, o, covers[o], part) for o, part in enumerate(parts) if part]
+
+    def learnt(self, alive: int, i: int, o: int) -> int:
+        """What is known once item i has shown outcome o as well."""
+        if self.hidden is not None:
+            return alive & self.hidden.agreeing(i, o)
+        return alive and alive & self.agreeing[i][o]
+
+    @cached_property
+    def _independent_draws(self) -> list[list[Chance]]:
+        """With correlated items the mask 0 is an impossible state, in which nothing can happen."""
+        if not self.independent:
+            return [[] for _ in self.items]
+        pairs = zip(self.chances, self.covers, strict=True)
+        return [[(p, o, covers[o], 0) for o, p in chances] for chances, covers in pairs]
 
     @cached_property
     def possible(self) -> int:
@@ -265,7 +308,25 @@ class Instance:
     def mass(self) -> Callable[[int], Fraction]:
         """The probability of a mask of scenarios."""
         assert self.hidden is None, "with hidden bits, a mask is no set of scenarios: use `expanded()`"
-        return lru_cache(1 << 18)(weigher([scenario.p for scenario in self.scenarios or ()]))
+        chances = [scenario.p for scenario in self.scenarios or ()]
+        if self.symbolic:
+            return cache(lambda mask: sum((chances[k] for k in members(mask)), Fraction(0)))
+        return lru_cache(1 << 18)(weigher(chances))
+
+
+class _CappedValues(dict[Cover, Fraction]):
+    """f of each cover that was asked for. At the goal it is the very object Q, so `is` tests for that."""
+
+    def __init__(self, valuation: Valuation, Q: Fraction) -> None:
+        self.value = valuation.value
+        self.Q = Q
+
+    def __missing__(self, cover: Cover) -> Fraction:
+        if len(self) > MOST_COVERS_KEPT:
+            self.clear()
+        value = self.value(cover)
+        capped = self[cover] = value if value < self.Q else self.Q
+        return capped
 
 
 @per_instance

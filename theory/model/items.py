@@ -1,9 +1,9 @@
 """Items, their outcomes, and the scenarios that correlate them."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import TypeVar
 
 from adaptgap.runtime.errors import InputError, listed, located, quoted
 from adaptgap.runtime.numbers import Number, decimal, exact, text, whole, with_decimal
@@ -12,6 +12,8 @@ from adaptgap.theory.model.sets import Element, element, elements
 MAX_COPIES = 100_000  # In one instance.
 
 SUCCESS, FAILURE = 0, 1  # The outcomes of an item that watches hidden bits.
+
+Key = TypeVar("Key", bound=Hashable)  # Of a mapping that the user gives, such as int or str.
 
 Realization = tuple[int, ...]
 """For each item, the index of its outcome."""
@@ -25,7 +27,7 @@ def at_least_zero(value: object, what: str) -> Fraction:
     return number
 
 
-def amounts(given: Mapping[Any, Number], what: str) -> dict[Element, Fraction]:
+def amounts(given: Mapping[Key, Number], what: str) -> dict[Element, Fraction]:
     """A non-negative number for each element or row."""
     if not isinstance(given, Mapping):
         raise InputError(f"{quoted(given)} is not a mapping", "Give a number for each name.", what)
@@ -74,7 +76,7 @@ class Outcome:
         p: Number | None = None,
         covers: Iterable[Element] = (),
         *,
-        adds: Mapping[Any, Number] | None = None,
+        adds: Mapping[Key, Number] | None = None,
         name: str | None = None,
     ) -> None:
         spelt = tuple(covers) if isinstance(covers, Iterable) and not isinstance(covers, str) else covers
@@ -128,7 +130,7 @@ class Item:
         self,
         name: str,
         cost: Number = 1,
-        outcomes: Iterable[Outcome | tuple[Any, Any]] = (),
+        outcomes: Iterable[Outcome | tuple[Number | None, Iterable[Element]]] = (),
         *,
         copies: int = 1,
         watches: Iterable[object] | None = None,
@@ -184,6 +186,10 @@ class Scenario:
     def __init__(self, p: Number, outcomes: Mapping[str, str]) -> None:
         named = {str(item): str(outcome) for item, outcome in outcomes.items()}
         fill(self, p=at_least_zero(p, "probability"), outcomes=named)
+
+    def __iter__(self) -> Iterator[Fraction | Mapping[str, str]]:
+        """It unpacks as `p, outcomes`."""
+        return iter((self.p, self.outcomes))
 
 
 def as_independent(item: Item) -> Item:

@@ -11,15 +11,16 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from adaptgap.runtime.errors import InputError, located, notice, quoted
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import MAX_DIGITS, Number, common_denominator, text
-from adaptgap.theory.model.items import Outcome, amounts, at_least_zero, fill
+from adaptgap.theory.model.items import Key, Outcome, amounts, at_least_zero, fill
 from adaptgap.theory.model.sets import Element, braces, elements, mask_of, members, weigher
 
-Cover = Any
+Cover = Any  # Its type goes with the utility, and only the valuation may rely on it.
+Subset = TypeVar("Subset", bound=Iterable[Element])
 MAX_CHECKED_FUNCTION = 14  # Elements. The check calls the function on every subset.
 MAX_CHECKED_TABLE = 18
 
@@ -46,7 +47,7 @@ class Coverage:
 
     weights: Mapping[Element, Fraction] = field(hash=False)
 
-    def __init__(self, weights: Mapping[Any, Number] | None = None) -> None:
+    def __init__(self, weights: Mapping[Key, Number] | None = None) -> None:
         fill(self, weights=amounts(weights or {}, "weight"))
 
     def mentions(self) -> Iterable[Element]:
@@ -72,7 +73,7 @@ class Totals:
     kind: ClassVar[str]  # In a file.
     demands: Mapping[Element, Fraction] = field(hash=False)
 
-    def __init__(self, demands: Mapping[Any, Number]) -> None:
+    def __init__(self, demands: Mapping[Key, Number]) -> None:
         fill(self, demands=amounts(demands, "demand"))
 
     def mentions(self) -> Iterable[Element]:
@@ -82,7 +83,7 @@ class Totals:
         valuation = self.on(universe)
         return valuation.value(valuation.of(Outcome(adds=self.demands)))
 
-    def value(self, caps: Sequence[Any], totals: Sequence[Any]) -> Fraction:
+    def value(self, caps: Sequence[Fraction | int], totals: Sequence[Fraction | int]) -> Fraction:
         """f, given the demands and the capped totals in the same order."""
         raise NotImplementedError
 
@@ -105,7 +106,7 @@ class Demands(Totals):
 
     kind = "demands"
 
-    def value(self, caps: Sequence[Any], totals: Sequence[Any]) -> Fraction:
+    def value(self, caps: Sequence[Fraction | int], totals: Sequence[Fraction | int]) -> Fraction:
         return Fraction(sum(totals))
 
 
@@ -119,7 +120,7 @@ class AnyDemand(Totals):
 
     kind = "any"
 
-    def __init__(self, demands: Mapping[Any, Number]) -> None:
+    def __init__(self, demands: Mapping[Key, Number]) -> None:
         super().__init__(demands)
         if not self.demands:
             raise InputError("there is no row, so none can be met", "Give at least one demand.", "demands")
@@ -127,7 +128,7 @@ class AnyDemand(Totals):
         if bits > 3 * MAX_DIGITS:  # A digit holds more than three bits.
             raise InputError("their product is too long a number", "Use fewer or smaller ones.", "demands")
 
-    def value(self, caps: Sequence[Any], totals: Sequence[Any]) -> Fraction:
+    def value(self, caps: Sequence[Fraction | int], totals: Sequence[Fraction | int]) -> Fraction:
         return Fraction(math.prod(caps) - math.prod(map(operator.sub, caps, totals)))
 
 
@@ -177,7 +178,7 @@ class Table(SetFunction):
     values: Mapping[frozenset[Element], Fraction] = field(hash=False)
     most_checked = MAX_CHECKED_TABLE
 
-    def __init__(self, values: Mapping[Any, Number] | Iterable[tuple[Iterable[Element], Number]]) -> None:
+    def __init__(self, values: Mapping[Subset, Number] | Iterable[tuple[Iterable[Element], Number]]) -> None:
         table: dict[frozenset[Element], Fraction] = {}
         for given, value in values.items() if isinstance(values, Mapping) else values:
             subset, number = elements(given), at_least_zero(value, "table value")
@@ -206,7 +207,7 @@ class Table(SetFunction):
 class Function(SetFunction):
     """A Python function from a frozenset of elements to a number."""
 
-    function: Callable[[frozenset[Any]], Number]
+    function: Callable[[frozenset[Element]], Number]
     spelling: Mapping[Element, Element] = field(default_factory=dict, compare=False, repr=False)
     most_checked = MAX_CHECKED_FUNCTION
 

@@ -9,29 +9,15 @@ import sys
 from fractions import Fraction
 
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.theory.algorithms.adaptive_submodularity import finishes_or_fails
 from adaptgap.theory.model.bits import HiddenBits
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import SUCCESS
-from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.engine import Bounds
 
 _SURE = 700.0  # −ln of a chance of failure that floats cannot tell from 0.
-
-
-def finishes_or_fails(x: Instance) -> bool:
-    """Whether each outcome reaches the goal or adds nothing. With bits, that makes x adaptive submodular.
-
-    A watching item must finish when it succeeds. Otherwise it would be a hint that some bit is 1.
-    """
-    for item, covers, chances in zip(x.items, x.covers, x.chances, strict=True):
-        for o, _ in chances:
-            allowed = (x.Q,) if item.watches is not None and o == SUCCESS else (0, x.Q)
-            if x.f(covers[o]) not in allowed:
-                return False
-    return True
 
 
 def bit_bounds(x: Instance, model: str = "threshold") -> Bounds:
@@ -81,7 +67,7 @@ class _GreedyCompletion:
         self.weights = [_weight(1 - q) for q in hidden.chances_of_zero]
         start = State.start(x)
         gains = [start.gain(item.name) / x.Q for item in x.items]
-        self.bits = [list(members(watched)) for watched in hidden.watched]
+        self.bits = hidden.watched
         self.watchers: list[list[int]] = [[] for _ in self.weights]
         for i, bits in enumerate(self.bits):
             for bit in bits if gains[i] else ():

@@ -2,6 +2,7 @@ import itertools
 import json
 import math
 import random
+import tracemalloc
 from collections import Counter
 from fractions import Fraction
 
@@ -153,3 +154,16 @@ def test_each_command_answers_as_for_the_scenarios(cli, tmp_path, monkeypatch, c
         assert result.status == 0, result.err
         answers.append({key: value for key, value in result.json.items() if key != "witness"})
     assert json.dumps(answers[0]) == json.dumps(answers[1])
+
+
+def test_memory_is_linear_in_the_bits_watched():
+    def size(m):
+        items = [ag.Item(f"w{i}", 1, watches=[i, i + 1], covers=[1]) for i in range(m)]
+        tracemalloc.start()
+        x = ag.Instance(items, bits=dict.fromkeys(range(m + 1), "1/2"), backstop=True)
+        assert ag.start(x).gain(f"w{m - 1}") == Fraction(3, 4)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return peak
+
+    assert size(4000) < 4.6 * size(1000)

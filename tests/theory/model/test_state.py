@@ -87,3 +87,33 @@ def test_a_dead_end_is_infeasibility():
 def test_histories_share_their_values():
     x = ag.families.example_4_1(3)
     assert State.start(x, remember=True).without_history() == State.start(x)
+
+
+def test_a_long_run_needs_no_deep_stack(cli, tmp_path):
+    x = ag.Instance([ag.Item("coin", 1, [("1/2", [1]), ("1/2", [])], copies=1200)], backstop=True)
+    assert ag.start(x).opt == 2 + Fraction(1201 - 2, 2**1200)
+    ag.save(x, tmp_path / "coins.json")
+    (tmp_path / "lemma.py").write_text(
+        "import adaptgap as ag\n@ag.claim\ndef cheap(x):\n    return 2 < ag.start(x).opt < 3\n"
+    )
+    found = cli("check", tmp_path / "lemma.py", "--on", tmp_path / "coins.json", "--json")
+    assert (found.status, found.json["claims"][0]["verdict"]) == (0, "exhausted")
+
+
+def test_many_successes_need_no_deep_stack():
+    items = [ag.Item(f"w{i}", 1, watches=["shared"], covers=[1]) for i in range(1100)]
+    state = State.start(ag.Instance(items, bits={"shared": "1/3"}, universe=[1, 2], backstop=True))
+    for i in range(1099):
+        state = state.given(i, 0)
+    assert [p for p, _ in state.after("w1099")] == [1]
+
+
+def test_the_scenarios_still_possible_have_conditional_probabilities():
+    items = [ag.Item("a", 1, watches=["u"], covers=[1]), ag.Item("b", 1, watches=["u", "v"], covers=[2])]
+    x = ag.Instance(items, bits={"u": "1/2", "v": "1/3"}, backstop=True)
+    for same in (x, x.expanded()):
+        assert len(ag.start(same).scenarios) == 3
+        [(_, success), (_, failure)] = ag.start(same).after("b")
+        assert {s.outcomes["a"]: s.p for s in success.scenarios} == {"yes": 3 / 4, "no": 1 / 4}
+        assert [(p, outcomes["a"]) for p, outcomes in failure.scenarios] == [(1, "no")]
+    assert ag.start(ag.families.example_4_1(2)).scenarios is None
