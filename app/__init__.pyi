@@ -27,6 +27,7 @@ from .instances.files import save as save
 from .instances.files import to_dict as to_dict
 from .instances.records import records as records
 from .instances.reductions.boolean import from_formula as from_formula
+from .instances.reductions.boolean import from_function as from_function
 from .instances.reductions.identification import from_table as from_table
 from .instances.sources import load as load
 from .instances.spaces import strategies as strategies

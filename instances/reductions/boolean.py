@@ -1,32 +1,30 @@
-"""Stochastic Boolean function evaluation, as an instance of stochastic cover.
+"""Instances of evaluating a Boolean formula, or any Python function of bits."""
 
-The variables seen so far leave a subcube of inputs. A cube is connected, so the formula is still open
-exactly when that subcube holds an edge on which the formula flips. The flipping edges along variable v
-are the prime implicants of the derivative by v. Each such pair (v, implicant) is an element, and it is
-covered by testing v or by contradicting the implicant.
-"""
-
+import itertools
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from pathlib import Path
 
 from adaptgap.instances.files.bounds import require_within
 from adaptgap.instances.files.decoding import label, read_text
 from adaptgap.instances.files.dimacs import parse_dimacs, parse_weights
-from adaptgap.instances.reductions.decision_diagrams import FALSE, TRUE, Diagrams
-from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, suggestion
+from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, shown, suggestion
+from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import Number, text
+from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, TRUE, Diagram
+from adaptgap.theory.model.functions import Bit, FunctionInstance
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import Item, Outcome, at_least_zero
+from adaptgap.theory.model.items import at_least_zero
 
-__all__ = ["from_formula"]
+__all__ = ["from_formula", "from_function"]
 
 MAX_LENGTH = 1_000_000
 MAX_VARIABLES = 200
-MAX_LITERALS = 5_000_000
+MAX_BITS = 26  # Of a Python function, which is called on every input.
+_BLOCK_BITS = 10  # Its values are taken in blocks, so that no table of them all is kept.
 
 # A name may have indices, as in x₁, x[0] or x_{1}.
 _VARIABLE = re.compile(r"[^\W\d]\w*+(?:\[[\w,]++\]|(?<=_)\{[\w,]++\})*+")
@@ -43,7 +41,7 @@ _SPELLINGS = {
 }
 _SIGNS = {word: sign for sign, words in _SPELLINGS.items() for word in words.split()}
 _BINDING = {"(": 0, "<->": 1, "->": 2, "|": 3, "^": 4, "&": 5, "~": 6}
-_CONNECTIVES: dict[str, Callable[[Diagrams, int, int], int]] = {
+_CONNECTIVES: dict[str, Callable[[Diagram, int, int], int]] = {
     "&": lambda d, f, g: d.choose(f, g, FALSE),
     "|": lambda d, f, g: d.choose(f, TRUE, g),
     "^": lambda d, f, g: d.choose(f, d.negation(g), g),
@@ -66,8 +64,8 @@ def from_formula(
     The formula is a text, or the path of a DIMACS .cnf file, whose variables are named x1, x2 and so on.
     Each variable is true with probability `p`, independently, and costs `cost` to test; `probabilities`
     and `costs` give other values by name. A file's weights are probabilities, and come before `p`.
-    Equivalent formulas give the same elements, up to their names. Their number, and so the time, may be
-    exponential in the formula's length.
+    Equivalent formulas give the same elements, up to their names. Their number may be exponential in the
+    formula's length, so they are listed only when something needs them.
 
     >>> from_formula("a & b | b & c | a & c", p="1/3").Q
     Fraction(6, 1)
@@ -75,18 +73,83 @@ def from_formula(
     with located("formula"):
         postfix, names, title, weights = _parse(formula)
         require_within(len(names), MAX_VARIABLES, "variables")
-        covers = _covers(postfix, names)
+        function = _diagram(postfix, names)
     chances = by_name(names, p, {**weights, **(probabilities or {})}, "probability")
-    prices = by_name(names, cost, costs, "cost")
-    items = []
-    for v, (name, q) in enumerate(chances.items()):
-        if q > 1:
-            raise InputError(f"{text(q)} is above 1", "Give a number from 0 to 1.", f"probability of {name}")
-        outcomes = [Outcome(q, covers[v, True], name="true"), Outcome(1 - q, covers[v, False], name="false")]
-        items.append(Item(name, prices[name], outcomes))
-    if certain := [name for name, q in chances.items() if q in (0, 1)]:
+    return FunctionInstance(function, _bits(chances, by_name(names, cost, costs, "cost")), title)
+
+
+def from_function(
+    g: Callable[[tuple[int, ...]], Hashable],
+    probabilities: Iterable[Number],
+    costs: Iterable[Number] | Mapping[str, Number] | Number = 1,
+    *,
+    name: str = "",
+) -> Instance:
+    """The instance of finding `g(bits)` by testing the independent bits x1, x2 and so on.
+
+    `g` takes a tuple of zeros and ones, and may have any number of values. It is called here, once on each
+    of the 2^n inputs. Each bit is 1 with its entry of `probabilities`. `costs` is a list too, or a mapping
+    by name, or one number for all. The elements are those of `from_formula`, and are listed as late.
+
+    >>> ag.solve(from_function(lambda bits: min(sum(bits), 2), ["1/2", "1/2", "1/3"], costs=[1, 2, 3])).cost
+    Fraction(21, 4)
+    """
+    if not callable(g):
+        raise InputError(f"{quoted(g)} is not a function", "Give a function of a tuple of zeros and ones.")
+    if isinstance(probabilities, str | Mapping) or not isinstance(probabilities, Iterable):
+        raise InputError(f"{quoted(probabilities)} is not a list", "Give one for each bit.", "probabilities")
+    chances = {f"x{v}": p for v, p in enumerate(itertools.islice(probabilities, MAX_BITS + 1), 1)}
+    require_within(len(chances), MAX_BITS, "bits of a Python function")
+    names = list(chances)
+    bits = _bits(by_name(names, 0, chances, "probability"), _costs(names, costs))
+    return FunctionInstance(_tabulated(g, len(bits)), bits, str(name))
+
+
+def _costs(names: list[str], costs: Iterable[Number] | Mapping[str, Number] | Number) -> dict[str, Fraction]:
+    if isinstance(costs, Mapping):
+        return by_name(names, 1, costs, "cost")
+    if isinstance(costs, str) or not isinstance(costs, Iterable):
+        return by_name(names, 1 if costs is None else costs, None, "cost")
+    given = list(costs)
+    if len(given) != len(names):
+        raise InputError(f"there are {len(given)}, for {len(names)} bits", "Give one for each bit.", "costs")
+    return by_name(names, 1, dict(zip(names, given, strict=True)), "cost")
+
+
+def _bits(chances: Mapping[str, Fraction], costs: Mapping[str, Fraction]) -> list[Bit]:
+    for name, p in chances.items():
+        if p > 1:
+            raise InputError(f"{text(p)} is above 1", "Give a number from 0 to 1.", f"probability of {name}")
+    if certain := [name for name, p in chances.items() if p in (0, 1)]:
         notice(f"A certain variable ({listed(certain)}) still counts only once tested; 0 and 1 are free.")
-    return Instance(items, name=title)
+    return [Bit(name, p, costs[name]) for name, p in chances.items()]
+
+
+def _tabulated(g: Callable[[tuple[int, ...]], Hashable], n: int) -> Diagram:
+    diagram = Diagram(n)
+    constants: dict[Hashable, int] = {}
+    inputs = itertools.product((0, 1), repeat=n)
+    blocks = []
+    while values := list(map(g, itertools.islice(inputs, 1 << _BLOCK_BITS))):
+        checkpoint()
+        for value in _distinct(values):
+            if value not in constants:
+                constants[value] = diagram.constant()
+        blocks.append(diagram.of_table(max(n - _BLOCK_BITS, 0), tuple(map(constants.__getitem__, values))))
+    diagram.root = diagram.of_table(0, tuple(blocks))
+    return diagram.copy()
+
+
+def _distinct(values: list[Hashable]) -> Iterable[Hashable]:
+    remedy = "Let it return a number, a text or a tuple."
+    try:
+        distinct = dict.fromkeys(values)
+    except TypeError as error:
+        raise InputError(f"the function's values cannot be told apart ({error})", remedy) from None
+    for value in distinct:
+        if value != value:
+            raise InputError(f"the function returned {shown(value)}, which is not equal to itself", remedy)
+    return distinct
 
 
 def _parse(formula: str | os.PathLike[str]) -> tuple[list[str], list[str], str, dict[str, Fraction]]:
@@ -173,32 +236,17 @@ def _postfix(formula: str) -> Iterator[str]:
     yield from reversed(waiting)
 
 
-def _covers(postfix: list[str], names: list[str]) -> dict[tuple[int, bool], list[str]]:
-    """The elements that each value of each variable covers. `a:b&~c` is: a decides when b & ~c holds."""
-    diagrams = Diagrams(len(names))
-    f = _function(diagrams, postfix, names)
-    covers: dict[tuple[int, bool], list[str]] = {(v, b): [] for v in range(len(names)) for b in (False, True)}
-    literals = 0
-    for v, name in enumerate(names):
-        terms = diagrams.primes(diagrams.derivative(f, v))
-        literals += sum(map(len, terms))
-        require_within(literals, MAX_LITERALS, "literals in its elements")
-        for term in terms:
-            element = f"{name}:" + ("&".join(("" if b else "~") + names[u] for u, b in term) or "1")
-            for literal in [(v, False), (v, True), *((u, not b) for u, b in term)]:
-                covers[literal].append(element)
-    return covers
-
-
-def _function(diagrams: Diagrams, postfix: list[str], names: list[str]) -> int:
-    atoms = {"0": FALSE, "1": TRUE} | {name: diagrams.node(v, FALSE, TRUE) for v, name in enumerate(names)}
+def _diagram(postfix: list[str], names: list[str]) -> Diagram:
+    diagram = Diagram(len(names), MAX_STEPS)
+    atoms = {"0": FALSE, "1": TRUE} | {name: diagram.node(v, FALSE, TRUE) for v, name in enumerate(names)}
     stack: list[int] = []
     for token in postfix:
         if token in atoms:
             stack.append(atoms[token])
         elif token == "~":
-            stack.append(diagrams.negation(stack.pop()))
+            stack.append(diagram.negation(stack.pop()))
         else:
             right = stack.pop()
-            stack.append(_CONNECTIVES[token](diagrams, stack.pop(), right))
-    return stack[0]
+            stack.append(_CONNECTIVES[token](diagram, stack.pop(), right))
+    diagram.root = stack[0]
+    return diagram.copy()

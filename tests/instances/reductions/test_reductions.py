@@ -1,6 +1,7 @@
 """Both reductions against decision trees, found by brute force on the formula or the table itself."""
 
 import itertools
+import pickle
 from fractions import Fraction
 from functools import cache
 
@@ -119,7 +120,53 @@ def test_no_text_breaks_the_formula_parser(text):
 )
 def test_bad_formulas(formula, options, message):
     with pytest.raises(ag.InputError, match=message):
-        ag.from_formula(formula, **options)
+        ag.to_dict(ag.from_formula(formula, **options))
+
+
+@given(
+    st.lists(st.sampled_from([0, 0, 1, "two", None]), min_size=16, max_size=16),
+    st.lists(st.integers(0, 4), min_size=4, max_size=4),
+)
+def test_the_goal_is_reached_exactly_when_a_function_is_settled(values, costs):
+    table = dict(zip(itertools.product([0, 1], repeat=4), values, strict=True))
+    x = ag.from_function(table.get, ["1/3"] * 4, costs=costs)
+    for seen in itertools.product([0, 1, None], repeat=4):
+        left = {table[row] for row in table if all(s in (None, v) for s, v in zip(seen, row, strict=True))}
+        covers = [item.outcomes[not s].covers for item, s in zip(x.items, seen, strict=True) if s is not None]
+        assert (len(set().union(*covers)) == x.Q) == (len(left) == 1)
+    worlds = [(Fraction(2 ** row.count(0), 81), row, value) for row, value in table.items()]
+    assert ag.solve(x).cost == best_tree(worlds, costs)
+
+
+def test_a_function_gives_the_ordinary_instance_of_its_formula(tmp_path):
+    terms = " | ".join(f"x{k} & ~x{k + 1} & x{k + 2}" for k in (1, 4, 7, 10))
+    formula = ag.from_formula(terms, p="1/3", costs={"x2": 5})
+    x = ag.from_function(
+        lambda b: any(b[k : k + 3] == (1, 0, 1) for k in (0, 3, 6, 9)), ["1/3"] * 12, {"x2": 5}, name=terms
+    )
+    ag.save(x, tmp_path / "x.json")
+    others = [formula, ag.load(tmp_path / "x.json"), x.replace(), pickle.loads(pickle.dumps(x))]
+    assert all(x == other == x and hash(x) == hash(other) for other in others)
+    assert pickle.loads(pickle.dumps(x.items)) == x.items
+    assert x != ag.from_formula(terms, p="1/3")
+    assert ag.solve(x.replace(goal=1, backstop=True)).cost == 1
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("a & b", [0.5]), "not a function"),
+        ((sum, "1/2"), "probabilities: .* not a list"),
+        ((sum, [0.5, 2]), "probability of x2: 2 is above 1"),
+        ((sum, [0.5, 0.5], [1]), "there are 1, for 2 bits"),
+        ((sum, itertools.repeat(0.5)), "26 bits"),
+        ((list, [0.5]), "cannot be told apart"),
+        ((lambda bits: float("nan"), [0.5]), "not equal to itself"),
+    ],
+)
+def test_bad_functions(arguments, message):
+    with pytest.raises(ag.InputError, match=message):
+        ag.from_function(*arguments)
 
 
 @pytest.fixture(scope="module")
