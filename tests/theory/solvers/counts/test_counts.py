@@ -150,7 +150,7 @@ def test_an_interrupt_leaves_true_bounds_and_work_that_can_go_on(monkeypatch):
     for x in [three_kinds(3), *map(drawn, range(8))]:
         questions = [Question(), Question(1), Question(2), Question(1, "batch")]
         costs = {q: ag.solve(x, q.rounds, model=q.model, engine="search").cost for q in questions}
-        for calls in (1, 3, 8, 20, 50, 90):
+        for calls in (1, 3, 8, 20, 50, 90, 170):
             engine = Counts(x)
             monkeypatch.setattr(lattice, "checkpoint", Tripwire(calls))
             try:
