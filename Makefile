@@ -7,7 +7,7 @@ SOURCES := $(shell find app checkers instances runtime theory -type f -not -path
 INSTALL := $(BIN)/pip install --quiet --disable-pip-version-check --config-settings editable_mode=strict
 STAMPS := $(VENV)/installed-* $(VENV)/writer-* $(VENV)/developer-*
 
-.PHONY: demo test lint docs bench clean
+.PHONY: demo test coverage lint docs bench clean
 
 demo: $(VENV)/installed-$(SOURCES)
 	$(BIN)/adaptgap solve examples/sensors.toml --rounds 1,2
@@ -17,6 +17,10 @@ demo: $(VENV)/installed-$(SOURCES)
 
 test: $(VENV)/developer-$(SOURCES)
 	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal
+
+# Commands that the tests start, and their workers, are measured too. Compiled kernels cannot be.
+coverage: $(VENV)/developer-$(SOURCES)
+	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal --cov --cov-report term --cov-report html
 
 lint: $(VENV)/developer-$(SOURCES)
 	$(BIN)/ruff check .

@@ -4,30 +4,29 @@ The public names are those of `__init__.pyi`, where editors see them too. Each i
 first used, so that a small job never waits for z3, sympy, numba or matplotlib.
 """
 
-import ast
 import importlib
 import sys
-from pathlib import Path
-from typing import Any
+
+import lazy_loader
 
 __version__ = "0.2.0"
 
-_HOMES = {
-    alias.asname or alias.name: (f".{line.module or ''}", alias.name)
-    for line in ast.parse(Path(__file__).with_suffix(".pyi").read_bytes()).body
-    if isinstance(line, ast.ImportFrom)
-    for alias in line.names
+# lazy_loader imports a package's own modules only, and these lie deeper.
+_MODULES = {
+    "algorithms": ".theory.algorithms",
+    "edifice": ".instances.families.edifices",
+    "families": ".instances.families",
+    "strategies": ".instances.spaces.strategies",
+    "symbolic": ".checkers.proofs.symbolic",
 }
-__all__ = sorted(_HOMES)
+_attribute, _, _names = lazy_loader.attach_stub(__name__, __file__)
+__all__ = sorted({*_names, *_MODULES} - {"edifices"})
 
 
-def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'adaptgap' has no attribute {name!r}")
-    module, inner_name = _HOMES[name]
-    home = importlib.import_module(module, __name__)
-    globals()[name] = vars(home).get(inner_name) or importlib.import_module(f".{inner_name}", home.__name__)
-    return globals()[name]
+def __getattr__(name: str) -> object:
+    found = importlib.import_module(_MODULES[name], __name__) if name in _MODULES else _attribute(name)
+    globals()[name] = found
+    return found
 
 
 def __dir__() -> list[str]:

@@ -42,7 +42,7 @@ def saved_job(folder: PathLike) -> dict[str, Any] | None:
     raise InputError(cause, "Upgrade adaptgap.", file=str(path))
 
 
-def save_job(folder: PathLike, job: Mapping[str, Any]) -> None:
+def save_job(folder: PathLike, job: Mapping[str, object]) -> None:
     with _explained(folder):
         Path(folder).mkdir(parents=True, exist_ok=True)
     atomic.write(Path(folder, JOB), json.dumps({"format": FORMAT, "kind": "checkpoint", "job": job}) + "\n")
@@ -53,7 +53,7 @@ def another_job(folder: PathLike, keys: list[str]) -> InputError:
     return InputError(cause, REMEDY, file=str(folder))
 
 
-def claim_folder(folder: PathLike, job: Mapping[str, Any]) -> None:
+def claim_folder(folder: PathLike, job: Mapping[str, object]) -> None:
     """Create the folder for this job if need be, and refuse it if it belongs to another.
 
     A job that differs only in a SHA-256 digest is the same job with edited code, which starts again.
@@ -69,14 +69,14 @@ def claim_folder(folder: PathLike, job: Mapping[str, Any]) -> None:
     save_job(folder, job)
 
 
-def _undigested(value: Any) -> str:
+def _undigested(value: object) -> str:
     return _DIGEST.sub("", json.dumps(value, sort_keys=True))
 
 
 class Checkpoint:
     """The results of a job's finished tasks, by key. With no folder, it remembers nothing."""
 
-    def __init__(self, folder: PathLike | None, job: Mapping[str, Any]) -> None:
+    def __init__(self, folder: PathLike | None, job: Mapping[str, object]) -> None:
         self.file: BinaryIO | None = None
         self.synced = time.monotonic()
         if folder is not None:
@@ -87,7 +87,7 @@ class Checkpoint:
             with _explained(self.path):
                 self.file = self.path.open("ab", buffering=0)
 
-    def read(self) -> dict[Any, Any]:
+    def read(self) -> dict[int | str, Any]:
         """The saved results. A line that was cut off or damaged is left out, so its task runs again."""
         if self.file is None:
             return {}
@@ -104,7 +104,7 @@ class Checkpoint:
         self.file.truncate(0)
         return {}
 
-    def write(self, key: Any, result: Any, reads: Mapping[str, str] | None = None) -> None:
+    def write(self, key: int | str, result: object, reads: Mapping[str, str] | None = None) -> None:
         """Save a result, after the digests of the files that its task read."""
         if self.file is None:
             return

@@ -5,6 +5,7 @@ import importlib
 import inspect
 import os
 from collections.abc import Callable
+from inspect import Parameter
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -47,6 +48,10 @@ class _Commands(TyperGroup):
 
 
 def _guarded(command: Callable[..., None]) -> Callable[..., None]:
+    """The command as Typer must see it: with --with, and with a parameter for each flag of a group."""
+    parameters = inspect.signature(command).parameters.values()
+    groups = {p.name: p.annotation for p in parameters if hasattr(p.annotation, "_fields")}
+
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
         try:
@@ -56,19 +61,23 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 streams.results_alone(descriptor_too=not to_stdout),
                 defined.scope(),
             ):
-                for file in arguments.pop("with_files") or ():
+                for file in arguments["with_files"] or ():
                     with supervised(arguments.get("time_limit"), arguments.get("memory_limit")):
                         defined.load(file)
-                command(**arguments)
+                grouped = {name: kind(*map(arguments.get, kind._fields)) for name, kind in groups.items()}
+                command(**{p.name: (arguments | grouped)[p.name] for p in parameters})
         except STOPS as stop:  # A command that knows part of its answer has printed that itself.
             output.emit_partial(stop, {}, [], arguments.get("as_json", False))
         except SystemExit as stop:  # Commands leave by typer.Exit, so this status is no verdict.
             raise RuntimeError(f"the work was ended by sys.exit({stop.code!r})") from stop
 
-    signature = inspect.signature(command)
-    extra = inspect.Parameter("with_files", inspect.Parameter.KEYWORD_ONLY, default=None, annotation=_With)
-    vars(run)["__signature__"] = signature.replace(parameters=[*signature.parameters.values(), extra])
-    run.__annotations__ = {**command.__annotations__, extra.name: _With}
+    flat: list[Parameter] = []
+    for parameter in parameters:
+        is_group = parameter.name in groups
+        flat += inspect.signature(parameter.annotation).parameters.values() if is_group else [parameter]
+    flat.append(Parameter("with_files", Parameter.KEYWORD_ONLY, default=None, annotation=_With))
+    vars(run)["__signature__"] = inspect.Signature([p.replace(kind=Parameter.KEYWORD_ONLY) for p in flat])
+    run.__annotations__ = {p.name: p.annotation for p in flat}
     return run
 
 

@@ -9,8 +9,10 @@ import os
 import select
 import sys
 import threading
+import traceback
 import warnings
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 from adaptgap.cli import streams
 from adaptgap.cli.commands import COMMANDS
@@ -20,8 +22,10 @@ from adaptgap.runtime.lazy import lazy
 
 __all__ = ["COMMANDS", "execute", "main"]
 
-dispatch = lazy("adaptgap.cli.dispatch")
-traceback = lazy("traceback")
+if TYPE_CHECKING:
+    from adaptgap.cli import dispatch
+else:
+    dispatch = lazy("adaptgap.cli.dispatch")
 
 # These are the machine's fault, even where the library reports them as a file that it cannot use.
 _MACHINE_ERRORS = {errno.ENOSPC, errno.EDQUOT, errno.EFBIG, errno.EIO, errno.EBADF, errno.EPIPE, errno.EMFILE}

@@ -1,18 +1,16 @@
-"""The arguments and flags that several commands share."""
+"""The arguments and flags that several commands share.
+
+Flags that go together are a NamedTuple. A command's parameter of such a type stands for all of its fields.
+"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import typer
 
+from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.errors import InputError, quoted, suggestion
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import whole
-
-if TYPE_CHECKING:
-    from adaptgap.instances.enumeration import Shape
-
-enumeration = lazy("adaptgap.instances.enumeration")
 
 
 def flag(metavar: str, meaning: str, *names: str) -> Any:
@@ -50,24 +48,42 @@ Denominator = Annotated[int | None, flag("d", "Shape: probabilities are multiple
 Costs = Annotated[str | None, flag("1,2|any", "Shape: the costs allowed (default 1), or all at once.")]
 
 
-def shape_from(
-    items: int | None,
-    elements: int | None,
-    outcomes: int | None,
-    denominator: int | None,
-    costs: str | None,
-    backstop: bool,
-) -> "Shape | None":
-    """The shape that the flags describe, or None if none of them was given."""
-    sizes = {"items": items, "elements": elements, "outcomes": outcomes, "denominator": denominator}
-    given = {name: size for name, size in sizes.items() if size is not None}
-    if not given and costs is None:
-        return None
-    if items is None or elements is None:
-        raise InputError("a shape needs --items and --elements", "For example: --items 3 --elements 2.")
-    given = {"outcomes": 2, "denominator": 2, **given}
-    allowed = "any" if any_costs(costs) else ("1" if costs is None else costs).split(",")
-    return enumeration.Shape(**given, costs=allowed, backstop=backstop)
+class Limits(NamedTuple):
+    time_limit: TimeLimit = None
+    memory_limit: MemoryLimit = None
+
+
+class Repairs(NamedTuple):
+    normalize: Normalize = False
+    backstop: Backstop = False
+
+
+class Workers(NamedTuple):
+    jobs: Jobs = 1
+    scheduler: Scheduler = None
+    resume: Resume = None
+
+
+class ShapeFlags(NamedTuple):
+    items: Items = None
+    elements: Elements = None
+    outcomes: Outcomes = None
+    denominator: Denominator = None
+    costs: Costs = None
+
+    def shape(self, backstop: bool) -> Shape | None:
+        """The shape that the flags describe, or None if none of them was given."""
+        given = {name: value for name, value in self._asdict().items() if value is not None}
+        if not given:
+            return None
+        if self.items is None or self.elements is None:
+            raise InputError("a shape needs --items and --elements", "For example: --items 3 --elements 2.")
+        given["costs"] = "any" if any_costs(self.costs) else given.get("costs", "1").split(",")
+        return Shape(**{"outcomes": 2, "denominator": 2, **given}, backstop=backstop)
+
+
+def shape_from(items, elements, outcomes, denominator, costs, backstop):  # type: ignore[no-untyped-def]
+    return ShapeFlags(items, elements, outcomes, denominator, costs).shape(backstop)
 
 
 def any_costs(costs: str | None) -> bool:

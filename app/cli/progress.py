@@ -4,14 +4,18 @@ import math
 import sys
 import time
 from contextlib import ExitStack, suppress
-from typing import Any
+from typing import TYPE_CHECKING
 
 from adaptgap.cli import streams
 from adaptgap.runtime.errors import printable
 from adaptgap.runtime.lazy import lazy
 
-rich_console = lazy("rich.console")
-rich_progress = lazy("rich.progress")
+if TYPE_CHECKING:
+    import rich.console as rich_console
+    import rich.progress as rich_progress
+else:
+    rich_console = lazy("rich.console")
+    rich_progress = lazy("rich.progress")
 
 
 class ProgressLine(ExitStack):
@@ -24,7 +28,7 @@ class ProgressLine(ExitStack):
         self.terminal = sys.stderr.isatty()
         self.due = self.started + (0.5 if self.terminal else 2)
         self.latest: tuple[str, float, float | None] | None = None
-        self.bar: Any = None
+        self.bar: rich_progress.Progress | None = None
 
     def update(self, label: str, done: float | None, total: float | None) -> None:
         now = time.monotonic()
@@ -48,13 +52,15 @@ class ProgressLine(ExitStack):
         words = streams.plain(f"[{now - self.started:.0f} s] {printable(label)}{count}", sys.stderr)
         with suppress(OSError, RuntimeError):  # The latter, if the signal came in the middle of a write.
             if self.bar is not None:
-                self.bar.update(0, description=words, completed=done, total=total or math.inf, refresh=True)
+                [task] = self.bar.task_ids
+                self.bar.update(task, description=words, completed=done, total=total or math.inf)
+                self.bar.refresh()
             elif not self.terminal:
                 self.due = now + 5
                 streams.tell(words)
 
 
-def _new_bar() -> Any:
+def _new_bar() -> "rich_progress.Progress":
     bar = rich_progress.Progress(
         rich_progress.TextColumn("{task.description}", markup=False),
         rich_progress.BarColumn(bar_width=20),

@@ -17,15 +17,20 @@ from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.lazy import lazy
 
 if TYPE_CHECKING:
+    from matplotlib import pyplot
     from matplotlib.axes import Axes
 
     from adaptgap.checkers.census import Census
+    from adaptgap.figures import matplotlib_backend
     from adaptgap.instances.enumeration import Shape
     from adaptgap.instances.families.edifices import Edifice
     from adaptgap.runtime.numbers import Number
     from adaptgap.theory.model.instance import Instance
     from adaptgap.theory.model.policy import Policy
     from adaptgap.theory.solvers.solve import Solution
+else:
+    matplotlib_backend = lazy("adaptgap.figures.matplotlib_backend")
+    pyplot = lazy("matplotlib.pyplot")
 
 __all__ = [
     "census",
@@ -39,9 +44,6 @@ __all__ = [
     "save",
     "staircase",
 ]
-
-matplotlib_backend = lazy("adaptgap.figures.matplotlib_backend")
-pyplot = lazy("matplotlib.pyplot")
 
 
 def figure(
@@ -90,8 +92,7 @@ def gap(
     >>> [line.get_ydata().tolist() for line in ax.lines]
     [[1.5, 1.0], [1.5, 1.5]]
     """
-    options = {"rounds": rounds, "models": models, "algorithms": algorithms, "failure": failure}
-    return _drawn("gap", x, ax, **options, seed=seed, width=width)
+    return _drawn("gap", "x", locals())
 
 
 def policy(
@@ -114,8 +115,7 @@ def policy(
     >>> ag.figures.policy("example-4.1:n=3").texts[0].get_text()
     'X'
     """
-    options = {"rounds": rounds, "model": model, "failure": failure, "algorithms": algorithms}
-    return _drawn("policy", of, ax, **options, nodes=nodes, width=width)
+    return _drawn("policy", "of", locals())
 
 
 def growth(
@@ -139,8 +139,7 @@ def growth(
     >>> ag.figures.growth("example-4.1", sizes=[2, 4], algorithms=[]).lines[0].get_ydata().tolist()
     [1.0, 1.75]
     """
-    options = {"rounds": rounds, "sizes": sizes, "exact_up_to": exact_up_to, "algorithms": algorithms}
-    return _drawn("growth", family, ax, **options, seed=seed, width=width)
+    return _drawn("growth", "family", locals())
 
 
 def distribution(
@@ -159,7 +158,7 @@ def distribution(
     >>> len(ag.figures.distribution("example-4.1:n=3", algorithms=["greedy"]).lines)
     3
     """
-    return _drawn("distribution", x, ax, rounds=rounds, algorithms=algorithms, seed=seed, width=width)
+    return _drawn("distribution", "x", locals())
 
 
 def edifice(
@@ -170,7 +169,7 @@ def edifice(
     >>> ag.figures.edifice("edifice:q=3,k=2").texts[-1].get_text()
     'Each panel is the universe of 9 points.'
     """
-    return _drawn("edifice", of, ax, seed=seed, width=width)
+    return _drawn("edifice", "of", locals())
 
 
 def staircase(of: str | None = None, *, width: float | None = None, ax: Axes | None = None) -> Axes:
@@ -181,7 +180,7 @@ def staircase(of: str | None = None, *, width: float | None = None, ax: Axes | N
     >>> ag.figures.staircase("staircase:n=2,h=1/2").texts[1].get_text()
     'column'
     """
-    return _drawn("staircase", of, ax, width=width)
+    return _drawn("staircase", "of", locals())
 
 
 def census(
@@ -199,7 +198,7 @@ def census(
     >>> ag.figures.census(ag.Shape(items=2, elements=1)).get_ylabel()
     'classes'
     """
-    return _drawn("census", of, ax, rounds=rounds, jobs=jobs, width=width)
+    return _drawn("census", "of", locals())
 
 
 def proofs(of: str | None = None, *, width: float | None = None, ax: Axes | None = None) -> Axes:
@@ -210,7 +209,7 @@ def proofs(of: str | None = None, *, width: float | None = None, ax: Axes | None
     >>> ag.figures.proofs("claim-5.4").texts[0].get_text()
     'claim-5.4'
     """
-    return _drawn("proofs", of, ax, width=width)
+    return _drawn("proofs", "of", locals())
 
 
 def save(ax: Axes, path: atomic.PathLike) -> None:
@@ -222,7 +221,10 @@ def save(ax: Axes, path: atomic.PathLike) -> None:
     atomic.write(path, matplotlib_backend.rendered(_checked(ax).figure, suffix))
 
 
-def _drawn(kind: str, of: Any, ax: Axes | None, **options: Any) -> Axes:
+def _drawn(kind: str, subject: str, arguments: dict[str, Any]) -> Axes:
+    """Draw from all the arguments of a kind's function. `subject` names the one that says what to draw."""
+    options = dict(arguments)
+    of, ax = options.pop(subject), options.pop("ax")
     if ax is None:
         return matplotlib_backend.on_new_axes(kinds.drawing(kind, of, **options).picture, pyplot.figure)
     return matplotlib_backend.draw(ax=_checked(ax), picture=kinds.drawing(kind, of, **options).picture)

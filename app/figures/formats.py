@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from adaptgap.figures import tikz_backend
 from adaptgap.figures.drawings import Drawing
@@ -13,7 +14,10 @@ from adaptgap.runtime.errors import InputError, printable
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text
 
-matplotlib_backend = lazy("adaptgap.figures.matplotlib_backend")
+if TYPE_CHECKING:
+    from adaptgap.figures import matplotlib_backend
+else:
+    matplotlib_backend = lazy("adaptgap.figures.matplotlib_backend")
 
 IMAGES = ("pdf", "svg", "png")
 SUFFIXES = (*IMAGES, "tex", "tikz", "csv")

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping
 from contextlib import closing, nullcontext
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from adaptgap.runtime import defined, user_code
 from adaptgap.runtime.atomic import PathLike
@@ -14,24 +14,29 @@ from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import whole
+from adaptgap.runtime.workers.cluster import on_cluster
 
 __all__ = ["claim_folder", "run_tasks"]
 
-_cluster = lazy("adaptgap.runtime.workers.cluster")
-_processes = lazy("adaptgap.runtime.workers.processes")
+if TYPE_CHECKING:
+    from adaptgap.runtime.workers import processes
+else:
+    processes = lazy("adaptgap.runtime.workers.processes")
 
-Numbered = tuple[int, Any]
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+Numbered = tuple[int, Any]  # A task's index, with the task or with what JSON makes of its result.
 
 
 def run_tasks(
-    function: Callable[[Any], Any],
-    tasks: Iterable[Any],
+    function: Callable[[Task], object],
+    tasks: Iterable[Task],
     *,
-    job: Mapping[str, Any],
+    job: Mapping[str, object],
     jobs: int = 1,
     scheduler: str | None = None,
     resume: PathLike | None = None,
-    key: Callable[[Any], str] | None = None,
+    key: Callable[[Task], str] | None = None,
 ) -> Generator[Numbered, None, None]:
     """Yield (index, function(task)) in the order of the tasks, wherever and whenever each one ran.
 
@@ -48,7 +53,7 @@ def run_tasks(
     with closing(Checkpoint(resume, job)) as log:
         saved = log.read()
         results: dict[int, Any] = {}
-        keys: dict[int, Any] = {}
+        keys: dict[int, int | str] = {}
         due: deque[int] = deque()  # The tasks that were drawn, and are not yet yielded.
 
         def unfinished() -> Iterator[Numbered]:
@@ -83,8 +88,8 @@ def run_tasks(
 
 
 def _attempt(
-    function: Callable[[Any], Any], definitions: defined.ForWorkers, record: bool, task: Any
-) -> tuple[Any, dict[str, str]]:
+    function: Callable[[Task], Result], definitions: defined.ForWorkers, record: bool, task: Task
+) -> tuple[Result | InputError, dict[str, str]]:
     """The task's result or its InputError, and the files of the user's that it read."""
     reads: dict[str, str] = {}
     with definitions.opened(), user_code.recording(reads) if record else nullcontext():
@@ -95,13 +100,13 @@ def _attempt(
 
 
 def _run(
-    function: Callable[[Any], Any], tasks: Iterator[Numbered], jobs: int, scheduler: str | None
+    function: Callable[[Task], object], tasks: Iterator[tuple[int, Task]], jobs: int, scheduler: str | None
 ) -> Generator[Numbered, None, None]:
     """The results as they come."""
     if scheduler is not None:
-        yield from _cluster.on_cluster(function, tasks, scheduler)
+        yield from on_cluster(function, tasks, scheduler)
     elif jobs > 1:
-        yield from _processes.on_processes(function, tasks, jobs)
+        yield from processes.on_processes(function, tasks, jobs)
     else:
         for index, task in tasks:
             checkpoint()

@@ -6,29 +6,35 @@ import queue
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from adaptgap.runtime import user_code
 from adaptgap.runtime.errors import InputError, LimitReached, notice, quoted
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import GIGABYTE, budget, checkpoint, limits, seconds_left
 
-distributed = lazy("distributed")
+if TYPE_CHECKING:
+    import distributed
+else:
+    distributed = lazy("distributed")
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 
 _CONNECT_SECONDS = 10
 _TASKS_A_THREAD = 3  # Enough to hide the round trips, and few enough to keep the memory flat.
 
 
 def on_cluster(
-    function: Callable[[Any], Any], tasks: Iterator[tuple[int, Any]], address: str
-) -> Iterator[tuple[int, Any]]:
+    function: Callable[[Task], Result], tasks: Iterator[tuple[int, Task]], address: str
+) -> Iterator[tuple[int, Result]]:
     """Yield (index, result) as tasks end. A memory limit that the user set applies to each worker."""
     work = user_code.dumps(function)
     client = _connect(address)
     memory = budget().memory
     gigabytes = None if memory is None else memory / GIGABYTE
-    running: dict[Any, int] = {}
-    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    running: dict[distributed.Future, int] = {}
+    ended: queue.SimpleQueue[distributed.Future] = queue.SimpleQueue()
     threads = 0
     next_count = 0.0
     try:
@@ -55,13 +61,13 @@ def on_cluster(
         client.close(timeout=1)  # The scheduler forgets a closed client's tasks.
 
 
-def _within(function: bytes, task: bytes, seconds: float, gigabytes: float | None) -> Any:
+def _within(function: bytes, task: bytes, seconds: float, gigabytes: float | None) -> object:
     """Both come as bytes, since Dask would look inside a bare task for its own keys and calls."""
     with limits(seconds=max(0, seconds), gigabytes=gigabytes):
         return pickle.loads(function)(pickle.loads(task))
 
 
-def _connect(address: str) -> Any:
+def _connect(address: str) -> "distributed.Client":
     seconds = max(0.1, min(_CONNECT_SECONDS, seconds_left()))
     try:
         return distributed.Client(address, timeout=seconds, set_as_default=False)
@@ -74,7 +80,7 @@ def _connect(address: str) -> Any:
         raise InputError(f"no Dask scheduler answers at {quoted(address)}", remedy, "`scheduler=`") from None
 
 
-def _threads(client: Any) -> int:
+def _threads(client: "distributed.Client") -> int:
     if client.status != "running":
         raise _lost()
     try:
@@ -86,7 +92,7 @@ def _threads(client: Any) -> int:
     return threads
 
 
-def _result(future: Any) -> Any:
+def _result(future: "distributed.Future") -> Any:
     while True:
         try:
             return future.result(timeout=0.5)

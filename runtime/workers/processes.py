@@ -14,8 +14,9 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from multiprocessing.connection import Connection, wait
+from multiprocessing.process import BaseProcess
 from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import cloudpickle
 
@@ -23,22 +24,24 @@ from adaptgap.runtime import user_code
 from adaptgap.runtime.errors import LimitReached
 from adaptgap.runtime.limits import GIGABYTE, checkpoint, limits, memory_limit, seconds_left
 
+Task = TypeVar("Task")
+Result = TypeVar("Result")
 _ATTEMPTS = 3
 
 
 def on_processes(
-    function: Callable[[Any], Any], tasks: Iterator[tuple[int, Any]], jobs: int
-) -> Iterator[tuple[int, Any]]:
+    function: Callable[[Task], Result], tasks: Iterator[tuple[int, Task]], jobs: int
+) -> Iterator[tuple[int, Result]]:
     """Yield (index, result) as tasks end. The workers share the memory limit equally."""
-    workers: dict[Connection, Any] = {}
-    running: dict[Connection, tuple[int, Any]] = {}
+    workers: dict[Connection, BaseProcess] = {}
+    running: dict[Connection, tuple[int, Task]] = {}
     deaths: Counter[int] = Counter()
     # A fork keeps what is imported and compiled, but is safe only on Linux and with no other thread.
     forking = sys.platform == "linux" and threading.active_count() == 1
     forking &= multiprocessing.get_start_method(allow_none=True) in (None, "fork")
     work = function if forking else user_code.dumps(function)
 
-    def give(task: tuple[int, Any] | None, pipe: Connection | None = None) -> None:
+    def give(task: tuple[int, Task] | None, pipe: Connection | None = None) -> None:
         if task is None:
             return
         if pipe is None:
@@ -77,14 +80,14 @@ def on_processes(
             pipe.close()
 
 
-def _keeps_dying(process: Any) -> LimitReached:
+def _keeps_dying(process: BaseProcess) -> LimitReached:
     process.join(1)
     killed = process.exitcode is None or process.exitcode < 0
     reason = "perhaps for lack of memory" if killed else f"with exit status {process.exitcode}"
     return LimitReached(f"a worker process keeps dying, {reason}")
 
 
-def _start(work: Any, gigabytes: float) -> tuple[Connection, Any]:
+def _start(work: Callable[[Task], object] | bytes, gigabytes: float) -> tuple[Connection, BaseProcess]:
     context: Any = multiprocessing.get_context("spawn" if isinstance(work, bytes) else "fork")
     near, far = context.Pipe()
     process = context.Process(target=_serve, args=(work, far, gigabytes), daemon=True)
@@ -118,6 +121,7 @@ def _serve(work: Any, pipe: Connection, gigabytes: float) -> None:
 
 def _leave_with_parent() -> None:
     """A killed parent cannot stop its workers, so they watch for it."""
-    parent: Any = multiprocessing.parent_process()
+    parent = multiprocessing.parent_process()
+    assert parent is not None
     parent.join()
     os._exit(1)

@@ -11,28 +11,20 @@ from adaptgap.cli.options import flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import to_dict
+from adaptgap.reporting import tables
 from adaptgap.runtime.errors import STOPS, InputError
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text, with_decimal
-
-tables = lazy("adaptgap.reporting.tables")
 
 
 def command(
-    items: options.Items = None,
-    elements: options.Elements = None,
-    outcomes: options.Outcomes = None,
-    denominator: options.Denominator = None,
-    costs: options.Costs = None,
+    *,
+    shape_flags: options.ShapeFlags,
     backstop: options.Backstop = False,
     rounds: Annotated[str, flag("1,2", "The numbers of rounds to measure.")] = "1",
     count: Annotated[bool, typer.Option("--count", help="Only count the classes, at once.")] = False,
     engine: Annotated[str, flag("auto|reference|kernel", "Plain Python, or compiled. They agree.")] = "auto",
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    resume: options.Resume = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    workers: options.Workers,
+    limits: options.Limits,
     table: options.TableStyle = None,
     as_json: options.Json = False,
 ) -> None:
@@ -43,17 +35,17 @@ def command(
 
     Try: adaptgap census --items 3 --elements 2 --costs 1,2 --rounds 1,2
     """
-    shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
+    shape = shape_flags.shape(backstop)
     if shape is None:
         raise InputError("a census needs a shape", "For example: --items 3 --elements 2.")
     wanted = options.round_numbers(rounds)
     try:
-        with supervised(time_limit, memory_limit):
+        with supervised(*limits):
             if count:
                 classes = shape.count()
                 output.emit({"shape": shape.to_dict(), "classes": classes}, [f"{classes:,} classes"], as_json)
                 return
-            result = census(shape, wanted, engine=engine, jobs=jobs, scheduler=scheduler, resume=resume)
+            result = census(shape, wanted, engine=engine, **workers._asdict())
     except STOPS as stop:
         if (known := getattr(stop, "partial", None)) is None:
             raise

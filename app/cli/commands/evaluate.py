@@ -18,15 +18,14 @@ from adaptgap.theory.model.evaluation import evaluate
 
 
 def command(
+    *,
     source: options.Source,
     policy: Annotated[str | None, options.flag("FILE", "A saved policy, or an algorithm's name.")] = None,
     order: Annotated[str | None, options.flag("a,b,c", 'An ordering. "Quote" a name with a comma.')] = None,
     rounds: Annotated[int | None, typer.Option(min=1, help="Reject a policy that plays more rounds.")] = None,
     with_law: distributions.Wanted = False,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    repairs: options.Repairs,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """The exact expected cost of a saved policy, an algorithm or an ordering.
@@ -35,8 +34,8 @@ def command(
     """
     if (policy is None) == (order is None):
         raise InputError("there must be one thing to evaluate", "Give either --policy FILE or --order a,b,c.")
-    with supervised(time_limit, memory_limit):
-        x = load(source, normalize=normalize, backstop=backstop)
+    with supervised(*limits):
+        x = load(source, **repairs._asdict())
         given: Any
         if policy and is_algorithm(policy) and not os.path.isfile(policy):
             given = run(policy, x, rounds=rounds, variant="exact")

@@ -11,11 +11,11 @@ from adaptgap.runtime.errors import InputError
 
 
 def command(
+    *,
     subject: Annotated[str, argument("INSTANCE|CLAIM", "An instance for prism, a claim's id for smtlib.")],
     to: Annotated[str, flag("prism|smtlib", "The language to write.")],
     file: Annotated[Path | None, flag("FILE", "The file. Default: print the text.", "-o", "--output")] = None,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
+    repairs: options.Repairs,
     as_json: options.Json = False,
 ) -> None:
     """Write an instance for Storm and PRISM, or a claim for any SMT solver.
@@ -24,9 +24,9 @@ def command(
     answer unsat confirms the claim.
     """
     options.one_of(to, LANGUAGES, "--to")
-    if to == "smtlib" and (normalize or backstop):
+    if to == "smtlib" and any(repairs):
         raise InputError("--normalize and --backstop repair instances, not claims", "Leave them out.")
-    loaded = load(subject, normalize=normalize, backstop=backstop) if to == "prism" else subject
+    loaded = load(subject, **repairs._asdict()) if to == "prism" else subject
     written = export(loaded, to, file)
     if file is None:
         output.emit({"files": [], "text": written}, written.splitlines(), as_json)

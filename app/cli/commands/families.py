@@ -17,11 +17,11 @@ Shown = tuple[dict[str, Any], list[str]]
 
 
 def command(
+    *,
     family: Annotated[str | None, argument("[FAMILY]", "A name, or an instance: edifice:q=101,k=5.")] = None,
     axioms: Annotated[str | None, flag("TREE", "Check the axioms on a file or on edifice:q=4,k=3.")] = None,
     overlap: Annotated[int | None, flag("S", "With --axioms: the most that a leaf may share.")] = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """List the families of instances, with their parameters.
@@ -33,7 +33,7 @@ def command(
         raise InputError("--axioms takes the tree itself", "Write: adaptgap families --axioms TREE.")
     if axioms is None and overlap is not None:
         raise InputError("--overlap is for --axioms", "Add --axioms TREE, or leave it out.")
-    with supervised(time_limit, memory_limit):
+    with supervised(*limits):
         if axioms is not None:
             data, lines = _checked(axioms, overlap)
         elif family is not None and families.parse(family)[1]:

@@ -21,6 +21,7 @@ _TABLES = {"tex": "latex", "md": "markdown"}
 
 
 def command(
+    *,
     kind: Annotated[str, argument("KIND", ", ".join(_KINDS) + ".")],
     files: Annotated[list[Path], flag("FILE", "pdf, svg, png, tex, tikz or csv.", "--output", "-o")],
     source: Annotated[str | None, argument("[INSTANCE]", "Or a family, or for proofs an id.")] = None,
@@ -33,17 +34,11 @@ def command(
     sizes: Annotated[str | None, flag("2,4,8", "growth: the family's sizes.")] = None,
     exact_up_to: Annotated[int | None, flag("SIZE", "growth: solve up to this size.")] = None,
     width: Annotated[float | None, flag("INCHES", "Default 3.3; a policy takes what it needs.")] = None,
-    items: options.Items = None,
-    elements: options.Elements = None,
-    outcomes: options.Outcomes = None,
-    denominator: options.Denominator = None,
-    costs: options.Costs = None,
-    backstop: options.Backstop = False,
-    normalize: options.Normalize = False,
+    shape_flags: options.ShapeFlags,
+    repairs: options.Repairs,
     seed: options.Seed = 0,
     jobs: options.Jobs = 1,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """Draw a figure for a paper. With no INSTANCE or shape, each kind draws a small example.
@@ -68,23 +63,23 @@ def command(
     asked: dict[str, Any] = {"rounds": _rounds(kind, rounds), "models" if kind == "gap" else "model": model}
     asked |= {"failure": failure, "algorithms": algorithms, "nodes": nodes, "sizes": sizes}
     asked |= {"exact_up_to": exact_up_to, "width": width}
-    shape = options.shape_from(items, elements, outcomes, denominator, costs, backstop)
+    shape = shape_flags.shape(repairs.backstop)
     on_instance = kind in ("gap", "policy", "distribution", "instance")
     strays: dict[str, object] = {f"`{name}=`": asked[name] is not None for name in asked if name not in known}
     strays |= {"shape": shape is not None and kind != "census", "INSTANCE": source and kind == "census"}
     strays |= {
         "--policy": policy and kind not in ("policy", "distribution"),
-        "--normalize": normalize and not on_instance,
+        "--normalize": repairs.normalize and not on_instance,
     }
-    strays |= {"--backstop": backstop and not on_instance and shape is None}
+    strays |= {"--backstop": repairs.backstop and not on_instance and shape is None}
     for stray in filter(strays.get, strays):
         raise InputError(f"this {kind} figure takes no {stray}", "Leave it out, or see --help.")
     asked |= {name: value for name, value in (("seed", seed), ("jobs", jobs)) if name in known}
-    with supervised(time_limit, memory_limit):
+    with supervised(*limits):
         of: Any = shape if source is None else source
         if on_instance:
             default = kinds.default("policy" if kind == "instance" else kind)
-            of = load(default if source is None else source, normalize=normalize, backstop=backstop)
+            of = load(default if source is None else source, **repairs._asdict())
         if policy:
             given = policy if is_algorithm(policy) and not os.path.isfile(policy) else load_policy(of, policy)
             if kind == "policy" and not isinstance(given, str):

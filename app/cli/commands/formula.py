@@ -13,6 +13,7 @@ from adaptgap.runtime.numbers import text
 
 
 def command(
+    *,
     source: Annotated[
         str,
         typer.Argument(
@@ -24,10 +25,8 @@ def command(
     seconds: Annotated[
         float, typer.Option(help="For a family: give up an optimum at its first case to take this long.")
     ] = formulas.SECONDS,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    repairs: options.Repairs,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """Give OPT and OPT_r as formulas, with LaTeX.
@@ -37,8 +36,8 @@ def command(
     """
     wanted = options.round_numbers(rounds)
     try:
-        with supervised(time_limit, memory_limit):
-            found = formulas.formula(source, wanted, seconds=seconds, normalize=normalize, backstop=backstop)
+        with supervised(*limits):
+            found = formulas.formula(source, wanted, seconds=seconds, **repairs._asdict())
     except STOPS as stop:
         known = getattr(stop, "partial", None)
         if known is None:

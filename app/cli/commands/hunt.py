@@ -6,6 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
+from adaptgap.checkers import certificates
 from adaptgap.checkers.hunting import Hunt
 from adaptgap.checkers.hunting.objectives import estimable
 from adaptgap.checkers.hunting.search import hunt_each
@@ -16,9 +17,6 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import brief, sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.runtime.errors import STOPS, InputError, printable
-from adaptgap.runtime.lazy import lazy
-
-certificates = lazy("adaptgap.checkers.certificates")
 
 _CLAIM = "An inequality, an id of the catalogue, a .py file of claims, or FILE.py:NAME."
 _SPACES = (
@@ -29,6 +27,7 @@ _START = "Start from this instance or record, grown to --items, or only from `ra
 
 
 def command(
+    *,
     claim: Annotated[str, argument("INEQUALITY", _CLAIM)],
     space: Annotated[str | None, flag("NAME", _SPACES)] = None,
     items: Annotated[int | None, flag("m", "Exactly this many items. By default, up to 10.")] = None,
@@ -46,11 +45,8 @@ def command(
     witness: Annotated[Path | None, flag("FILE", "Save each worse witness here.", "--witness", "-o")] = None,
     smallest: Annotated[Path | None, flag("FILE", "Save the shrunk witness.")] = None,
     certificate: Annotated[Path | None, flag("FILE", "Save a certificate of the refutation.")] = None,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    resume: options.Resume = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    workers: options.Workers,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """Search for the instance that most violates a claim, and shrink it.
@@ -65,9 +61,9 @@ def command(
     terms |= {"elements": elements, "outcomes": outcomes, "denominator": denominator, "start": start or None}
     terms |= {"costs": None if costs is None else costs.split(","), "free_items": free_items}
     terms |= {"seconds": seconds, "episodes": episodes, "shrink_seconds": shrink_seconds}
-    terms |= {"jobs": jobs, "scheduler": scheduler, "resume": resume}
+    terms |= workers._asdict()
     try:
-        with supervised(time_limit, memory_limit):
+        with supervised(*limits):
             claims = claims_to_hunt(claim)
             if certificate is not None and not all(map(estimable, claims)):
                 remedy = "Certificates cover inequalities over opt, opt(r), greedy, greedy_best, Q and m."

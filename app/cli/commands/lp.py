@@ -12,12 +12,11 @@ from adaptgap.theory.lp.relaxation import LinearSolution, lp
 
 
 def command(
+    *,
     source: options.Source,
     factor: Annotated[str, options.flag("NUMBER", "The factor of F(A). Wolsey's LP has 1.")] = "2",
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    repairs: options.Repairs,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """Solve the paper's LP (2) exactly, with a proof.
@@ -25,8 +24,8 @@ def command(
     It minimizes sum c_i y_i over y in [0,1]^m, subject to sum F_A(i) y_i >= Q - factor*F(A) for all sets A.
     With independent items and the factor 2, its value is a lower bound on OPT.
     """
-    with supervised(time_limit, memory_limit):
-        found = lp(load(source, normalize=normalize, backstop=backstop), factor)
+    with supervised(*limits):
+        found = lp(load(source, **repairs._asdict()), factor)
     dual = [{"set": list(A), "multiplier": multiplier} for A, multiplier in found.dual.items()]
     data = {"value": found.value, "y": found.y, "factor": found.factor, "dual": dual, "caps": found.caps}
     output.emit(data, _lines(found), as_json)

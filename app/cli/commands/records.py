@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Annotated, Any
 
+from adaptgap.checkers import certificates
 from adaptgap.checkers.claims.claim import as_claim
 from adaptgap.checkers.jobs import without_progress
 from adaptgap.cli import options, output
@@ -11,21 +12,18 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.instances.records import Record, records
+from adaptgap.reporting import tables
 from adaptgap.runtime.errors import InputError
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import report
 from adaptgap.runtime.numbers import decimal
 
-certificates = lazy("adaptgap.checkers.certificates")
-tables = lazy("adaptgap.reporting.tables")
-
 
 def command(
+    *,
     name: Annotated[str | None, argument("[NAME]", "Show this record in full.")] = None,
     witness: Annotated[Path | None, flag("FILE", "Save the record's instance.", "--witness", "-o")] = None,
     certificate: Annotated[Path | None, flag("FILE", "Save a certificate of the record's values.")] = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    limits: options.Limits,
     table: options.TableStyle = None,
     as_json: options.Json = False,
 ) -> None:
@@ -40,7 +38,7 @@ def command(
     if name is None and (witness or certificate):
         raise InputError("a file holds one record", "Name it, as in: adaptgap records greedy-q1 -o FILE.")
     found = [record for record in found if name in (None, record.name)]
-    with supervised(time_limit, memory_limit):
+    with supervised(*limits):
         data: dict[str, Any] = {"records": [_data(record) for record in found] if as_json else []}
         for record in found:
             _check(record)

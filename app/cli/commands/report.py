@@ -13,11 +13,11 @@ from adaptgap.runtime.errors import STOPS, LimitReached
 
 
 def command(
+    *,
     folder: Annotated[Path, options.flag("DIR", "The folder, made if need be.", "--output", "-o")],
     claims: Annotated[list[str] | None, options.argument("[CLAIM]...", "By default, all.")] = None,
     jobs: options.Jobs = 1,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """Reproduce the whole paper as a page that works offline.
@@ -26,7 +26,7 @@ def command(
     PDF, its data and its command. The exit status is that of check.
     """
     try:
-        with supervised(time_limit, memory_limit):
+        with supervised(*limits):
             result = report(folder, claims=claims or (), jobs=jobs)
     except STOPS as stop:
         known = getattr(stop, "partial", None)

@@ -9,18 +9,17 @@ from adaptgap.cli import distributions, options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
+from adaptgap.reporting import tables
 from adaptgap.runtime.errors import STOPS, InputError, listed, located
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.algorithms import ALGORITHMS, Run, run
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import policy_of, resolved
 from adaptgap.theory.model.instance import Instance
 
-tables = lazy("adaptgap.reporting.tables")
-
 
 def command(
+    *,
     algorithm: Annotated[str, argument("ALGORITHM", ", ".join(ALGORITHMS) + ", or one of --with.")],
     source: options.Source,
     rounds: Annotated[int | None, flag("r", "For r-round and ggn (default 2). For yours, a limit.")] = None,
@@ -35,10 +34,8 @@ def command(
     trials: Annotated[int, flag("N", "Sampled variant: plays that estimate the cost.")] = 200,
     policy: Annotated[Path | None, flag("FILE", "Save the policy of an exact run.")] = None,
     with_law: distributions.Wanted = False,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    repairs: options.Repairs,
+    limits: options.Limits,
     table: options.TableStyle = None,
     as_json: options.Json = False,
 ) -> None:
@@ -57,8 +54,8 @@ def command(
     if with_law and variant == "sampled":
         raise InputError("a simulation has no exact distribution", "Leave out --distribution or --variant.")
     try:
-        with supervised(time_limit, memory_limit):
-            x = load(source, normalize=normalize, backstop=backstop)
+        with supervised(*limits):
+            x = load(source, **repairs._asdict())
             S = [] if not given else [given] if given in (i.name for i in x.items) else given.split(",")
             variant = "exact" if (policy or with_law) and variant == "auto" else variant
             asked: dict[str, Any] = {"rounds": rounds, "ties": ties, "seed": seed, "model": model}

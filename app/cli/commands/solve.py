@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -14,14 +14,18 @@ from adaptgap.cli.trees import tree
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import STOPS, InputError, printable
 from adaptgap.runtime.lazy import lazy
-from adaptgap.runtime.limits import limits
+from adaptgap.runtime.limits import limits as within
 from adaptgap.runtime.numbers import exact, text, with_decimal
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.engine import Bounds
 from adaptgap.theory.solvers.solve import Solution, gap, known_bounds, optima
 
-certificates = lazy("adaptgap.checkers.certificates")
-tables = lazy("adaptgap.reporting.tables")
+if TYPE_CHECKING:
+    from adaptgap.checkers import certificates
+    from adaptgap.reporting import tables
+else:  # Together they would add a tenth to the time of a small solve.
+    certificates = lazy("adaptgap.checkers.certificates")
+    tables = lazy("adaptgap.reporting.tables")
 
 Results = dict[int | None, Solution]
 
@@ -30,6 +34,7 @@ _SAVED = "Saved the best policy so far to {}. It is not known to be optimal."
 
 
 def command(
+    *,
     source: options.Source,
     rounds: Annotated[str | None, flag("1,2,3|all", "Also OPT_r. `all` goes on until OPT_r = OPT.")] = None,
     model: Annotated[str, flag("threshold|stopping|batch", "When a round ends.")] = "threshold",
@@ -41,10 +46,8 @@ def command(
         bool | None, typer.Option("--symmetry/--no-symmetry", help="Force symmetry reduction on or off.")
     ] = None,
     lines: Annotated[int, typer.Option(min=0, help="About how many lines of the policy to print.")] = 30,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    repairs: options.Repairs,
+    limits: options.Limits,
     table: options.TableStyle = None,
     as_json: options.Json = False,
 ) -> None:
@@ -59,8 +62,8 @@ def command(
     x: Instance | None = None
     results: Results = {}
     try:
-        with supervised(time_limit, memory_limit):
-            x = load(source, normalize=normalize, backstop=backstop)
+        with supervised(*limits):
+            x = load(source, **repairs._asdict())
             choice = {"model": model, "failure": failure, "engine": engine, "symmetry": symmetry}
             for r, solution in optima(x, "all" if until_equal else numbers, **choice):
                 results[r] = solution
@@ -90,7 +93,7 @@ def command(
 
 def _saved_in_time(bounds: Bounds, path: Path) -> bool:
     if bounds.policy is not None:
-        with suppress(*STOPS), limits(seconds=_SECONDS_TO_SAVE):
+        with suppress(*STOPS), within(seconds=_SECONDS_TO_SAVE):
             bounds.policy.save(path)
             return True
     return False

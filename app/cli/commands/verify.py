@@ -13,12 +13,12 @@ from adaptgap.runtime.errors import InputError
 
 
 def command(
+    *,
     certificate: Annotated[str | None, argument("CERTIFICATE", "A file that --certificate wrote.")] = None,
     save_verifier: Annotated[
         Path | None, flag("FILE", "Copy the verifier out: one Python file that runs on its own.")
     ] = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """Check a certificate, and print what it proves.
@@ -34,7 +34,7 @@ def command(
             return
     if certificate is None:
         raise InputError("no certificate is named", "Write one with `adaptgap solve --certificate FILE`.")
-    with supervised(time_limit, memory_limit):
+    with supervised(*limits):
         found = certificates.verify(certificate)
     data = {"valid": found.valid, "statement": found.statement, "message": found.message}
     output.emit(data, ["VALID" if found.valid else "INVALID", found.message], as_json)

@@ -16,13 +16,12 @@ from adaptgap.theory.costs.worst import Worst, worst
 
 
 def command(
+    *,
     source: options.Source,
     rounds: Annotated[str, flag("r", "The number of rounds.")] = "1",
     witness: Annotated[Path | None, flag("FILE", "Save it at its worst costs.", "--witness", "-o")] = None,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    repairs: options.Repairs,
+    limits: options.Limits,
     as_json: options.Json = False,
 ) -> None:
     """The largest gap OPT_r / OPT over all costs, exactly, with costs that reach it.
@@ -35,8 +34,8 @@ def command(
     if others:
         raise InputError("each number of rounds has its own worst costs", "Give one, like 2.", "--rounds")
     try:
-        with supervised(time_limit, memory_limit):
-            found = worst(load(source, normalize=normalize, backstop=backstop), r)
+        with supervised(*limits):
+            found = worst(load(source, **repairs._asdict()), r)
     except STOPS as stop:
         if (known := getattr(stop, "partial", None)) is None:
             raise
