@@ -44,9 +44,9 @@ def results_alone(*, descriptor_too: bool) -> Iterator[None]:
     Compiled libraries, other programs and workers write to descriptor 1, and not to `sys.stdout`.
     """
     with ExitStack() as undo:
-        out = sys.stdout
+        out: TextIO = sys.stdout
         out.flush()
-        if descriptor_too and out is sys.__stdout__:
+        if descriptor_too and sys.stdout is sys.__stdout__:
             real = os.dup(1)
             out = undo.enter_context(open(real, "w", encoding=out.encoding, errors=out.errors))
             undo.callback(os.dup2, real, 1)

@@ -3,6 +3,7 @@
 import importlib
 import inspect
 from types import ModuleType
+from typing import Any
 
 from adaptgap.figures.drawings import Drawing
 from adaptgap.runtime.errors import InputError, listed, require_one_of
@@ -27,7 +28,7 @@ def _module(kind: str) -> ModuleType:
     return importlib.import_module(f"adaptgap.figures.{_MODULES[kind]}")
 
 
-def default(kind: str) -> object:
+def default(kind: str) -> Any:
     return _module(kind).DEFAULT
 
 

@@ -71,7 +71,7 @@ def command(
             for found in hunt_each(claims, **terms, on_witness=shown.worse, before_shrinking=shown.verdict):
                 shown.add(found)
             chief = _chief(shown.hunts)
-            if certificate is not None and chief.refuted:
+            if certificate is not None and chief.refuted and chief.witness is not None:
                 refuted = claims[shown.hunts.index(chief)]
                 certificates.certify(chief.witness, claim=refuted.text).save(certificate)
                 shown.saved["certificate"] = certificate
