@@ -4,22 +4,26 @@ An instance's numbers are Fractions, so floats come into a claim where they meet
 conversion, a comparison or arithmetic. Methods of Fraction watch those places while a claim runs. If a
 float came in, the claim is run again with each such float nudged by more than its rounding error, one
 way and then the other. An outcome that changes was decided by rounding, whatever came in between: a
-comparison of two floats, a cancellation, a ceiling or numpy.
+comparison of two floats, a cancellation, a ceiling or numpy. Floats that never meet a Fraction go unseen.
+
+This is the only file that patches Python's own classes. It relies on how `fractions` is written, and
+`tests/checkers/claims/test_floats.py` tries every way in, so that a new Python cannot change that unnoticed.
 """
 
 import fractions
 import inspect
+import math
 import operator
 import random
 import sys
 import threading
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from fractions import Fraction
-from math import isfinite
-from typing import Any, TypeVar
+from types import BuiltinFunctionType, CodeType, FrameType
+from typing import Any, Self, TypeVar
 
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError
@@ -32,6 +36,7 @@ _SINGLE_PRECISION_NUDGE = Fraction(1, 2**16)
 # Two nudges cancel by chance about once in 500 times, so there are two patterns, each run both ways.
 _PATTERNS = (0, 1, -1, 2, -2)
 _CALLERS = ("adaptgap.checkers.claims.claim", "adaptgap.checkers.inequality.user_quantities")
+_ROUNDING = frozenset(["sqrt", "cbrt", "pow", "exp", "log", "log2", "log10", "e", "pi"])  # Of `math`.
 _PLAIN_CALL = Definition.__call__.__code__
 
 
@@ -39,13 +44,26 @@ class RoundingError(InputError):
     """A claim's outcome on an instance turns on a float's rounding."""
 
 
-class _Run:
+class Run:
     """One run of a claim. Pattern 0 nudges nothing, and −k nudges each number the other way from k."""
 
-    def __init__(self, pattern: int) -> None:
+    def __init__(self, pattern: int = 0) -> None:
         self.pattern = pattern
         self.met_a_float = False
         self.shares: dict[Fraction, Fraction] = {}
+
+    def __enter__(self) -> Self:
+        """Inside, `met_a_float` is set when a float of the user's meets a Fraction."""
+        self._watch: AbstractContextManager[None] | None = None if _kept.get() else _installed(_DETECTING)
+        if self._watch is not None:
+            self._watch.__enter__()
+        self._token = _run.set(self)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        _run.reset(self._token)
+        if self._watch is not None:
+            self._watch.__exit__(None, None, None)
 
     def nudged(self, value: Fraction, most: Fraction = _NUDGE) -> Fraction:
         """Equal numbers stay equal. Nudges are dealt in order of appearance, which opposite runs share."""
@@ -61,27 +79,17 @@ class _Known(float):
     value: Fraction
 
 
-def runs(work: Callable[[], Result], clear_caches: Callable[[], None]) -> list[Result]:
-    """The work's one result if it met no float, and else its results under each pattern of nudges.
-
-    >>> runs(lambda: Fraction(4, 3) < 2, clear_caches=lambda: None)
-    [True]
-    """
-    first = _Run(0)
-    with nullcontext() if _kept.get() else _installed(_DETECTING):
-        result = _under(first, work)
-    if not first.met_a_float:
-        return [result]
+def nudged(work: Callable[[], Result], clear_caches: Callable[[], None]) -> list[Result]:
+    """The results, under each pattern of nudges, of work that has met a float."""
     results = []
     cached = False
     for pattern in _PATTERNS:
-        run = _Run(pattern)
-        with _installed(_NUDGING):
-            result = _under(run, work)
+        with _installed(_NUDGING), Run(pattern) as run:
+            result = work()
             if not run.met_a_float:  # A cache answered, so no nudge took effect.
                 cached = True
                 clear_caches()
-                result = _under(run, work)
+                result = work()
         if not run.met_a_float:
             cause = "it used a float once and then not again, so the effect of rounding cannot be tested"
             raise RoundingError(cause, "Use Fractions, or keep floats only in a functools.cache.")
@@ -91,32 +99,46 @@ def runs(work: Callable[[], Result], clear_caches: Callable[[], None]) -> list[R
     return results
 
 
+def is_a_sign_of_floats(part: object) -> bool:
+    """Whether this part of a user's code is a float that was rounded, or a function that rounds."""
+    if isinstance(part, float):
+        return math.isfinite(part) and not _is_what_it_spells(part)
+    if isinstance(part, CodeType):
+        return "math" in part.co_names and not _ROUNDING.isdisjoint(part.co_names)
+    return isinstance(part, BuiltinFunctionType) and part.__module__ == "math" and part.__name__ in _ROUNDING
+
+
+def _is_what_it_spells(number: float) -> bool:
+    """True of 1.5 and 2.0, and not of 1.1."""
+    return number.as_integer_ratio() == Fraction(f"{number:.12g}").as_integer_ratio()
+
+
 def as_fraction(number: float) -> Fraction:
     """The value that this run gives to a finite float of the user's."""
-    run = _run.get() or _Run(0)
+    run = _run.get() or Run()
     run.met_a_float = True
     if isinstance(number, _Known):
         return number.value
     value = Fraction(*number.as_integer_ratio())
-    if value == Fraction(f"{number:.12g}"):  # Like 1.5 and 2.0, and unlike 1.1, it is just what it spells.
+    if _is_what_it_spells(number):
         return value
     fits_single_precision = value.numerator.bit_length() <= 24
     return run.nudged(value, _SINGLE_PRECISION_NUDGE if fits_single_precision else _NUDGE)
 
 
-def _as_float(value: Fraction, run: _Run) -> float:
+def _as_float(value: Fraction, run: Run) -> float:
     run.met_a_float = True
-    # A power of 2 adds no error to a product, and ln 1 and log2 4 are exact. Other exact conversions are
-    # nudged, as the next step may round, like 1.1 * float(10).
-    if value.numerator.bit_count() > 1 or value.denominator.bit_count() > 1:
+    # Even an exact conversion is nudged, as the next step may round, like float(64) ** (1 / 3). But the
+    # roots and logarithms of 1 are exact.
+    if value != 1:
         value = run.nudged(value)
     return value.numerator / value.denominator
 
 
-def _users_run() -> _Run | None:
+def _users_run() -> Run | None:
     """The run, if the claim's own code is at work. The floats that guide a solver decide nothing."""
     run = _run.get()
-    frame: Any = sys._getframe()
+    frame: FrameType | None = sys._getframe()
     while run is not None and frame is not None:
         module = frame.f_globals.get("__name__", "")
         # A claim may call a decorated function of the user's, which is then its own code too.
@@ -126,9 +148,9 @@ def _users_run() -> _Run | None:
     return run
 
 
-def _run_for(number: object) -> _Run | None:
+def _run_for(number: object) -> Run | None:
     """The run, if this is a finite float of the claim's."""
-    return _users_run() if isinstance(number, float) and isfinite(number) else None
+    return _users_run() if isinstance(number, float) and math.isfinite(number) else None
 
 
 class _FloatTest(type):
@@ -172,6 +194,15 @@ def _equals(self: Fraction, other: Any) -> Any:
     return abs(self - as_fraction(other)) <= _NUDGE * abs(self)
 
 
+def _log2(number: Any) -> float:
+    """The logarithm of a power of 2 is exact, so that ⌈log₂ Q⌉ is decided there."""
+    run = _users_run() if isinstance(number, Fraction) else None
+    if run is None or number.numerator.bit_count() != 1 or number.denominator.bit_count() != 1 or number < 0:
+        return float(_ORIGINALS["log2"](number))
+    run.met_a_float = True
+    return float(number.numerator.bit_length() - number.denominator.bit_length())
+
+
 def _mixed(name: str, reflected: bool) -> Callable[[Fraction, Any], Any]:
     """An operator that keeps the exact value, so that `opt1 <= 1.5 * opt` is decided even at a tie."""
     plain = getattr(Fraction, f"__{'r' * reflected}{name}__")
@@ -195,13 +226,15 @@ _NUDGING = {
     "from_float": classmethod(_from_float),
     "__float__": _float,
     "__eq__": _equals,
+    "log2": _log2,
     **{f"__{name}__": _mixed(name, reflected=False) for name in ("add", "sub", "mul", "truediv")},
     **{f"__r{name}__": _mixed(name, reflected=True) for name in ("add", "sub", "mul", "truediv")},
 }
+_OWNERS = {"float": fractions, "log2": math}  # Every other name is a method of Fraction.
 _ORIGINALS: dict[str, Any] = {"float": float} | {
-    name: inspect.getattr_static(Fraction, name) for name in _NUDGING
+    name: inspect.getattr_static(_OWNERS.get(name, Fraction), name) for name in _NUDGING
 }
-_run: ContextVar[_Run | None] = ContextVar("run", default=None)
+_run: ContextVar[Run | None] = ContextVar("run", default=None)
 _kept: ContextVar[bool] = ContextVar("kept", default=False)
 _watchers: Counter[str] = Counter()  # How many runs, on any thread, need each method to be ours.
 _lock = threading.Lock()
@@ -209,7 +242,7 @@ _lock = threading.Lock()
 
 @contextmanager
 def kept_watching() -> Iterator[None]:
-    """Around many calls of `runs`, which then need not change Fraction each time."""
+    """Around many runs, which then need not change Fraction each time."""
     with _installed(_DETECTING):
         token = _kept.set(True)
         try:
@@ -218,21 +251,13 @@ def kept_watching() -> Iterator[None]:
             _kept.reset(token)
 
 
-def _under(run: _Run, work: Callable[[], Result]) -> Result:
-    token = _run.set(run)
-    try:
-        return work()
-    finally:
-        _run.reset(token)
-
-
 @contextmanager
-def _installed(methods: Mapping[str, Any]) -> Iterator[None]:
+def _installed(methods: Mapping[str, object]) -> Iterator[None]:
     """Fraction has these methods only inside, and they act as its own do for everyone outside a run."""
     with _lock:
         _watchers.update(methods.keys())
         for name, method in methods.items():
-            setattr(fractions if name == "float" else Fraction, name, method)
+            setattr(_OWNERS.get(name, Fraction), name, method)
     try:
         yield
     finally:
@@ -240,4 +265,4 @@ def _installed(methods: Mapping[str, Any]) -> Iterator[None]:
             _watchers.subtract(methods.keys())
             for name in methods:
                 if not _watchers[name]:
-                    setattr(fractions if name == "float" else Fraction, name, _ORIGINALS[name])
+                    setattr(_OWNERS.get(name, Fraction), name, _ORIGINALS[name])

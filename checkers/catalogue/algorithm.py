@@ -16,10 +16,11 @@ from adaptgap.checkers.catalogue.common import (
     worst_of,
 )
 from adaptgap.checkers.catalogue.reduce import INSTANCES, ROUNDS, all_constants, bounded_above, factor
-from adaptgap.checkers.claims.claim import Judgement, at_most
+from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.inequality.reals import apply, lower_bound
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.sweep import Measure, Sweep, Witness
+from adaptgap.checkers.sweeps.cases import Measure, witness
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.families import build, example_4_1
 from adaptgap.runtime.errors import listed
 from adaptgap.runtime.numbers import decimal, text
@@ -142,7 +143,7 @@ STATEMENTS = [
         "theorem-5.1-as-printed",
         "The r-round algorithm reaches Q when round k ends at f ≥ Q − Q^((r−k)/r).",
         f"{PAPER}, Theorem 5.1 in the proceedings, read to the letter",
-        [Witness(as_printed, lambda: example_4_1(4), "Example 4.1 with n = 4", "Run with that rule, it")],
+        [witness(as_printed, lambda: example_4_1(4), "Example 4.1 with n = 4", "Run with that rule, it")],
         standing="false",
     ),
     Statement(

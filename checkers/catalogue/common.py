@@ -1,12 +1,12 @@
 """What several statements share: their source, their premises, and the instances they are swept over."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from fractions import Fraction
 
-from adaptgap.checkers.claims.claim import InequalityClaim, Judgement, assume
+from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Method, Statement
 from adaptgap.checkers.proofs.lemmas import LIBRARY
-from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.instances.enumeration import Shape
 from adaptgap.theory.model.instance import Instance
 
@@ -23,22 +23,6 @@ WEAK = Shape(items=3, elements=1, denominator=6, costs=(1, 4), backstop=True)
 UNEVEN = Shape(items=3, elements=2, costs=(1, 100))
 
 Ratio = Fraction | int
-Premise = Callable[[Instance], str]
-"""Says how an instance fails the premise, and nothing if it meets it."""
-
-
-class Suite(Joined):
-    """Instances that several sweeps share. A scope gives the name, and the manual lists the members once."""
-
-    def __init__(self, name: str, *members: Listed | Shape) -> None:
-        super().__init__(*members)
-        self.name = name
-
-    def words(self) -> str:
-        return f"the manual's suite '{self.name}'"
-
-    def fingerprint(self) -> str:
-        return super().words()
 
 
 def proved(id: str, place: str, *methods: Method, ours: bool = False) -> Statement:
@@ -46,31 +30,14 @@ def proved(id: str, place: str, *methods: Method, ours: bool = False) -> Stateme
     return Statement(id, LIBRARY[id].text, f"{PAPER}, {place}", methods, reconstructed=ours)
 
 
-def independent(x: Instance) -> str:
-    return "" if x.independent else "the items are given by scenarios, and the statement needs independence"
+def independent(x: Instance) -> bool:
+    assume(x.independent, "the items are given by scenarios, and the statement needs independence")
+    return True
 
 
 def assume_independence_and_a_goal(x: Instance) -> None:
-    assume(x.independent, independent(x))
+    independent(x)
     assume(x.Q > 0, NO_GOAL)
-
-
-class Premised(InequalityClaim):
-    """An inequality under premises. `bounds_a_cost` says that its left side is the cost of some items."""
-
-    def __init__(self, text: str, *premises: Premise, bounds_a_cost: bool = False) -> None:
-        super().__init__(text)
-        self.premises, self.bounds_a_cost = premises, bounds_a_cost
-
-    def _judge(self, x: Instance, confirm: bool) -> Judgement:
-        for premise in self.premises:
-            if failure := premise(x):
-                return Judgement(False, None, note=failure)
-        judgement = super()._judge(x, confirm)
-        if self.bounds_a_cost and judgement.ratio:
-            bound = self.inequality.left.value(x) / judgement.ratio
-            return judgement._replace(note=could_fail(x, bound))
-        return judgement
 
 
 def could_fail(x: Instance, bound: Fraction) -> str:

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from adaptgap.checkers.catalogue.common import Premised
 from adaptgap.checkers.catalogue.greedy import THREE_BITS, adaptive_submodular, integer_valued
+from adaptgap.checkers.claims.claim import Claim, assume
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.checkers.sweeps.sweep import Sweep
@@ -13,23 +13,23 @@ from adaptgap.instances.records import records
 from adaptgap.theory.model.instance import Instance
 
 _SOURCE = "Our conjecture"
-_E = "2^(1/ln(2))"  # Exactly e, which an inequality has no name for.
 
 
-def two_items(x: Instance) -> str:
-    return "" if len(x.items) >= 2 else "there are fewer than two items"
-
-
-def one_way_to_fail(x: Instance) -> str:
-    if x.Q != 1:
-        return "Q is not 1"
+def one_way_to_fail(x: Instance) -> bool:
+    assume(x.Q == 1, "Q is not 1")
     x = x.expanded()
     failures = [sum(x.f(x.covers[i][o]) < 1 for o, _ in chances) for i, chances in enumerate(x.chances)]
-    return "" if max(failures) <= 1 else "an item can fail in more than one way"
+    assume(max(failures) <= 1, "an item can fail in more than one way")
+    return True
 
 
-def greedy_within(factor: str) -> Premised:
-    return Premised(f"greedy <= {factor} * opt", one_way_to_fail, integer_valued, adaptive_submodular)
+def two_items(x: Instance) -> bool:
+    assume(len(x.items) >= 2, "there are fewer than two items")
+    return True
+
+
+def greedy_within(factor: str) -> Claim:
+    return Claim(f"greedy <= {factor} * opt", [one_way_to_fail, integer_valued, adaptive_submodular])
 
 
 def _records(quantity: str) -> Iterator[Instance]:
@@ -48,7 +48,7 @@ STATEMENTS = [
         _SOURCE,
         [
             Sweep(
-                Premised("opt(1) <= m/2 * opt", two_items),
+                Claim("opt(1) <= m/2 * opt", [two_items]),
                 Joined(
                     Shape(items=3, elements=2, costs=(0, 1, 2)),
                     Listed(
@@ -68,7 +68,7 @@ STATEMENTS = [
         _SOURCE,
         [
             Sweep(
-                greedy_within(_E),
+                greedy_within("e"),
                 Joined(
                     THREE_BITS,
                     Listed(

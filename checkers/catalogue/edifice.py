@@ -4,9 +4,9 @@ from fractions import Fraction
 from typing import Any
 
 from adaptgap.checkers.catalogue.common import PAPER
-from adaptgap.checkers.claims.claim import Judgement
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.sweep import Cases, Measure
+from adaptgap.checkers.sweeps.cases import Cases, Measure
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost, path_policy
 from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.model.evaluation import evaluate

@@ -6,7 +6,7 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import PAPER, proved
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.sweep import Cases
+from adaptgap.checkers.sweeps.cases import Cases
 from adaptgap.instances.families import example_4_1
 from adaptgap.theory.algorithms import F
 from adaptgap.theory.model.evaluation import evaluate

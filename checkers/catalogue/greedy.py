@@ -1,33 +1,48 @@
 """The published bounds on adaptive greedy: two that are true, and two that are not."""
 
 import itertools
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, Premised, independent
+from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, could_fail, independent
 from adaptgap.checkers.catalogue.tight import HARMONIC, recorded
+from adaptgap.checkers.claims.claim import Claim, ClaimLike, assume
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.cases import witness
 from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Sweep, Witness
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.records.bits import from_bits
+from adaptgap.theory.algorithms import greedy
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.utility import Function
 
 
-def integer_valued(x: Instance) -> str:
-    if isinstance(x.utility, Function) and len(x.universe) > x.utility.most_checked:
-        return "the utility has too many values to check that they are integers"
-    return "" if scaled(x).scale == 1 else "the utility is not given in integers"
+def integer_valued(x: Instance) -> bool:
+    is_unlisted = isinstance(x.utility, Function) and len(x.universe) > x.utility.most_checked
+    assume(not is_unlisted, "the utility has too many values to check that they are integers")
+    assume(scaled(x).scale == 1, "the utility is not given in integers")
+    return True
 
 
-def adaptive_submodular(x: Instance) -> str:
-    return "" if violation(x) is None else "adaptive submodularity fails"
+def adaptive_submodular(x: Instance) -> bool:
+    assume(violation(x) is None, "adaptive submodularity fails")
+    return True
 
 
-def bound(text: str) -> Premised:
-    return Premised(text, integer_valued, adaptive_submodular, bounds_a_cost=True)
+def bound(text: str, given: Iterable[ClaimLike] = (integer_valued, adaptive_submodular)) -> Claim:
+    """A bound on greedy's cost."""
+    made = Claim(text, given)
+    made.note = _could_fail
+    return made
+
+
+def _could_fail(x: Instance, judgement: Judgement) -> str:
+    return (
+        could_fail(x, greedy(x, ties="worst").cost / judgement.ratio) if judgement.ratio else judgement.note
+    )
 
 
 def hidden_bits(chances: Mapping[str, Fraction], items: list[tuple[str, int]], sure: int) -> Instance:
@@ -68,7 +83,7 @@ STATEMENTS = [
         "Hellerstein, Kletenik and Parthasarathy (2021)",
         [
             Sweep(
-                Premised("greedy <= H(Q) * opt", independent, integer_valued, bounds_a_cost=True),
+                bound("greedy <= H(Q) * opt", [independent, integer_valued]),
                 Joined(HARMONIC, CENSUS, WIDER),
                 _WHAT,
             )
@@ -78,14 +93,14 @@ STATEMENTS = [
         "greedy-log",
         "With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)·OPT.",
         "Golovin and Krause (2011); Nan and Saligrama (2017) found the error in its proof",
-        [Witness(bound("greedy <= (1 + ln(Q)) * opt"), lure, _WITNESS, "The bound")],
+        [witness(bound("greedy <= (1 + ln(Q)) * opt"), lure, _WITNESS, "The bound")],
         standing="false",
     ),
     Statement(
         "greedy-log-squared",
         "With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)²·OPT.",
         "The 2017 repair of that bound; Harris and Nagarajan (2024) refuted it",
-        [Witness(bound("greedy <= (1 + ln(Q))^2 * opt"), lure, _WITNESS, "The bound")],
+        [witness(bound("greedy <= (1 + ln(Q))^2 * opt"), lure, _WITNESS, "The bound")],
         standing="false",
     ),
     Statement(

@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 from adaptgap.checkers.catalogue.common import PAPER, Ratio, proved, verified, worst_of
 from adaptgap.checkers.catalogue.edifice import BUILT, Size, words
-from adaptgap.checkers.claims.claim import Judgement, at_most
+from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.sweep import Cases
+from adaptgap.checkers.sweeps.cases import Cases
 from adaptgap.instances.families.edifices import Edifice, name, path_policy
 from adaptgap.theory.algorithms.playing import then_by_cost
 from adaptgap.theory.model.instance import Instance

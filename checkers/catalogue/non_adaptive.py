@@ -11,15 +11,15 @@ from adaptgap.checkers.catalogue.common import (
     WEAK,
     WIDER,
     Ratio,
-    Suite,
     assume_independence_and_a_goal,
     could_fail,
     proved,
     worst_of,
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs
-from adaptgap.checkers.claims.claim import Judgement, at_most
+from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.inequality import Quantity
+from adaptgap.checkers.sweeps.domains import Joined
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import F, non_adapt_greedy
 from adaptgap.theory.model.instance import Instance
@@ -57,7 +57,7 @@ def theorem_2(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(1, 3)) -
     return at_most(run.cost, bound, could_fail(x, bound), "for the cost, ") if covers.holds else covers
 
 
-_SUITE = Suite("greedy", JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK)
+_SUITE = Joined(JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK)
 
 STATEMENTS = [
     proved(

@@ -14,14 +14,15 @@ from adaptgap.checkers.catalogue.common import (
     TOO_MANY_SAMPLES,
     UNEVEN,
     Ratio,
-    Suite,
     assume_independence_and_a_goal,
     could_fail,
     proved,
     worst_of,
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly, recorded
-from adaptgap.checkers.claims.claim import Judgement, assume, at_most
+from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.judgements import Judgement, at_most
+from adaptgap.checkers.sweeps.domains import Joined
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.numbers import common_denominator
@@ -173,8 +174,7 @@ def lemma_5_5(x: Instance, factor: Callable[[Constants], Ratio] = factor) -> Jud
 
 
 # A sure item of cost 10^6 is what a wrong ordering could pay for, above bounds like 3ΨΛΓ·OPT.
-INSTANCES = Suite(
-    "rounds",
+INSTANCES = Joined(
     rarely_costly(10**6),
     coins([1, 2, 5], ["1/3", "9/10", "144/145"], [4, 10**6]),
     patches(4),
@@ -199,7 +199,7 @@ STATEMENTS = [
         f"Lemma 5.3 {_OURS}",
         Sweep(
             lemma_5_3,
-            Suite("phases", _MORE_ITEMS_THAN_PHASES, coins([2, 5], ["1/3", "9/10"], [4]), patches(4)),
+            Joined(_MORE_ITEMS_THAN_PHASES, coins([2, 5], ["1/3", "9/10"], [4]), patches(4)),
             f"{_EVERY_ROUND} The bound",
         ),
         Sweep(phases_halve, INSTANCES, "Its main step is that each phase halves Pr[E(S)]. That"),
@@ -210,7 +210,7 @@ STATEMENTS = [
         "Claim 5.4 in the proceedings",
         Sweep(
             claim_5_4,
-            Suite("events", JUST_SHORT, UNEVEN),
+            Joined(JUST_SHORT, UNEVEN),
             f"Every S is tried, with {conditioning.EVENTS}. The bound",
         ),
     ),

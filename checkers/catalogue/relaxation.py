@@ -1,7 +1,9 @@
 """Claim 4.3 and Lemma 4.2: LP (2) is a lower bound on OPT."""
 
-from adaptgap.checkers.catalogue.common import CENSUS, WEAK, WIDER, Premised, Suite, independent, proved
+from adaptgap.checkers.catalogue.common import CENSUS, WEAK, WIDER, independent, proved
 from adaptgap.checkers.catalogue.tight import LONG_CYCLE, arcs
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.sweeps.domains import Joined
 from adaptgap.checkers.sweeps.sweep import Sweep
 
 STATEMENTS = [
@@ -10,8 +12,8 @@ STATEMENTS = [
         "lemma-4.2",
         "Lemma 4.2 (Lemma 4.1 in the proceedings)",
         Sweep(
-            Premised("lp <= opt", independent),
-            Suite("lp", LONG_CYCLE, arcs(7), CENSUS, WIDER, WEAK),
+            Claim("lp <= opt", [independent]),
+            Joined(LONG_CYCLE, arcs(7), CENSUS, WIDER, WEAK),
             "P ≤ OPT",
         ),
     ),

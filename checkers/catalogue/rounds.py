@@ -6,10 +6,11 @@ from fractions import Fraction
 
 from adaptgap.checkers.catalogue.common import CENSUS, PAPER, worst_of
 from adaptgap.checkers.catalogue.tight import recorded
-from adaptgap.checkers.claims.claim import Judgement, at_most
+from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.cases import witness
 from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Sweep, Witness
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances import families
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
@@ -94,7 +95,7 @@ STATEMENTS = [
         "threshold-below-batch",
         "Threshold rounds never cost more than as many batches.",
         f"a tempting reading of {SOURCE}",
-        [Witness("opt(2) <= opt_batch(2)", two_sensors, "two sensors with three patches each")],
+        [witness("opt(2) <= opt_batch(2)", two_sensors, "two sensors with three patches each")],
         standing="false",
     ),
 ]

@@ -15,7 +15,6 @@ from adaptgap.checkers.catalogue.common import (
     UNEVEN,
     WEAK,
     Ratio,
-    Suite,
     assume_independence_and_a_goal,
     could_fail,
     proved,
@@ -23,7 +22,9 @@ from adaptgap.checkers.catalogue.common import (
     worst_of,
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly
-from adaptgap.checkers.claims.claim import Judgement, assume, at_most
+from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.judgements import Judgement, at_most
+from adaptgap.checkers.sweeps.domains import Joined
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import select
 from adaptgap.theory.algorithms.distributions import ExactDistribution
@@ -152,10 +153,8 @@ def claim_5_1(
     return worst_of(found, NO_GOAL)
 
 
-_STEPS = Suite("samples", JUST_SHORT, rarely_costly(200), patches(4), arcs(4), UNEVEN)
-_SELECT = Suite(
-    "select", JUST_SHORT, rarely_costly(200), patches(5), coins([2], ["1/3"], [4]), arcs(5), UNEVEN, WEAK
-)
+_STEPS = Joined(JUST_SHORT, rarely_costly(200), patches(4), arcs(4), UNEVEN)
+_SELECT = Joined(JUST_SHORT, rarely_costly(200), patches(5), coins([2], ["1/3"], [4]), arcs(5), UNEVEN, WEAK)
 _EVERY_S = "Every S with Δ > 0 is tried, with the least α and the exact law of T."
 
 STATEMENTS = [

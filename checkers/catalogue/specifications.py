@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.catalogue.common import Suite, assume_independence_and_a_goal
+from adaptgap.checkers.catalogue.common import assume_independence_and_a_goal
 from adaptgap.checkers.catalogue.finite_model import FiniteModel
-from adaptgap.checkers.claims.claim import Judgement, assume
+from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel.syntax import variables
@@ -18,7 +19,7 @@ from adaptgap.checkers.proofs.paper import reduce, specifications
 from adaptgap.checkers.proofs.printing import shown
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import truth
-from adaptgap.checkers.sweeps.domains import Listed
+from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.families import example_4_1
@@ -60,8 +61,8 @@ INSTANCES = Listed(
     "four items on weighted elements, and three items with a demand",
     _instances,
 )
-_NARROW = Suite("runs", INSTANCES)
-_WIDE = Suite("states", INSTANCES, Shape(items=3, elements=2))
+_NARROW = Joined(INSTANCES)
+_WIDE = Joined(INSTANCES, Shape(items=3, elements=2))
 
 
 def judged(cases: Callable[[FiniteModel], Iterator[Case]], rounds: tuple[int, ...], x: Instance) -> Judgement:

@@ -2,7 +2,6 @@
 
 import contextvars
 import os
-import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
@@ -11,19 +10,18 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from adaptgap.checkers.checking import resuming
-from adaptgap.checkers.claims.claim import Claim, InequalityClaim, claims_from, claims_named, load_files
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.claims.files import claims_from, is_id, load_files
 from adaptgap.checkers.methods import Method, Statement
 from adaptgap.checkers.sweeps.domains import (
     DEFAULT_SAMPLES,
     Batch,
-    Classes,
     Domain,
     Given,
     Samples,
     Stream,
     chosen,
 )
-from adaptgap.checkers.sweeps.shared_optima import WORTH_COMPILING, with_shared_optima
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
@@ -39,7 +37,6 @@ __all__ = ["check"]
 
 all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
 catalogue = lazy("adaptgap.checkers.catalogue")
-compiled_sweeps = lazy("adaptgap.checkers.sweeps.compiled_sweeps")
 
 _DEFAULTS = " These are default instances: you can give your own, a shape or a number of samples."
 
@@ -132,7 +129,7 @@ class _Check:
             source=self.statement.source,
             standing=self.statement.standing,
             reconstructed=self.statement.reconstructed,
-            inequality=claim.text if isinstance(claim, InequalityClaim) else "",
+            inequality=claim.inequality.text if claim and claim.inequality else "",
         )
 
 
@@ -152,16 +149,8 @@ def _statements(given: Any, seed: int) -> list[Statement]:
         return [_from_catalogue(given)]
     defaults = [Shape(items=3, elements=2, costs=(1, 2)), Samples(DEFAULT_SAMPLES, seed)]
     return [
-        Statement(c.id, c.text, "", [with_shared_optima(Sweep(c, over)) for over in defaults], None)
-        for c in claims_from(given)
+        Statement(c.id, c.text, "", [Sweep(c, over) for over in defaults], None) for c in claims_from(given)
     ]
-
-
-def is_id(given: Any) -> bool:
-    """Whether it can only be meant as an id of the catalogue."""
-    if not isinstance(given, str) or given.lower().endswith(".py"):
-        return False
-    return bool(re.fullmatch(r"[\w./\\ -]*", given)) and not claims_named(given)
 
 
 def swept_claims(id: str) -> list[Claim]:
@@ -182,8 +171,7 @@ def _from_catalogue(id: str) -> Statement:
 def _sweeps(statement: Statement) -> list[Sweep]:
     """One for each claim that the statement makes about every instance."""
     found = [m for m in statement.methods if isinstance(m, Sweep) and m.takes_instances]
-    parts = ("function", "text", "premises")
-    return list({tuple(getattr(m.claim, part, None) for part in parts): m for m in found}.values())
+    return list({(m.claim.function, m.claim.text, m.claim.premises): m for m in found}.values())
 
 
 def _checks(statement: Statement, domain: Domain | None, named: bool) -> list[_Check]:
@@ -195,9 +183,6 @@ def _checks(statement: Statement, domain: Domain | None, named: bool) -> list[_C
         return [_Check(statement, method, separate=own, default=own) for method in statement.methods]
     kept = [m for m in statement.methods if not m.takes_instances or m.name == "witness"]
     sweeps = [Sweep(m.claim, domain, m.what, measures=m.measures) for m in _sweeps(statement)]
-    if isinstance(domain, Classes) and domain.size() >= WORTH_COMPILING:
-        sweeps = [compiled_sweeps.fastest(sweep) for sweep in sweeps]
-    sweeps = list(map(with_shared_optima, sweeps))
     if isinstance(domain, Stream):
         domain.readers += len(sweeps)
     others = (

@@ -11,9 +11,8 @@ from pathlib import Path
 from typing import Any
 
 from adaptgap import __version__
-from adaptgap.checkers.claims.claim import InequalityClaim
 from adaptgap.checkers.methods import Method
-from adaptgap.checkers.sweeps.domains import Domain, SpaceSamples, Stream
+from adaptgap.checkers.sweeps.domains import Domain, Stream
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.checkpoints import Checkpoint, another_job, save_job, saved_job
@@ -43,7 +42,9 @@ def open_folder(
         if old.get("command") != "check" or not set(ids) & set(old.get("claims", ())):
             raise another_job(folder, ["claims"])
         # A stream's parts go by their content, and a space changes with an edit to its code.
-        is_fixed = not isinstance(domain, Stream | SpaceSamples) and _sweeps(prints, domain)
+        is_fixed = (
+            not isinstance(domain, Stream) and not getattr(domain, "space", None) and _sweeps(prints, domain)
+        )
         if is_fixed and not _sweeps(old.get(_METHODS, ()), domain):
             raise another_job(folder, ["instances"])
         kept = set(_names(old["claims"], old.get(_METHODS, ())))
@@ -58,7 +59,7 @@ def open_folder(
 
 def _fingerprint(method: Method) -> Any:
     """An inequality means the same in every release. What any other method does may change with one."""
-    if isinstance(method, Sweep) and isinstance(method.claim, InequalityClaim):
+    if isinstance(method, Sweep) and method.claim.inequality is not None:
         return _plain(method.fingerprint())
     parts = method.fingerprint() if isinstance(method, Sweep) else [method.fingerprint()]
     return _plain([*parts, __version__])

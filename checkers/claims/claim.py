@@ -1,76 +1,83 @@
-"""Claims about one instance at a time: an inequality, or a Python function."""
+"""A claim about every instance, and the call of a user's function."""
 
+import functools
 import hashlib
 import inspect
-import math
-import numbers
-import os
 import pickle
+import re
 from collections.abc import Callable, Iterable
-from contextlib import suppress
-from fractions import Fraction
-from functools import partial
-from typing import Any, NamedTuple
+from types import CodeType
+from typing import TypeAlias
 
-from adaptgap.checkers import floats, inequality
+from adaptgap.checkers import floats
 from adaptgap.checkers.claims import failing_states
-from adaptgap.checkers.inequality import bounding
-from adaptgap.checkers.inequality.reals import TooHard, Undefined
+from adaptgap.checkers.claims.judgements import Judgement, of_answer, of_inequality
+from adaptgap.checkers.inequality import Inequality, parse
+from adaptgap.checkers.inequality.user_quantities import UserQuantity
 from adaptgap.checkers.sketch import sketch
 from adaptgap.runtime import defined, premises, user_code
-from adaptgap.runtime.errors import STOPS, InputError, LimitReached, quoted, shown, suggestion
+from adaptgap.runtime.errors import STOPS, InputError, LimitReached, quoted, shown
 from adaptgap.runtime.limits import budget, checkpoint
-from adaptgap.runtime.numbers import decimal, exact, with_decimal
+from adaptgap.runtime.numbers import decimal
 from adaptgap.runtime.premises import assume
+from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 
-__all__ = ["Claim", "Judgement", "assume", "claim"]
+__all__ = ["Claim", "assume", "claim"]
 
-_FLOATS = "it used floats, and nudging them did not change the outcome"
+Test = Callable[[Instance], object]
+ClaimLike: TypeAlias = "str | Test | Claim"
 
-
-class Judgement(NamedTuple):
-    """A claim on one instance. `holds` is None if the premise fails, or if it could not be decided."""
-
-    premise: bool
-    holds: bool | None
-    ratio: Fraction | None = None  # Left over right, as written; a rational lower bound if irrational.
-    tightness: Fraction | None = None  # Larger is nearer to false, and 1 is a tie. For `<=`, the ratio.
-    note: str = ""  # Words that a sweep counts, such as why the premise failed.
-    detail: str = ""  # The values on this instance, where the claim does not hold.
-    rounded: bool = False  # Whether `ratio` is only a lower bound.
-    state: dict[str, Any] | None = None  # The state that a confirmed lemma fails in, as JSON.
-
-
-def at_most(left: Fraction | int, right: Fraction | int, note: str = "", where: str = "") -> Judgement:
-    """The judgement of left ≤ right.
-
-    >>> at_most(3, 2).detail
-    '3 is more than 2'
-    """
-    left, right = Fraction(left), Fraction(right)
-    detail = "" if left <= right else f"{where}{with_decimal(left)} is more than {with_decimal(right)}"
-    ratio = left / right if right else None
-    return Judgement(True, left <= right, ratio, inequality.tightness(left, right, "<="), note, detail)
+_NUDGED = "floats met exact numbers, and nudging them there did not change the outcome"
+_UNWATCHED = "the rounding of the floats in its code was not tested, as none met a Fraction"
+_ANSWERS = "Return True or False, or a pair of finite numbers (left, right) for left <= right."
+_EXACT_NUMBERS = (
+    'Use exact numbers: Fraction(4, 3) for 4 / 3, Fraction("1.1") for 1.1, and no float(). '
+    "For roots and logarithms, return a pair (left, right) with sympy.root(x.Q, 3) or sympy.log(x.Q) in it."
+)
 
 
 class Claim:
-    """A statement about every instance. Make one with `@claim`."""
+    """A statement about every instance: an inequality, or a function of one. Make it with `claim`."""
 
     id: str
     text: str
+    inequality: Inequality | None = None
+    function: Test | None = None
+    premises: tuple["Claim", ...] = ()  # An instance on which one of these fails is passed over.
+    note: Callable[[Instance, Judgement], str] | None = None  # Words on an instance, for a sweep to count.
     exact = True  # Whether adaptgap can vouch that no float has a part in it.
+    file = ""  # Where the function was written.
+    modules: user_code.Modules | None = None  # None if it imports from this process, as any function does.
+
+    def __init__(self, test: str | Test | None = None, given: Iterable[ClaimLike] = ()) -> None:
+        """With no test, a subclass must have its own `judge`."""
+        self.premises = tuple(map(as_claim, given))
+        if isinstance(test, str):
+            self.inequality = parse(test)
+            self.id = self.text = self.inequality.text
+        elif test is not None:
+            inner = inspect.unwrap(getattr(test, "func", test))
+            self.function = test
+            self.id = getattr(test, "__name__", "claim")
+            self.text = " ".join((test.__doc__ or "").split()) if inspect.isfunction(test) else ""
+            self.file = inner.__code__.co_filename if inspect.isfunction(inner) else ""
+            self.exact = str(getattr(inner, "__module__", "")).startswith("adaptgap.checkers.catalogue")
 
     def judge(self, x: Instance) -> Judgement:
-        raise NotImplementedError
+        return self._judge(x, confirm=False)
 
     def confirm(self, x: Instance) -> Judgement:
         """Judge a witness again, on a copy that is validated anew and shares no solver's table."""
-        return self.judge(x.replace())
+        copy = x.replace()
+        if self.inequality is not None:
+            return self._judge(copy, confirm=True)
 
-    def fingerprint(self) -> str:
-        """Text that changes when the claim does, so that saved progress is never mistaken for it."""
-        return self.text
+        def afresh() -> Judgement:
+            self._clear_caches()  # A cache would take the copy for x.
+            return self.judge(copy)
+
+        return failing_states.located(copy, afresh)
 
     def __call__(self, x: Instance) -> bool:
         """Whether the claim is true of x. Under Hypothesis, an x that fails the premise is rejected."""
@@ -84,104 +91,21 @@ class Claim:
     def __repr__(self) -> str:
         return f"<Claim {self.id}>"
 
-
-class InequalityClaim(Claim):
-    def __init__(self, text: str) -> None:
-        self.inequality = inequality.parse(text)
-        self.id = self.text = self.inequality.text
-
-    def judge(self, x: Instance) -> Judgement:
-        return self._judge(x, confirm=False)
-
-    def confirm(self, x: Instance) -> Judgement:
-        return self._judge(x.replace(), confirm=True)
-
-    def fingerprint(self) -> str:
-        own = [q.argument for q in self.inequality.quantities if isinstance(q.argument, defined.Definition)]
-        return f"{self.text} {defined.fingerprint(*own)}" if own else self.text
-
     def _judge(self, x: Instance, confirm: bool) -> Judgement:
-        with suppress(TooHard, Undefined):  # The exact values then meet the same fault, and report it.
-            if bounding.is_slow(self.inequality, x):
-                judgement = _from_bounds(bounding.by_bounds(self.inequality, x, confirm))
-                if judgement.holds is not None or bounding.cannot_be_solved(x):
-                    return judgement
-        return self.judge_values(lambda quantity: quantity.value(x, confirm=confirm))
+        for premise in self.premises:
+            found = premise.judge(x)
+            if not found.holds:
+                is_open = found.premise and found.holds is None
+                return Judgement(is_open, None, note=found.note or f"the premise {quoted(premise.id)} fails")
+        if self.inequality is not None:
+            judgement = of_inequality(self.inequality, x, confirm)
+        else:
+            judgement = self._call(x) if self.exact else self._call_guarded(x)
+        return judgement if self.note is None else judgement._replace(note=self.note(x, judgement))
 
-    def judge_values(self, value_of: Callable[[inequality.Quantity], Fraction]) -> Judgement:
-        try:
-            values = {quantity: value_of(quantity) for quantity in self.inequality.quantities}
-            holds, ratio, tightness, rounded = self.inequality.decide(values)
-        except Undefined as error:
-            return Judgement(False, None, note=str(error))
-        except TooHard as error:
-            return Judgement(True, None, note=str(error))
-        detail = "" if holds else ", ".join(f"{q} = {with_decimal(value)}" for q, value in values.items())
-        return Judgement(True, holds, ratio, tightness, detail=detail, rounded=rounded)
-
-
-def _from_bounds(decision: bounding.Decision) -> Judgement:
-    holds, ratio, values = decision
-    if holds is None:
-        return Judgement(True, None, note=f"the optimum is out of reach, and bounds leave it open: {values}")
-    if holds:
-        return Judgement(True, True, note="exact bounds decided it, with no optimum solved")
-    detail = f"{values}. Exact bounds decide it, so the ratio is only a lower bound"
-    return Judgement(True, False, ratio, ratio, detail=detail, rounded=True)
-
-
-class FunctionClaim(Claim):
-    def __init__(self, function: Callable[[Instance], Any], modules: user_code.Modules | None = None) -> None:
-        self.function = function
-        self.modules = modules  # None if it imports from this process, as any function does.
-        self.id = getattr(function, "__name__", "claim")
-        inner = inspect.unwrap(getattr(function, "func", function))
-        self.text = " ".join((function.__doc__ or "").split()) if inspect.isfunction(function) else ""
-        self.file = inner.__code__.co_filename if inspect.isfunction(inner) else ""
-        self.exact = str(getattr(inner, "__module__", "")).startswith("adaptgap.checkers.catalogue")
-
-    def judge(self, x: Instance) -> Judgement:
-        if self.exact:
-            return self._once(x)
-        if self.modules is not None:
-            self.modules.activate()
-        before = _mutable_parts(x)
-        first, *others = floats.runs(partial(self._once, x), partial(user_code.clear_caches, self.function))
-        if before != _mutable_parts(x):
-            raise self._error("it changed its instance", "Make a changed copy with x.replace(...).")
-        if not others:
-            return first
-        if any((other.premise, other.holds) != (first.premise, first.holds) for other in others):
-            cause = f"its outcome turns on the rounding of a float, on {sketch(x)}"
-            remedy = (
-                'Use exact numbers: Fraction(4, 3) for 4 / 3, Fraction("1.1") for 1.1, and no float(). '
-                'For roots and logarithms, give an inequality like "greedy <= (1 + ln(Q)) * opt".'
-            )
-            raise floats.RoundingError(cause, remedy, f"claim {quoted(self.id)}", self.file)
-        lowest = min(first, *others, key=lambda judgement: judgement.ratio or 0)
-        rounded = any(other.ratio != first.ratio for other in others)
-        detail = f"left over right is about {decimal(lowest.ratio)}; " if lowest.ratio else ""
-        detail = detail + _FLOATS if first.holds is False else ""
-        note = first.note or (_FLOATS if first.premise else "")
-        return lowest._replace(note=note, detail=detail, rounded=rounded)
-
-    def confirm(self, x: Instance) -> Judgement:
-        copy = x.replace()
-
-        def afresh() -> Judgement:
-            user_code.clear_caches(self.function)  # A cache would take the copy for x.
-            return self.judge(copy)
-
-        judgement = afresh()
-        if judgement.holds is not False:
-            return judgement
-        some = failing_states.failing_states(copy, lambda: afresh().holds is False)
-        if not some:
-            return judgement
-        detail = "; ".join(filter(None, [judgement.detail, failing_states.in_text(some)]))
-        return judgement._replace(detail=detail, state=failing_states.to_dict(some[-1]))
-
-    def _once(self, x: Instance) -> Judgement:
+    def _call(self, x: Instance) -> Judgement:
+        if self.function is None:
+            raise NotImplementedError
         refusals = budget().refusals
         earlier = len(refusals)
         try:
@@ -191,49 +115,105 @@ class FunctionClaim(Claim):
             raise
         except (Exception, SystemExit) as error:
             remedy = "Return False where the claim fails, and rule instances out with ag.assume."
-            place = f"claim {quoted(self.id)}"
-            raise user_code.failure(error, self.file, place, f" on {sketch(x)}", remedy) from error
+            raise user_code.failure(error, self.file, self._place, f" on {sketch(x)}", remedy) from error
         # Neither a limit nor a failed premise is undone by the claim catching its exception.
         checkpoint()
         if len(refusals) > earlier:
             raise LimitReached(refusals[-1])
-        return Judgement(False, None, note=unmet[0]) if unmet else self.read(answer)
+        judgement = Judgement(False, None, note=unmet[0]) if unmet else of_answer(answer)
+        if judgement is None:
+            raise user_code.CodeError(f"it returned {shown(answer)}", _ANSWERS, self._place, self.file)
+        return judgement
 
-    def read(self, answer: object) -> Judgement:
-        """The judgement that the function's answer stands for. Mere truthiness is no answer."""
-        if isinstance(answer, Judgement):
-            return answer
-        # numpy and sympy have truth values of their own.
-        if type(answer).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
-            return Judgement(True, bool(answer))
-        if isinstance(answer, tuple) and len(answer) == 2 and all(map(_is_number, answer)):
-            return at_most(_side(answer[0]), _side(answer[1]))
-        remedy = "Return True or False, or a pair of finite numbers (left, right) for left <= right."
-        raise self._error(f"it returned {shown(answer)}", remedy)
+    def _call_guarded(self, x: Instance) -> Judgement:
+        """A user's function may not change its instance, nor leave its outcome to a float's rounding."""
+        if self.modules is not None:
+            self.modules.activate()
+        before = _mutable_parts(x)
+        with floats.Run() as run:
+            judgement = self._call(x)
+        if before != _mutable_parts(x):
+            remedy = "Make a changed copy with x.replace(...)."
+            raise user_code.CodeError("it changed its instance", remedy, self._place, self.file)
+        if run.met_a_float:
+            return self._with_floats_nudged(x)
+        return _remarked(judgement, _UNWATCHED) if self._spells_floats else judgement
 
-    def _error(self, cause: str, remedy: str) -> InputError:
-        return user_code.CodeError(cause, remedy, f"claim {quoted(self.id)}", self.file)
+    def _with_floats_nudged(self, x: Instance) -> Judgement:
+        runs = floats.nudged(lambda: self._call(x), self._clear_caches)
+        if len({(run.premise, run.holds) for run in runs}) > 1:
+            cause = f"its outcome turns on the rounding of a float, on {sketch(x)}"
+            raise floats.RoundingError(cause, _EXACT_NUMBERS, self._place, self.file)
+        lowest = min(runs, key=lambda run: run.ratio or 0)
+        detail = f"left over right is about {decimal(lowest.ratio)}" if lowest.ratio else ""
+        rounded = lowest.rounded or len({run.ratio for run in runs}) > 1
+        return _remarked(lowest._replace(detail="" if lowest.holds else detail, rounded=rounded), _NUDGED)
 
-    def _modules(self) -> user_code.Modules:
-        return self.modules or user_code.modules_of(self.function)
+    def _clear_caches(self) -> None:
+        if self.function is not None:
+            user_code.clear_caches(self.function)
+
+    @property
+    def _place(self) -> str:
+        return f"claim {quoted(self.id)}"
+
+    @functools.cached_property
+    def _spells_floats(self) -> bool:
+        return any(map(floats.is_a_sign_of_floats, _parts_of(self.function)))
+
+    @functools.cached_property
+    def definitions(self) -> list[defined.Definition]:
+        """The user's algorithms and quantities that it names. These may depend on the order of the items."""
+        if self.inequality is not None:
+            named = [quantity.argument for quantity in self.inequality.quantities]
+        else:
+            named = [] if self.exact else _parts_of(self.function)
+        found = [defined.find(kind, each) for each in named for kind in (UserAlgorithm, UserQuantity)]
+        return [*filter(None, found), *(each for premise in self.premises for each in premise.definitions)]
+
+    @property
+    def sees_names(self) -> bool:
+        """Whether renaming the items or the elements of an instance could change the judgement."""
+        return self.inequality is None or bool(self.definitions) or not all(p.exact for p in self.premises)
 
     def fingerprint(self) -> str:
-        own = user_code.fingerprint(self.function, self._modules())
-        named = "" if self.exact else defined.fingerprint()  # It may name any definition, as text.
-        return f"{self.id} {hashlib.sha256((own + named).encode()).hexdigest() if named else own}"
+        """Text that changes when the claim does, so that saved progress is never mistaken for it."""
+        words = self.text
+        if self.function is not None:
+            own = user_code.fingerprint(self.function, self.modules or user_code.modules_of(self.function))
+            named = "" if self.exact else defined.fingerprint()  # It may name any definition, as text.
+            words = f"{self.id} {hashlib.sha256((own + named).encode()).hexdigest() if named else own}"
+        elif self.definitions:
+            words = f"{self.text} {defined.fingerprint(*self.definitions)}"
+        # The catalogue's premises go with its ids.
+        given = [each.fingerprint() for each in self.premises if each.inequality or not each.exact]
+        return " given ".join([words, *given])
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        if self.exact:  # Every worker has the catalogue.
-            return FunctionClaim, (self.function,)
-        return _unpickled, (user_code.dumps((self.function, self._modules())),)
+    def __getstate__(self) -> dict[str, object]:
+        """A user's function travels by value. Every worker has the catalogue's."""
+        state = {name: value for name, value in vars(self).items() if name != "definitions"}
+        if self.function is not None and not self.exact:
+            state |= {
+                "function": user_code.dumps(
+                    (self.function, self.modules or user_code.modules_of(self.function))
+                ),
+                "modules": None,
+            }
+        return state
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(state)
+        if isinstance(pickled := state.get("function"), bytes):
+            self.function, self.modules = pickle.loads(pickled)
 
 
-def claim(function: Callable[[Instance], Any]) -> Claim:
+def claim(function: ClaimLike) -> Claim:
     """Make a claim of a function of an instance, for `check`, `hunt` and tests.
 
     The function returns True or False, or a pair of numbers (left, right) that stands for left <= right.
-    A pair also gives a hunt a ratio to climb. State premises with `assume`. A function that uses floats
-    is run six times on each instance, and it is an InputError if their rounding decides the outcome.
+    A pair may hold sympy's roots and logarithms, which are compared exactly, and it gives a hunt a ratio
+    to climb. State premises with `assume`. Where a float meets a Fraction, the function is run six times,
+    and it is an InputError if rounding decides the outcome.
 
     >>> claim(lambda x: (x.Q, 3))(ag.families.example_4_1(3))
     True
@@ -243,92 +223,39 @@ def claim(function: Callable[[Instance], Any]) -> Claim:
     return made
 
 
-def as_claim(given: str | Callable[[Instance], Any] | Claim) -> Claim:
+def as_claim(given: ClaimLike) -> Claim:
     if isinstance(given, Claim):
         return given
-    if isinstance(given, str):
-        return InequalityClaim(given)
-    if not callable(given):
+    if not isinstance(given, str) and not callable(given):
         raise InputError(f"{quoted(given)} is not a claim", "Give an inequality or a function.")
-    return FunctionClaim(given)
+    return Claim(given)
 
 
-def claims_from(given: Any) -> list[Claim]:
-    """The claims that an inequality, a function, `FILE.py` or `FILE.py:NAME` stands for.
-
-    >>> claims_from("opt <= opt(1)")
-    [<Claim opt <= opt(1)>]
-    """
-    if not isinstance(given, str | os.PathLike):
-        return [as_claim(given)]
-    file, name = _file_and_name(given)
-    return claims_in(file, name) if file else claims_named(str(given)) or [as_claim(str(given))]
+def _remarked(judgement: Judgement, words: str) -> Judgement:
+    if not judgement.premise:
+        return judgement
+    if judgement.holds is False:
+        return judgement._replace(detail="; ".join(filter(None, [judgement.detail, words])))
+    return judgement._replace(note=judgement.note or words)
 
 
-def claims_named(name: str) -> list[Claim]:
-    """Those of that name in the files that this command has loaded."""
-    made = [each for file in defined.loaded_files() for each in file.made]
-    return [each for each in made if isinstance(each, Claim) and each.id == name]
+def _parts_of(function: Test | None) -> list[object]:
+    """All that a user's function can reach, with the constants of its code and the words in its texts."""
+    parts = [] if function is None else user_code.reachable(function)
+    for part in parts:  # The list grows meanwhile.
+        if isinstance(part, CodeType):
+            parts += part.co_consts
+        elif isinstance(part, Claim) and part.inequality is not None:
+            parts += part.definitions
+    return parts + [word for part in parts if isinstance(part, str) for word in re.findall(r"\w+", part)]
 
 
-def load_files(claims: Iterable[Any]) -> None:
-    """Run the files among these claims, so that every other argument can name what they define."""
-    for given in claims:
-        if isinstance(given, list | tuple):
-            load_files(given)
-        elif isinstance(given, str | os.PathLike) and _file_and_name(given)[0]:
-            defined.load(_file_and_name(given)[0])
-
-
-def _file_and_name(given: str | os.PathLike[str]) -> tuple[str, str | None]:
-    """The parts of FILE.py:NAME. The file is empty if this names none."""
-    text = os.fspath(given)
-    file, _, name = text.rpartition(":")
-    if file.lower().endswith(".py"):
-        return file, name
-    return text if text.lower().endswith(".py") or isinstance(given, os.PathLike) else "", None
-
-
-def claims_in(path: str | os.PathLike[str], name: str | None = None) -> list[Claim]:
-    """Run a Python file and collect its claims, or those of one name."""
-    file = os.fspath(path)
-    names, modules, made = defined.load(file)
-    # A claim counts even if it was made in a loop, or if a later one took its name.
-    own = [each for each in made if isinstance(each, FunctionClaim) and each.file == names["__file__"]]
-    named = {key: value for key, value in names.items() if isinstance(value, Claim)}
-    found = list(dict.fromkeys([*own, *named.values()]))
-    for each in found:
-        if isinstance(each, FunctionClaim):
-            each.modules = modules
-    if not found:
-        remedy = "Put @ag.claim above a function of an instance."
-        raise InputError("the file has no claims", remedy, file=file)
-    chosen = [each for each in found if name in (None, each.id) or named.get(name or "") is each]
-    if not chosen:
-        remedy = suggestion(name, [each.id for each in found])
-        raise InputError(f"it has no claim {quoted(name)}", remedy, file=file)
-    return chosen
-
-
-def _unpickled(data: bytes) -> Claim:
-    return FunctionClaim(*pickle.loads(data))
-
-
-def _is_number(value: Any) -> bool:
-    if isinstance(value, numbers.Rational):
-        return not isinstance(value, bool)
-    return isinstance(value, numbers.Real) and math.isfinite(value)
-
-
-def _side(value: Any) -> Fraction:
-    if isinstance(value, numbers.Rational):
-        return exact(value)
-    return floats.as_fraction(value if isinstance(value, float) else float(value))
-
-
-def _mutable_parts(x: Instance) -> list[dict[Any, Any]]:
+def _mutable_parts(x: Instance) -> list[object]:
     """Copies of the instance's dictionaries that are not empty. All else in it is frozen."""
-    parts: list[Any] = [outcome.adds for item in x.items for outcome in item.outcomes]
-    parts += [x.bits] if x.bits is not None else [scenario.outcomes for scenario in x.scenarios or ()]
-    parts += [getattr(x.utility, name, None) for name in ("weights", "demands", "values")]
-    return [dict(part) for part in filter(None, parts)]
+    parts: list[object] = [dict(o.adds) for item in x.items for o in item.outcomes if o.adds]
+    if not x.independent:
+        parts += [dict(x.bits)] if x.bits else [dict(scenario.outcomes) for scenario in x.scenarios or ()]
+    for name in ("weights", "demands", "values"):
+        if part := getattr(x.utility, name, None):
+            parts.append(dict(part))
+    return parts

@@ -1,35 +1,54 @@
-"""Which of an instance's states a refuted lemma fails in.
+"""Which of an instance's states, or of a tree's nodes, a refuted lemma fails in.
 
-The lemma is run again while `states` lists fewer and fewer of them. That finds the state however the
-lemma is written: as a loop, with `all`, or with a maximum.
+The lemma is run again while `states` and `tree` list fewer and fewer of them. That finds the place however
+the lemma is written: as a loop, with `all`, or with a maximum.
 """
 
 from bisect import bisect_left
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Hashable, Sequence
 
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import text
-from adaptgap.theory.model.all_states import listing_only, states
+from adaptgap.theory.model.all_states import listing
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State, in_words
 
 _MOST = 3  # States that fail only together, as the two in adaptive submodularity do.
+_MOST_TRIED = 20  # States that are tried one by one, for one in which the lemma holds.
+
+Keys = Sequence[Hashable]
 
 
-def failing_states(x: Instance, fails: Callable[[], bool]) -> list[State]:
-    """A few states that are enough to make it fail, none of them needless. Empty if there are no such few."""
-    if not x.memo.get("states were listed"):
-        return []
-    candidates = states(x)
-    needed: list[State] = []
+def located(x: Instance, judge: Callable[[], Judgement]) -> Judgement:
+    """The judgement of x. If a few states are enough to make the lemma fail, it names them."""
+    with listing(x) as met:
+        judgement = judge()
+    if judgement.holds is not False or not met:
+        return judgement
+
+    def holds_on(keys: Keys) -> bool | None:
+        try:
+            with listing(x, only=keys):
+                return judge().holds
+        except InputError:  # A maximum over no states, say.
+            return None
+
+    needed = _needed(list(met), lambda keys: holds_on(keys) is False)
+    if not needed or not _is_about_each(list(met), needed, holds_on):
+        return judgement
+    places = [met[key] for key in needed]
+    words = "it fails " + ", together with ".join(map(_in_words, places)).replace("with in ", "with ")
+    detail = "; ".join(filter(None, [judgement.detail, words]))
+    return judgement._replace(detail=detail, state=_to_dict(places[-1]))
+
+
+def _needed(candidates: Keys, fails_on: Callable[[Keys], bool]) -> Keys:
+    """A few that are enough to make it fail, none of them needless. Empty if there are no such few."""
+    needed: list[Hashable] = []
 
     def fails_with(count: int) -> bool:
-        try:
-            with listing_only(x, [*candidates[:count], *needed]):
-                return fails()
-        except InputError:  # A maximum over no states, say.
-            return False
+        return fails_on([*candidates[:count], *needed])
 
     while not fails_with(0):  # Find the shortest list that still fails: its last state is needed.
         count = bisect_left(range(len(candidates) + 1), True, key=fails_with)
@@ -40,17 +59,27 @@ def failing_states(x: Instance, fails: Callable[[], bool]) -> list[State]:
     return needed
 
 
-def in_text(some: list[State]) -> str:
-    places = [
-        f"after [{in_words(s.instance, s.history)}], where f = {text(s.value)}"
-        if s.history
-        else "at the start"
-        for s in some
-    ]
-    return "it fails in the state " + ", together with the state ".join(places)
+def _is_about_each(candidates: Keys, needed: Keys, holds_on: Callable[[Keys], bool | None]) -> bool:
+    """Whether the lemma goes through the list, and does not just take a state from it, such as the root.
+
+    Then it holds without the needed states, and fails with them wherever they stand.
+    """
+    if holds_on([]):
+        return True
+    others = [key for key in candidates if key not in needed][:_MOST_TRIED]
+    harmless = next(([key] for key in others if holds_on([key])), None)
+    if harmless is None:
+        return False
+    return holds_on([*harmless, *needed]) is False and holds_on([*needed, *harmless]) is False
 
 
-def to_dict(state: State) -> dict[str, Any]:
+def _in_words(state: State) -> str:
+    if not state.history:
+        return "in the state at the start"
+    return f"in the state after [{in_words(state.instance, state.history)}], where f = {text(state.value)}"
+
+
+def _to_dict(state: State) -> dict[str, object]:
     """`seen` gives each outcome in words, and `outcomes` by its place in the item's list, from 0."""
     x = state.instance
     return {

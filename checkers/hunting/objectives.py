@@ -7,7 +7,8 @@ from random import Random
 from types import SimpleNamespace
 from typing import Any, NamedTuple
 
-from adaptgap.checkers.claims.claim import Claim, InequalityClaim, Judgement
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.inequality import Inequality, Quantity, parse
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
 from adaptgap.instances.spaces.space import Candidate, Estimate, Space
@@ -38,7 +39,7 @@ Objective = Callable[[Candidate], Score | None]
 
 def estimable(claim: Claim) -> Inequality | None:
     """The claim's inequality, if an Estimate has all of its quantities."""
-    if isinstance(claim, InequalityClaim) and {q.name for q in claim.inequality.quantities} <= _ESTIMATED:
+    if claim.inequality and {q.name for q in claim.inequality.quantities} <= _ESTIMATED:
         return claim.inequality
     return None
 

@@ -12,7 +12,7 @@ from pathlib import Path
 from random import Random
 from typing import Any
 
-from adaptgap.checkers.claims.claim import Claim, InequalityClaim
+from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.hunting.annealing import Plan, run_episode
 from adaptgap.checkers.hunting.forms import gap_rounds, without_constants
 from adaptgap.checkers.hunting.objectives import Rank, confirmed, estimable
@@ -201,7 +201,7 @@ class _Worst:
 
     def __init__(self, claim: Claim, space: Space, listener: Callable[[Hunt], None] | None) -> None:
         self.claim, self.space, self.listener = claim, space, listener
-        form = without_constants(claim.inequality) if isinstance(claim, InequalityClaim) else None
+        form = without_constants(claim.inequality) if claim.inequality else None
         quantity = form[0] if form else None
         self.constant = form[1] if form else None
         self.found = Hunt(claim.id, space.name, quantity=quantity)

@@ -3,8 +3,9 @@
 import copy
 from typing import Any
 
-from adaptgap.checkers.checking.check import is_id, swept_claims
-from adaptgap.checkers.claims.claim import Claim, claims_from
+from adaptgap.checkers.checking.check import swept_claims
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.claims.files import claims_from, is_id
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.lazy import lazy
 
@@ -32,7 +33,7 @@ def claims_to_hunt(given: Any) -> list[Claim]:
 def with_defaults(claim: Claim, terms: dict[str, Any]) -> dict[str, Any]:
     """The `space`, `goal` and `outcomes` of a hunt. Those that the user left open suit the premises."""
     defaults: dict[str, Any] = {"space": "independent"}
-    premises = getattr(claim, "premises", ())
+    premises = [premise.function for premise in claim.premises]
     if premises and greedy.adaptive_submodular in premises:
         defaults["space"] = "adaptive-submodular"
     if premises and conjectures.one_way_to_fail in premises:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
-from adaptgap.checkers.inequality.parser import NAMES, QUANTITIES, Node, read
+from adaptgap.checkers.inequality import user_quantities
+from adaptgap.checkers.inequality.parser import QUANTITIES, RESERVED, Node, read
 from adaptgap.checkers.inequality.reals import (
     ARITHMETIC,
     Real,
@@ -22,13 +23,17 @@ from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text
+from adaptgap.theory import algorithms
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
 
-algorithms = lazy("adaptgap.theory.algorithms")
-relaxation = lazy("adaptgap.theory.lp.relaxation")
-user_quantities = lazy("adaptgap.checkers.inequality.user_quantities")
+if TYPE_CHECKING:
+    from adaptgap.theory.lp import relaxation
+else:
+    relaxation = lazy("adaptgap.theory.lp.relaxation")
+
+Number = TypeVar("Number", Fraction, float)
 
 MODELS = {"opt": "threshold", "opt_stopping": "stopping", "opt_batch": "batch"}
 MAX_ITEMS_RESOLVED = 8  # A witness this small is solved again by the reference tier,
@@ -80,14 +85,24 @@ class Quantity(NamedTuple):
         return found.cost
 
 
+Side = Fraction | Quantity | Node
+
+
+class Comparison(NamedTuple):
+    holds: bool
+    ratio: Fraction | None  # Left over right.
+    tightness: Fraction
+    rounded: bool  # Whether the ratio is irrational, and so was rounded down.
+
+
 @dataclass(frozen=True)
 class Inequality:
-    """`left relation right`. A side is a Fraction, a Quantity, or a Node over these."""
+    """`left relation right`."""
 
     text: str
-    left: Any
+    left: Side
     relation: str  # "<=", "<", ">=", ">" or "==".
-    right: Any
+    right: Side
 
     @cached_property
     def quantities(self) -> tuple[Quantity, ...]:
@@ -98,24 +113,12 @@ class Inequality:
         """Whether it holds when left − right has this sign."""
         return order in _SIGNS[self.relation]
 
-    def decide(self, values: Mapping[Quantity, Fraction]) -> tuple[bool, Fraction | None, Fraction, bool]:
-        """Whether it holds, left over right, the tightness, and whether that ratio had to be rounded down.
-
-        Raises Undefined or TooHard.
-        """
+    def decide(self, values: Mapping[Quantity, Fraction]) -> Comparison:
+        """Raises Undefined or TooHard."""
         left, right = (
             value_of(side, lambda q: Fraction(values[q]), apply) for side in (self.left, self.right)
         )
-        order = sign(apply("-", left, right))
-        quotient = None if sign(right) == 0 else apply("/", left, right) if order else Fraction(1)
-        ratio = None if quotient is None else lower_bound(quotient)
-        if order == 0:
-            tight = Fraction(1)
-        elif ratio is not None and self.relation in ("<=", "<") and sign(right) > 0:
-            tight = ratio
-        else:
-            tight = tightness(lower_bound(left), lower_bound(right), self.relation)
-        return self.allows(order), ratio, tight, ratio != quotient
+        return compared(left, self.relation, right)
 
     def sides(self, values: Mapping[Quantity, float]) -> tuple[float, float]:
         """Both sides in floats, to guide a search. They are nan where the inequality has no value."""
@@ -138,26 +141,44 @@ def parse(given: str) -> Inequality:
     ['opt(1)', 'opt']
     """
     with located(f"inequality {quoted(given)}"):
-        left, relation, right = read(given, lambda: user_quantities.names())
+        left, relation, right = read(given, user_quantities.names)
         try:
             return Inequality(" ".join(given.split()), _bound(left), relation, _bound(right))
         except (Undefined, TooHard) as error:
             raise InputError(str(error), "Correct that part.") from None
 
 
-def tightness(left: Any, right: Any, relation: str) -> Any:
+def compared(left: Real, relation: str, right: Real) -> Comparison:
+    """The exact comparison of two numbers. Raises TooHard."""
+    if isinstance(left, Fraction) and isinstance(right, Fraction):
+        order = -1 if left < right else int(left != right)
+        quotient: Real | None = left / right if right else None
+    else:
+        order = sign(apply("-", left, right))
+        quotient = None if sign(right) == 0 else apply("/", left, right) if order else Fraction(1)
+    ratio = None if quotient is None else lower_bound(quotient)
+    if order == 0:
+        tight = Fraction(1)
+    elif ratio is not None and relation in ("<=", "<") and sign(right) > 0:
+        tight = ratio
+    else:
+        tight = tightness(lower_bound(left), lower_bound(right), relation)
+    return Comparison(order in _SIGNS[relation], ratio, tight, ratio is not quotient)
+
+
+def tightness(left: Number, right: Number, relation: str) -> Number:
     """How near a comparison is to false: the side said to be smaller over the other, if that is positive."""
     small, large = (right, left) if relation in (">=", ">") else (left, right)
     excess = abs(small - large) if relation == "==" else small - large
     return 1 + excess / (abs(large) or 1)
 
 
-def _bound(node: Any) -> Any:
+def _bound(node: Side) -> Side:
     """The syntax with its names made Quantities, and its rational constants worked out."""
     if not isinstance(node, Node):
         return node
-    if node.operation.isidentifier() and node.operation not in NAMES:
-        return Quantity(node.operation, user_quantities.named(node.operation))
+    if node.operation not in RESERVED and (own := user_quantities.named(node.operation)):
+        return Quantity(node.operation, own)
     parts = tuple(map(_bound, node.parts))
     if node.operation not in QUANTITIES:
         node = Node(node.operation, parts)
@@ -177,7 +198,7 @@ def _bound(node: Any) -> Any:
     return _quantity(node.operation, value_of(parts[0], _no_quantity, apply))
 
 
-def _no_quantity(quantity: Quantity) -> Any:
+def _no_quantity(quantity: Quantity) -> Fraction:
     raise KeyError(quantity)
 
 
@@ -192,7 +213,7 @@ def _quantity(name: str, argument: Real) -> Quantity:
     return Quantity(name, rounds)
 
 
-def _leaves(node: Any) -> Iterator[Quantity]:
+def _leaves(node: Side) -> Iterator[Quantity]:
     if isinstance(node, Quantity):
         yield node
     elif isinstance(node, Node):
@@ -200,7 +221,8 @@ def _leaves(node: Any) -> Iterator[Quantity]:
             yield from _leaves(part)
 
 
-def value_of(node: Any, look_up: Callable[[Quantity], Any], operate: Callable[..., Any]) -> Any:
+def value_of(node: Side, look_up: Callable[[Quantity], object], operate: Callable[..., object]) -> Any:
+    """The value in the arithmetic of `operate`: exact numbers, intervals or floats."""
     if not isinstance(node, Node):
         return look_up(node) if isinstance(node, Quantity) else node
     parts = [value_of(part, look_up, operate) for part in node.parts]
@@ -217,6 +239,8 @@ _FLOATS: dict[str, Callable[..., float]] = {
     **ARITHMETIC,
     "^": math.pow,
     "ln": math.log,
+    "exp": math.exp,
+    "e": lambda: math.e,
     "sqrt": math.sqrt,
     "H": _float_harmonic,
     "min": min,
@@ -224,5 +248,5 @@ _FLOATS: dict[str, Callable[..., float]] = {
 }
 
 
-def _in_floats(operation: str, *parts: Any) -> float:
+def _in_floats(operation: str, *parts: float | Fraction) -> float:
     return _FLOATS[operation](*map(float, parts))

@@ -7,7 +7,7 @@ here, so its range runs between its values at their ends.
 import functools
 import itertools
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adaptgap.checkers.inequality import MODELS, Inequality, Quantity, value_of
 from adaptgap.checkers.inequality.reals import Real, TooHard, Undefined, apply, lower_bound, sign
@@ -87,11 +87,11 @@ def _in_words(quantity: Quantity, bounds: Bounds) -> str:
     return f"{quantity} is bounded by about {decimal(bounds.lower)} and {decimal(bounds.upper)}"
 
 
-def _interval(value: Any) -> Interval:
+def _interval(value: Fraction | Interval) -> Interval:
     return (value, value) if isinstance(value, Fraction) else value
 
 
-def _on_intervals(operation: str, *given: Any) -> Interval:
+def _on_intervals(operation: str, *given: Fraction | Interval) -> Interval:
     parts = [_interval(part) for part in given]
     wide = any(low != high for low, high in parts)
     if wide and operation == "/" and sign(parts[1][0]) * sign(parts[1][1]) <= 0:

@@ -29,7 +29,11 @@ QUANTITIES = {
     "Q": (0,),
     "m": (0,),
 }
-NAMES = {**QUANTITIES, "H": (1,), "ln": (1,), "sqrt": (1,), "min": (2,), "max": (2,)}
+FUNCTIONS = {"H": (1,), "ln": (1,), "exp": (1,), "e": (0,), "sqrt": (1,), "min": (2,), "max": (2,)}
+NAMES = {**QUANTITIES, **FUNCTIONS}
+# A user cannot define these. Any other built-in name gives way to a user's own, so that theirs keep working.
+RESERVED = {"opt", "opt_stopping", "opt_batch", "greedy", "greedy_best", "lp", "Q", "m"}
+RESERVED |= {"H", "ln", "sqrt", "min", "max"}
 _EXAMPLES = {"opt": "opt or opt(2)", "lp": "lp or lp(1)", "min": "min(m, Q)", "max": "max(m, Q)"}
 _RELATIONS = ("<=", "<", ">=", ">", "==")
 _SPELLINGS = {"≤": "<=", "≥": ">=", "=": "==", "**": "^", "−": "-", "·": "*", "×": "*"}
@@ -43,13 +47,15 @@ class Node:
     parts: tuple[Any, ...] = ()
 
     def __str__(self) -> str:
+        if self.operation and not self.parts:
+            return self.operation
         if self.operation and not self.operation[0].isalpha():
             return f" {self.operation} ".join(_shown(part, brackets=True) for part in self.parts)
         inside = ", ".join(map(_shown, self.parts))
         return f"{self.operation}({inside})" if self.operation else inside
 
 
-def _shown(part: Any, brackets: bool = False) -> str:
+def _shown(part: object, brackets: bool = False) -> str:
     shown = text(part) if isinstance(part, Fraction) else str(part)
     return f"({shown})" if brackets and not re.fullmatch(r"\w+(\([^()]*\))?", shown) else shown
 
@@ -150,7 +156,7 @@ class _Parser:
                 return exact(self.take(word))
         if self.symbols and word.isidentifier():
             return Node(self.take(word))
-        if word in NAMES:
+        if word in RESERVED or (word in NAMES and word not in self.own()):
             return self.call()
         if word.isidentifier():
             if word not in self.own():

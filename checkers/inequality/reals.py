@@ -8,14 +8,18 @@ import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
-from functools import lru_cache
-from typing import Any, NamedTuple
+from functools import lru_cache, partial, reduce
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 
-flint = lazy("flint")
-sympy = lazy("sympy")
+if TYPE_CHECKING:
+    import flint
+    import sympy
+else:
+    flint = lazy("flint")
+    sympy = lazy("sympy")
 
 MAX_BITS = 1 << 17  # About 39,000 digits.
 MAX_EXACT_HARMONIC = 5000
@@ -42,8 +46,8 @@ class TooHard(ArithmeticError):
 
 
 class Tree(NamedTuple):
-    operation: str  # One of ARITHMETIC, "ln" or "H". The base of a power is positive.
-    parts: tuple[Any, ...]
+    operation: str  # One of ARITHMETIC, "ln", "exp" or "H". The base of a power is positive.
+    parts: tuple["Real", ...]
 
 
 Real = Fraction | Tree
@@ -124,6 +128,12 @@ def _ln(number: Real) -> Real:
     return Fraction(0) if number == 1 else Tree("ln", (number,))
 
 
+def _exp(number: Real) -> Real:
+    if not abs(_ball(number, _PRECISIONS[1])) < MAX_BITS // 2:
+        _require_size(MAX_BITS + 1)
+    return Fraction(1) if number == 0 else Tree("exp", (number,))
+
+
 def whole_number(number: Real) -> int | None:
     """The number as an integer, if it is one."""
     if isinstance(number, Fraction):
@@ -149,11 +159,29 @@ def _harmonic(number: Real) -> Real:
 _FUNCTIONS: dict[str, Callable[..., Real]] = {
     "^": _power,
     "ln": _ln,
+    "exp": _exp,
+    "e": lambda: _exp(Fraction(1)),
     "H": _harmonic,
     "sqrt": lambda a: _power(a, Fraction(1, 2)),
     "min": lambda a, b: a if sign(apply("-", a, b)) <= 0 else b,
     "max": lambda a, b: a if sign(apply("-", a, b)) >= 0 else b,
 }
+
+
+_OF_SYMPY = {"Add": "+", "Mul": "*", "Pow": "^", "log": "ln", "exp": "exp", "Min": "min", "Max": "max"}
+
+
+def from_sympy(number: "sympy.Expr") -> Real:
+    """The same number. Raises Undefined if it is no real number that an inequality could name."""
+    if getattr(number, "is_Rational", False):
+        return Fraction(int(number.p), int(number.q))
+    if number is sympy.E:
+        return apply("e")
+    operation = _OF_SYMPY.get(type(number).__name__)
+    if operation is None:
+        raise Undefined(f"it has {number} in it")
+    parts = [from_sympy(part) for part in number.args]
+    return apply(operation, *parts) if len(parts) == 1 else reduce(partial(apply, operation), parts)
 
 
 def _bits(number: Fraction) -> int:
@@ -179,7 +207,7 @@ def _sign_of_tree(tree: Tree) -> int:
 
 
 @lru_cache(4096)
-def _ball(number: Real, bits: int) -> Any:
+def _ball(number: Real, bits: int) -> "flint.arb":
     """An interval that is sure to hold the number."""
     parts = [_ball(part, bits) for part in number.parts] if isinstance(number, Tree) else []
     with flint.ctx.workprec(bits):
@@ -187,6 +215,8 @@ def _ball(number: Real, bits: int) -> Any:
             return flint.arb(number.numerator) / flint.arb(number.denominator)
         if number.operation == "ln":
             return parts[0].log()
+        if number.operation == "exp":
+            return parts[0].exp()
         if number.operation == "H":
             return (parts[0] + 1).digamma() + flint.arb.const_euler()
         return ARITHMETIC[number.operation](*parts)
@@ -203,23 +233,27 @@ def _cancels(tree: Tree) -> bool:
     return above == 0 or sympy.expand(sympy.sqrtdenest(above), log=False) == 0
 
 
-def _over_factors(n: int) -> Any:
+def _over_factors(n: int) -> "sympy.Expr":
     """ln n as a sum over the factors that are quick to find. One that is missed leaves a tie undecided."""
     factors = flint.fmpz(n).factor_smooth(_SMOOTH_BITS)
     return sum(int(power) * sympy.log(int(factor)) for factor, power in factors)
 
 
-def _expression(number: Real, unknowns: dict[Tree, Any]) -> Any:
+def _expression(number: Real, unknowns: dict[Tree, "sympy.Expr"]) -> "sympy.Expr":
     if isinstance(number, Fraction):
         return sympy.Rational(number.numerator, number.denominator)
     if _is_opaque(number):
         return unknowns.setdefault(number, sympy.Dummy(real=True))
     parts = [_expression(part, unknowns) for part in number.parts]
-    return sympy.log(parts[0]) if number.operation == "ln" else ARITHMETIC[number.operation](*parts)
+    if number.operation in ("ln", "exp"):
+        return sympy.log(parts[0]) if number.operation == "ln" else sympy.exp(parts[0])
+    return ARITHMETIC[number.operation](*parts)
 
 
 def _is_opaque(tree: Tree) -> bool:
     """sympy tries to factor what is under a root or a logarithm. If that is long, it gets an unknown."""
+    if tree.operation == "exp":  # sympy makes a power of exp(n * ln(2)).
+        return not abs(_ball(tree.parts[0], _PRECISIONS[0])) < _MAX_FACTORED_BITS
     if tree.operation not in ("^", "ln"):
         return tree.operation == "H"
     exponent = tree.parts[-1] if tree.operation == "^" else None

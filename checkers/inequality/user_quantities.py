@@ -3,11 +3,9 @@
 import numbers
 from collections.abc import Callable
 from fractions import Fraction
-from functools import partial
-from typing import Any
 
 from adaptgap.checkers import floats
-from adaptgap.checkers.inequality.parser import NAMES
+from adaptgap.checkers.inequality.parser import RESERVED
 from adaptgap.checkers.sketch import sketch
 from adaptgap.runtime import defined, user_code
 from adaptgap.runtime.errors import shown
@@ -18,7 +16,7 @@ from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 
-_BUILT_IN = {*NAMES, *ALGORITHMS}
+_BUILT_IN = {*RESERVED, *ALGORITHMS}
 _EXACTLY = "Use ints and Fractions. Roots and logarithms belong in the inequality, as sqrt() and ln()."
 
 
@@ -27,10 +25,15 @@ class UserQuantity(defined.Definition):
 
     def value(self, x: Instance) -> Fraction:
         """The exact number. One that a float's rounding changes is an error."""
-        first, *others = floats.runs(partial(self._once, x), partial(user_code.clear_caches, self.function))
-        if any(other != first for other in others):
+        with floats.Run() as run:
+            value = self._once(x)
+        if not run.met_a_float:
+            return value
+        if set(floats.nudged(lambda: self._once(x), lambda: user_code.clear_caches(self.function))) != {
+            value
+        }:
             raise self.error(f"its value turns on the rounding of a float, on {sketch(x)}", _EXACTLY)
-        return first
+        return value
 
     def _once(self, x: Instance) -> Fraction:
         with self.running(lambda: f" on {sketch(x)}"):
@@ -40,10 +43,10 @@ class UserQuantity(defined.Definition):
         return exact(answer)
 
 
-def quantity(function: Callable[[Instance], Any]) -> UserQuantity:
+def quantity(function: Callable[[Instance], object]) -> UserQuantity:
     """Give a function of an instance its name in inequalities. It must return an int or a Fraction.
 
-    It is called once on each instance, or six times if it uses floats.
+    It is called once on each instance, or six times where a float meets a Fraction.
 
     >>> @ag.quantity
     ... def everything(x):
@@ -54,7 +57,7 @@ def quantity(function: Callable[[Instance], Any]) -> UserQuantity:
     return UserQuantity(function).register(_BUILT_IN)
 
 
-def algorithm(function: Callable[[State], Any]) -> UserAlgorithm:
+def algorithm(function: Callable[[State], object]) -> UserAlgorithm:
     """Make an algorithm of a function of a state, for `run`, `evaluate`, inequalities and figures.
 
     The function returns an item's name, a set of tied names, a round (ordering, threshold), or a dict from
@@ -81,9 +84,10 @@ def named(name: str) -> defined.Definition | None:
     return found or defined.find(UserAlgorithm, name.removesuffix("_best"))
 
 
-def value(name: str, definition: UserQuantity | UserAlgorithm, x: Instance, confirm: bool) -> Fraction:
+def value(name: str, definition: defined.Definition, x: Instance, confirm: bool) -> Fraction:
     if isinstance(definition, UserQuantity):
         return definition.value(x)
+    assert isinstance(definition, UserAlgorithm)
     try:
         found = definition.exact(x, "worst" if name == definition.name else "best", None)
     except user_code.CodeError as error:  # In a sweep, the user has not seen the instance.

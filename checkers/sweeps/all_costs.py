@@ -5,7 +5,8 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.claims.claim import Claim, InequalityClaim, Judgement
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.claims.judgements import Judgement, of_values
 from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.inequality.parser import Node
 from adaptgap.checkers.sweeps.domains import Classes, Domain, Samples, Stream
@@ -14,6 +15,7 @@ from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.theory.costs.worst import MANY_ITEMS, CostSearch, Worst, at_costs
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 
@@ -47,14 +49,20 @@ def refusal(id: str, cause: str) -> InputError:
     return InputError(f"it cannot be checked at all costs, as {cause}", remedy, f"claim {quoted(id)}")
 
 
-class GapBound(InequalityClaim):
+@per_instance
+def _worst_costs(x: Instance) -> dict[str, Worst]:
+    """By the text of the bound."""
+    return {}
+
+
+class GapBound(Claim):
     """An upper bound on OPT_r/OPT. An instance stands for itself at every cost vector."""
 
     def __init__(self, claim: Claim, id: str) -> None:
-        if not isinstance(claim, InequalityClaim):
+        if claim.inequality is None:
             raise refusal(id, "it is not an inequality")
-        super().__init__(claim.text)
-        given = self.inequality
+        super().__init__(claim.inequality.text)
+        self.bound = given = claim.inequality
         for quantity in given.quantities:
             if quantity.name != "opt" and quantity not in _SIZES:
                 raise refusal(id, f"it uses {quantity}, and worst costs are known only for opt(r)/opt")
@@ -93,12 +101,12 @@ class GapBound(InequalityClaim):
 
     def worst(self, x: Instance) -> Worst:
         """The worst costs or, as the search is long with many items, the first that break the claim."""
-        key = ("worst", self.text)
-        if key not in x.memo:
+        found = _worst_costs(x)
+        if self.text not in found:
             search = CostSearch(x, self.limited.on(x).argument)
             large = len(x.items) >= MANY_ITEMS
-            x.memo[key] = search.run(lambda ratio: large and self._at(x, ratio).holds is False)
-        return x.memo[key]
+            found[self.text] = search.run(lambda ratio: large and self._at(x, ratio).holds is False)
+        return found[self.text]
 
     def _at(self, x: Instance, gap: Fraction) -> Judgement:
         def value(quantity: Quantity) -> Fraction:
@@ -106,7 +114,7 @@ class GapBound(InequalityClaim):
                 return quantity.value(x)
             return gap if quantity.on(x).argument else Fraction(1)
 
-        return self.judge_values(value)
+        return of_values(self.bound, value)
 
 
 def _factors(side: Any, id: str) -> list[tuple[Quantity, int]]:
@@ -159,9 +167,11 @@ class AllCostsSweep(Sweep):
         claim = GapBound(sweep.claim, id)
         super().__init__(claim, AnyCosts(over, claim), sweep.what, measures=sweep.measures)
 
-    def recheck(self, tightest: Judged) -> None:
-        if tightest.again().ratio != tightest.judgement.ratio:
+    def rechecked(self, worst: Judged, part: object) -> Judgement:
+        again = self.claim.confirm(worst.instance)
+        if (again.holds, again.ratio) != (worst.judgement.holds, worst.judgement.ratio):
             raise RuntimeError("the worst costs and the solver disagree: this is a bug in adaptgap")
+        return again
 
     def conclude(self, id: str, results: Sequence[Any], complete: bool) -> Verdict:
         found = super().conclude(id, results, complete)

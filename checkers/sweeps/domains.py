@@ -1,44 +1,47 @@
 """The finite sets of instances that a sweep can run over."""
 
+import functools
 import hashlib
 import itertools
 import json
 import os
 import pickle
 import random
+import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from dataclasses import dataclass
-from functools import lru_cache
+from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
 from adaptgap.checkers.methods import counted
 from adaptgap.instances.enumeration import Shape
-from adaptgap.instances.enumeration.orderly import is_wide
-from adaptgap.instances.enumeration.shape import kinds_of
+from adaptgap.instances.enumeration.orderly import Part, Row, is_wide
+from adaptgap.instances.enumeration.shape import blocks, instance_of, kinds_of, plain_rows
 from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.sources import load
+from adaptgap.instances.spaces.registry import SpaceLike, space_from
 from adaptgap.instances.spaces.sampling import sample
 from adaptgap.instances.spaces.space import Space
 from adaptgap.runtime import user_code
 from adaptgap.runtime.errors import InputError, listed, quoted
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.items import Item
 from adaptgap.theory.model.utility import Function
-
-spaces = lazy("adaptgap.instances.spaces.registry")
 
 DEFAULT_SAMPLES = 300
 MAX_SAMPLES = 10**12
 # Saved progress counts in parts, so a change to these needs a new format in `resuming.JOB`.
 _CLASSES_IN_A_PART = 200
 _SAMPLES_IN_A_PART = 25
-_count = lru_cache(16)(Shape.count)  # Each part of a sweep asks.
+_MOST_LISTED_PLAINLY = 40_000  # Classes. For more, loading the compiled generator repays itself.
 
 
 class Domain:
+    """A set of instances, split into parts that can run anywhere."""
+
     verdict = "exhausted"  # What it means that a claim held on all of it.
+    up_to_renaming = False  # Whether one instance stands for all that differ from it in order and names.
 
     def words(self) -> str:
         """A noun phrase that names the whole set."""
@@ -64,11 +67,15 @@ class Domain:
     def restore(self, kept: Any) -> Instance:
         return from_dict(kept)
 
-    def fingerprint(self) -> Any:
+    def orders(self, x: Instance) -> Iterable[Instance]:
+        """The instances that x stands for and that differ from it in the order of their items, x first."""
+        return [x]
+
+    def fingerprint(self) -> object:
         return self.words()
 
-    def splitting(self) -> list[str]:
-        """A mark if its parts are not those of format 1, whose saved results must then be redone."""
+    def marks(self) -> list[object]:
+        """What else a sweep's saved results depend on."""
         return []
 
 
@@ -77,21 +84,82 @@ class Classes(Domain):
     """One instance from each class of a shape."""
 
     shape: Shape
+    up_to_renaming = True
 
     def words(self) -> str:
         return f"every class of {shape_words(self.shape)}"
 
     def size(self) -> int:
-        return _count(self.shape)
+        return self.shape.count()
 
-    def parts(self) -> Iterator[Any]:
+    def parts(self) -> Iterator[Part]:
         return self.shape.parts(_CLASSES_IN_A_PART)
 
-    def instances(self, part: Any) -> Iterable[Instance]:
-        return self.shape.instances(part)
+    def instances(self, part: Part) -> Iterable[Instance]:
+        # Both generators give the same rows, so one that is already compiled may as well be used.
+        rows: Iterable[Row] = plain_rows(self.shape, part)
+        if self.size() > _MOST_LISTED_PLAINLY or "adaptgap.instances.enumeration.compiled" in sys.modules:
+            rows = (row for block in blocks(self.shape, part, _CLASSES_IN_A_PART) for row in block.tolist())
+        return map(assembler(self.shape).of_row, rows)
 
-    def splitting(self) -> list[str]:
-        return ["wide parts"] * is_wide(kinds_of(self.shape))
+    def orders(self, x: Instance) -> Iterable[Instance]:
+        """A backstop stays last, and names go by places."""
+        items = x.items[: self.shape.items]
+        kinds = [(item.cost, item.outcomes) for item in items]
+        places = list(range(len(items)))
+        for order in _distinct_orders([kinds.index(kind) for kind in kinds]):
+            moved = (_renamed(items[order[i]], items[i].name) for i in places)
+            yield _with_items(x, (*moved, *x.items[len(items) :]))
+
+    def marks(self) -> list[object]:
+        """Format 1 split a wide shape in another way, so what it saved must not be read."""
+        return ["wide parts"] if is_wide(kinds_of(self.shape)) else []
+
+
+class _Assembler:
+    """Gives what `instance_of` does, ten times faster, from items that it has already checked."""
+
+    def __init__(self, shape: Shape) -> None:
+        self.shape = shape
+        self.model = instance_of(shape, [0] * shape.items)
+        self.item = functools.lru_cache(4096)(self._item)
+        self.backstop = functools.lru_cache(4096)(lambda cost: replace(self.model.items[-1], cost=cost))
+
+    def of_row(self, row: Row) -> Instance:
+        items = tuple(map(self.item, range(len(row)), row))
+        if self.shape.backstop:
+            items += (self.backstop(1 + sum(item.cost for item in items)),)
+        return _with_items(self.model, items)
+
+    def _item(self, place: int, kind: int) -> Item:
+        return instance_of(self.shape, [kind] * self.shape.items).items[place]
+
+
+assembler = functools.lru_cache(4)(_Assembler)
+
+
+def _with_items(x: Instance, items: tuple[Item, ...]) -> Instance:
+    """An unchecked copy with other independent items on the same elements. It shares only the tables of f."""
+    copy = object.__new__(Instance)
+    vars(copy).update({name: getattr(x, name) for name in _SHARED}, items=items)
+    return copy
+
+
+_SHARED = (*(field.name for field in fields(Instance)), "hidden", "Q", "valuation", "_values")
+
+
+@functools.lru_cache(4096)
+def _renamed(item: Item, name: str) -> Item:
+    return replace(item, name=name)
+
+
+def _distinct_orders(row: list[int]) -> Iterator[list[int]]:
+    if not row:
+        yield []
+    for first in dict.fromkeys(row):
+        rest = row.copy()
+        rest.remove(first)
+        yield from ([first, *order] for order in _distinct_orders(rest))
 
 
 class Joined(Domain):
@@ -99,6 +167,7 @@ class Joined(Domain):
 
     def __init__(self, *members: "Listed | Shape") -> None:
         self.members = [member if isinstance(member, Listed) else Classes(member) for member in members]
+        self.up_to_renaming = any(member.up_to_renaming for member in self.members)
 
     def words(self) -> str:
         return "; ".join(member.words() for member in self.members)
@@ -151,7 +220,7 @@ class Given(Domain):
     def restore(self, kept: int) -> Instance:
         return self.given[kept]
 
-    def fingerprint(self) -> Any:
+    def fingerprint(self) -> object:
         return hashlib.sha256(json.dumps([to_dict(x) for x in self.given]).encode()).hexdigest()
 
 
@@ -164,7 +233,7 @@ class Batch(NamedTuple):
     def digest(self) -> str:
         return f"{self.start} {Given(self.given).fingerprint()}"
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[object, ...]:
         """A utility that is a function of the user's must travel by value."""
         return _unpickled_batch, (self.start, user_code.dumps(self.given))
 
@@ -176,12 +245,12 @@ def _unpickled_batch(start: int, data: bytes) -> Batch:
 class Stream(Domain):
     """A user's instances, read only as the sweep needs them. So there may be endlessly many."""
 
-    def __init__(self, given: Iterable[Any]) -> None:
+    def __init__(self, given: Iterable[object]) -> None:
         self.unread: Iterator[Instance] = map(_instance, given)
         self.readers = 0  # The sweeps that have not begun. What one reads is kept only for those.
         self.held: dict[int, Instance] = {}  # By their numbers, the instances that JSON cannot hold.
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {}  # A worker gets its instances in the parts.
 
     def words(self) -> str:
@@ -214,16 +283,26 @@ class Stream(Domain):
 
 @dataclass(frozen=True)
 class Samples(Domain):
-    """Random instances. Each has its own generator, so it is the same however the work is split."""
+    """Random instances. Each has its own generator, so it is the same however the work is split.
+
+    Of a space, there are fewer than `count` if nearly all its draws are passed over.
+    """
 
     count: int
     seed: int = 0
     shape: Shape | None = None
+    space: Space | None = None
     verdict = "sampled"
 
     def words(self) -> str:
         kind = "independent coverage with 2 to 6 items, 1 to 6 elements and varied costs"
-        kind = shape_words(self.shape) if self.shape is not None else kind
+        if self.shape is not None:
+            kind = shape_words(self.shape)
+        if self.space is not None:
+            limits = listed(
+                f"{key} {value}".replace("'", "") for key, value in self.space.constraints().items()
+            )
+            kind = f"the space {quoted(self.space.name)}" + (f" ({limits})" if limits else "")
         return f"random instances (seed {self.seed}) of {kind}"
 
     def size(self) -> int:
@@ -234,66 +313,54 @@ class Samples(Domain):
 
     def instances(self, part: int) -> Iterator[Instance]:
         for number in range(part, min(part + _SAMPLES_IN_A_PART, self.count)):
-            yield sample(random.Random(f"{self.seed} {number}"), self.shape)
-
-    def fingerprint(self) -> Any:
-        return [self.count, self.words()]
-
-
-@dataclass(frozen=True, kw_only=True)
-class SpaceSamples(Samples):
-    """Random instances of a space. There are fewer than `count` if nearly all draws are passed over."""
-
-    space: Space
-
-    def words(self) -> str:
-        narrowed = listed(
-            f"{key} {value}".replace("'", "") for key, value in self.space.constraints().items()
-        )
-        name = quoted(self.space.name) + f" ({narrowed})" * bool(narrowed)
-        return f"random instances (seed {self.seed}) of the space {name}"
-
-    def instances(self, part: int) -> Iterator[Instance]:
-        for number in range(part, min(part + _SAMPLES_IN_A_PART, self.count)):
-            x = self.space.sample(random.Random(f"{self.seed} {number}"))
+            rng = random.Random(f"{self.seed} {number}")
+            x = sample(rng, self.shape) if self.space is None else self.space.sample(rng)
             if x is None:
                 return
             yield x
 
     def keep(self, x: Instance, part: int) -> Any:
-        return self.space.candidate_of(x).recipe()
+        return to_dict(x) if self.space is None else self.space.candidate_of(x).recipe()
 
     def restore(self, kept: Any) -> Instance:
-        return self.space.restore(kept).instance()
+        return from_dict(kept) if self.space is None else self.space.restore(kept).instance()
 
-    def fingerprint(self) -> Any:
-        return [self.count, self.words(), self.space.fingerprint()]
+    def fingerprint(self) -> object:
+        return [self.count, self.words(), *([] if self.space is None else [self.space.fingerprint()])]
 
 
-def chosen(on: Any, shape: Shape | None, samples: int | None, seed: int, space: Any = None) -> Domain | None:
+def chosen(
+    on: object, shape: Shape | None, samples: int | None, seed: int, space: SpaceLike | None = None
+) -> Domain | None:
     """The instances that the arguments of `check` name, or None if they name none."""
     if space is not None:
         if on is not None or shape is not None:
             raise InputError("`space=` cannot go with `on=` or with a shape", "Keep one of them.")
         count = whole(DEFAULT_SAMPLES if samples is None else samples, "samples", most=MAX_SAMPLES)
-        return SpaceSamples(count, seed, space=spaces.space_from(space))
+        return Samples(count, seed, space=space_from(space))
     if on is not None and (shape is not None or samples is not None):
         raise InputError("`on=` cannot go with a shape or with `samples=`", "Keep one of them.")
     if shape is not None and not isinstance(shape, Shape):
         raise InputError(f"{quoted(shape)} is not a shape", "Give one like Shape(items=3, elements=2).")
     if samples is not None:
         return Samples(whole(samples, "samples", most=MAX_SAMPLES), seed, shape)
-    if shape is not None or isinstance(on, Shape):
-        return Classes(shape or on)
-    if on is None:
-        return None
-    is_one = isinstance(on, str | os.PathLike | dict) or not isinstance(on, Iterable)
-    if not is_one and not isinstance(on, Sized):
-        return Stream(on)
-    return Given(tuple(map(_instance, [on] if is_one else on)))
+    if shape is not None:
+        return Classes(shape)
+    return None if on is None else domain_of(on)
 
 
-def _instance(given: Any) -> Instance:
+def domain_of(on: object) -> Domain:
+    """A shape, an instance or its name, or any number of instances."""
+    if isinstance(on, Domain):
+        return on
+    if isinstance(on, Shape):
+        return Classes(on)
+    if isinstance(on, str | os.PathLike | dict) or not isinstance(on, Iterable):
+        return Given((_instance(on),))
+    return Given(tuple(map(_instance, on))) if isinstance(on, Sized) else Stream(on)
+
+
+def _instance(given: object) -> Instance:
     checkpoint()
     if isinstance(given, str | os.PathLike):
         return load(given)

@@ -1,15 +1,18 @@
-"""Methods that look at instances one by one: sweeps, stored witnesses, lists of cases, measurements."""
+"""A claim on every instance of a domain, and the verdict that follows."""
 
+import itertools
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import partial
-from typing import Any, NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple, NotRequired, TypedDict
 
 from adaptgap.checkers import floats
-from adaptgap.checkers.claims.claim import Claim, FunctionClaim, Judgement, as_claim
+from adaptgap.checkers.claims.claim import ClaimLike, as_claim
+from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Method, counted
-from adaptgap.checkers.sweeps.domains import Classes, Domain, Listed
+from adaptgap.checkers.sweeps.domains import Classes, Domain, domain_of
+from adaptgap.checkers.sweeps.in_bulk import Bulk, bulk_for
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.runtime.errors import InputError, printable, quoted
 from adaptgap.runtime.limits import checkpoint
@@ -17,17 +20,29 @@ from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import many_solves
 
-ClaimLike = str | Callable[[Instance], Any] | Claim
+WORTH_COMPILING = 5000  # Classes. Fewer are swept before the kernels have loaded.
 _MOST_NOTES = 4
 
 
 class Judged(NamedTuple):
     """An instance with the claim's judgement on it."""
 
-    instance: Callable[[], Instance]  # Most are never needed again.
+    instance: Instance
     judgement: Judgement
-    again: Callable[[], Judgement]  # Judges afresh.
     times: int = 1  # How many instances it stands for.
+
+
+class Tally(TypedDict):
+    """The result of one part, up to its first counterexample. Checkpoints hold these keys."""
+
+    seen: int
+    met: int  # The premise.
+    open: int
+    notes: dict[str, int]
+    refuted: bool
+    worst: NotRequired[list[Any]]  # The witness or the tightest: tightness, ratio, detail, instance.
+    rounded: NotRequired[bool]
+    state: NotRequired[dict[str, object] | None]
 
 
 class Sweep(Method):
@@ -39,65 +54,98 @@ class Sweep(Method):
     name = "sweep"
     takes_instances = True
 
-    def __init__(
-        self, claim: ClaimLike, over: "Domain | Any", what: str = "", *, measures: bool = False
-    ) -> None:
+    def __init__(self, claim: ClaimLike, over: object, what: str = "", *, measures: bool = False) -> None:
         self.claim = as_claim(claim)
         self.what = what
         self.measures = measures
-        self.over = over if isinstance(over, Domain) else Classes(over)
+        self.over: Domain = domain_of(over)
+        # A user's algorithm or quantity can tell apart the instances of one class.
+        self.every_order = isinstance(self.over, Classes) and bool(self.claim.definitions)
 
-    def parts(self) -> Iterable[Any]:
-        return self.over.parts()
+    @cached_property
+    def _bulk(self) -> Bulk | None:
+        """On a large shape, an inequality in the optima alone is judged on the kernels' numbers."""
+        claim, over = self.claim, self.over
+        if claim.inequality is None or claim.premises or claim.note or not isinstance(over, Classes):
+            return None
+        return bulk_for(over.shape, claim.inequality) if over.size() >= WORTH_COMPILING else None
 
-    def fingerprint(self) -> Any:
-        return [self.name, self.claim.fingerprint(), self.over.fingerprint(), *self.over.splitting()]
+    def parts(self) -> Iterable[object]:
+        return self.over.parts() if self._bulk is None else self._bulk.shape.parts(self._bulk.part_size)
+
+    def fingerprint(self) -> list[object]:
+        marks = self.over.marks()
+        if self._bulk is not None:
+            marks.append(self._bulk.part_size)
+        if self.every_order:
+            marks.append("every order")
+        return [self.name, self.claim.fingerprint(), self.over.fingerprint(), *marks]
 
     def judged(self, part: Any) -> Iterator[Judged]:
-        known = self.over.at_least(part)
-        for number, x in enumerate(self.over.instances(part)):
-            with many_solves(min(max(known, number), 10**6)):  # As many again may follow.
-                judgement = self.judge(x)
-            yield Judged(partial(lambda same: same, x), judgement, partial(self.claim.confirm, x))
+        if self._bulk is not None:
+            yield from itertools.starmap(Judged, self._bulk.judged(part))
+        elif self.every_order:
+            yield from map(self._in_the_worst_order, self.over.instances(part))
+        else:
+            for x in self.over.instances(part):
+                yield Judged(x, self.claim.judge(x))
 
-    def judge(self, x: Instance) -> Judgement:
-        return self.claim.judge(x)
+    def _in_the_worst_order(self, x: Instance) -> Judged:
+        cases = []
+        for ordered in self.over.orders(x):
+            checkpoint()
+            cases.append(Judged(ordered, self.claim.judge(ordered)))
+            if cases[-1].judgement.holds is False:
+                return cases[-1]
+        return max(cases, key=lambda case: _concern(case.judgement))
 
-    def run(self, part: Any) -> dict[str, Any]:
-        with many_solves(min(self.over.at_least(part), 10**6)), floats.kept_watching():
-            return self._count(part)
+    def run(self, part: object) -> Tally:
+        with many_solves(min(max(self.over.at_least(part), 1), 10**6)), floats.kept_watching():
+            return self._tally(part)
 
-    def _count(self, part: Any) -> dict[str, Any]:
-        """The counts up to the first counterexample, and the worst instance. Checkpoints hold these keys."""
-        counts: dict[str, Any] = {"seen": 0, "met": 0, "open": 0, "notes": Counter(), "refuted": False}
+    def _tally(self, part: object) -> Tally:
+        tally = Tally(seen=0, met=0, open=0, notes={}, refuted=False)
         worst: Judged | None = None
         for case in self.judged(part):
             checkpoint()
             judgement = case.judgement
-            counts["seen"] += case.times
-            counts["met"] += case.times * judgement.premise
-            counts["open"] += case.times * (judgement.premise and judgement.holds is None)
+            tally["seen"] += case.times
             if judgement.note:
-                counts["notes"][str(judgement.note)] += case.times
-            if judgement.premise and judgement.holds is False:
-                counts["refuted"] = True
-                worst = case._replace(judgement=self._confirmed(case.again()))
+                note = str(judgement.note)
+                tally["notes"][note] = tally["notes"].get(note, 0) + case.times
+            if not judgement.premise:
+                continue
+            tally["met"] += case.times
+            if judgement.holds is None:
+                tally["open"] += case.times
+            if judgement.holds is False:
+                tally["refuted"] = True
+                worst = case
                 break
             if judgement.ratio is not None and (
                 not worst or _tightness(judgement) > _tightness(worst.judgement)
             ):
                 worst = case
         if worst is not None:
-            self.recheck(worst)
-            ratio = None if worst.judgement.ratio is None else _packed(worst.judgement.ratio)
-            kept = self.over.keep(worst.instance(), part)
-            counts["worst"] = [_packed(_tightness(worst.judgement)), ratio, worst.judgement.detail, kept]
-            counts["rounded"] = worst.judgement.rounded
-            counts["state"] = worst.judgement.state
-        return {**counts, "notes": dict(counts["notes"])}
+            found = self.rechecked(worst, part)
+            ratio = None if found.ratio is None else _packed(found.ratio)
+            tally["worst"] = [
+                _packed(_tightness(found)),
+                ratio,
+                found.detail,
+                self.over.keep(worst.instance, part),
+            ]
+            tally["rounded"] = found.rounded
+            tally["state"] = found.state
+        return tally
 
-    def recheck(self, tightest: Judged) -> None:
-        """For a sweep whose values are only a kernel's proposals."""
+    def rechecked(self, worst: Judged, part: Any) -> Judgement:
+        """A counterexample is judged afresh. So is a tightest instance whose values a kernel gave."""
+        if self._bulk is not None and self.claim.confirm(worst.instance) != worst.judgement:
+            raise RuntimeError("the compiled sweep and the solver disagree: this is a bug in adaptgap")
+        if worst.judgement.holds is not False:
+            return worst.judgement
+        return self._confirmed(self.claim.confirm(worst.instance))
 
     def _confirmed(self, again: Judgement) -> Judgement:
         if not again.premise or again.holds is not False:
@@ -105,11 +153,13 @@ class Sweep(Method):
             raise InputError(cause, "Make it depend on the instance alone.", f"claim {quoted(self.claim.id)}")
         return again
 
-    def settles(self, result: Mapping[str, Any]) -> bool:
+    def settles(self, result: Tally) -> bool:
         return result["refuted"]
 
-    def conclude(self, id: str, results: Sequence[Mapping[str, Any]], complete: bool) -> Verdict:
-        seen, met, left_open = (sum(result[key] for result in results) for key in ("seen", "met", "open"))
+    def conclude(self, id: str, results: Sequence[Tally], complete: bool) -> Verdict:
+        seen = sum(result["seen"] for result in results)
+        met = sum(result["met"] for result in results)
+        left_open = sum(result["open"] for result in results)
         counts: dict[str, Any] = {"instances": seen, "premise_met": met}
         for result in filter(self.settles, results):
             _, ratio, detail, kept = result["worst"]
@@ -120,7 +170,10 @@ class Sweep(Method):
             scope += f": {detail}." if detail else "."
             counts["state"] = result.get("state")
             return Verdict(id, "refuted", scope, self.over.restore(kept), ratio=_unpacked(ratio), **counts)
-        scope = self._coverage(seen, met, left_open, complete) + _notes(results)
+        scope = self._coverage(seen, met, left_open, complete)
+        if met:
+            scope += self._renamings()
+        scope += _notes(results)
         with_ratio = [result for result in results if "worst" in result]
         if with_ratio:
             tightest = max(with_ratio, key=lambda result: Fraction(_unpacked(result["worst"][0]) or 0))
@@ -131,6 +184,13 @@ class Sweep(Method):
         limited = bool(left_open) or not complete
         verdict = "undecided" if limited or not met else "measured" if self.measures else self.over.verdict
         return Verdict(id, verdict, scope, limited=limited, **counts)
+
+    def _renamings(self) -> str:
+        if not self.over.up_to_renaming or not self.claim.sees_names:
+            return ""
+        if self.every_order:
+            return " Every order of the items was tried, but no other names for items or elements."
+        return " Each class was tried in one order of its items only, with no renaming of items or elements."
 
     def _has_one_instance(self) -> bool:
         return self.name == "witness" or self.over.size() == 1
@@ -158,78 +218,6 @@ class Sweep(Method):
         return f"{what} holds on all {tried} ({met:,} met the premise): {where}."
 
 
-class Witness(Sweep):
-    """One stored instance on which a claim should fail. It is built and solved afresh at every run."""
-
-    name = "witness"
-
-    def __init__(self, claim: ClaimLike, build: Callable[[], Instance], description: str, what: str = ""):
-        super().__init__(claim, Listed(description, lambda: [build()]), what)
-
-
-class Cases(Sweep):
-    """A statement about a family. `test(case)` builds an instance, and returns it with a bool or a Judgement.
-
-    The description must name exactly the cases. Each case is a part of the work.
-    """
-
-    name = "cases"
-    takes_instances = False
-
-    def __init__(
-        self,
-        test: Callable[[Any], tuple[Instance, bool | Judgement]],
-        cases: Iterable[Any],
-        description: str,
-        what: str = "",
-    ) -> None:
-        super().__init__(test, Listed(description, list), what)
-        self.test = test
-        self.cases = list(cases)
-
-    def parts(self) -> Sequence[int]:
-        return range(len(self.cases))
-
-    def judged(self, part: int) -> Iterator[Judged]:
-        def once() -> tuple[Instance, Judgement]:
-            x, answer = self.test(self.cases[part])
-            return x, FunctionClaim(self.test).read(answer)
-
-        x, judgement = once()
-        yield Judged(lambda: x, judgement, lambda: once()[1])
-
-
-class Measure(Method):
-    """Figures for an asymptotic statement. `row(case)` maps column names to Fractions, integers or text."""
-
-    name = "measurement"
-
-    def __init__(self, row: Callable[[Any], Mapping[str, Any]], cases: Iterable[Any], description: str):
-        self.row = row
-        self.cases = list(cases)
-        self.description = description
-
-    def parts(self) -> Sequence[int]:
-        return range(len(self.cases))
-
-    def fingerprint(self) -> Any:
-        return [self.name, self.description]
-
-    def run(self, part: int) -> list[list[str]]:
-        row = self.row(self.cases[part])
-        return [
-            [key, text(value) if isinstance(value, Fraction) else str(value)] for key, value in row.items()
-        ]
-
-    def conclude(self, id: str, results: Sequence[Any], complete: bool) -> Verdict:
-        figures = tuple(map(dict, results))
-        if not complete:
-            scope = f"Stopped after {len(results)} of {len(self.cases)} cases of: {self.description}."
-            return Verdict(id, "undecided", scope, figures=figures, limited=True)
-        scope = f"{self.description}. No finite check decides an asymptotic statement."
-        return Verdict(id, "measured", scope, figures=figures)
-
-
 def short(number: Fraction, rounded: bool) -> str:
     """The number in full where it is exact, and short enough to read."""
     return with_decimal(number) if len(text(number)) <= 13 and not rounded else f"about {decimal(number)}"
@@ -237,6 +225,11 @@ def short(number: Fraction, rounded: bool) -> str:
 
 def _tightness(judgement: Judgement) -> Fraction:
     return (judgement.ratio or Fraction(0)) if judgement.tightness is None else judgement.tightness
+
+
+def _concern(judgement: Judgement) -> tuple[bool, bool, Fraction]:
+    """Among judgements that refute nothing, the largest stands for all."""
+    return judgement.premise, judgement.holds is None, _tightness(judgement)
 
 
 def _packed(number: Fraction) -> list[str]:
@@ -248,7 +241,7 @@ def _unpacked(pair: Sequence[str] | None) -> Fraction | None:
     return None if pair is None else Fraction(int(pair[0], 16), int(pair[1], 16))
 
 
-def _notes(results: Sequence[Mapping[str, Any]]) -> str:
+def _notes(results: Sequence[Tally]) -> str:
     notes = sum((Counter(result["notes"]) for result in results), Counter())
     ranked = sorted(notes.items(), key=lambda pair: (-pair[1], pair[0]))[:_MOST_NOTES]
     return "".join(f" On {counted(count, 'instance')}, {printable(note)}." for note, count in ranked)

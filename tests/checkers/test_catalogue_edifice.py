@@ -9,7 +9,7 @@ from known import REFERENCE
 import adaptgap as ag
 from adaptgap.checkers.catalogue import edifice, rounds
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.sweep import Cases
+from adaptgap.checkers.sweeps.cases import Cases
 
 TABLE = {
     (2, 2, 0): (7, "3", "4", "3", "3"),

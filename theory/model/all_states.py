@@ -1,15 +1,25 @@
 """`states`: every state of an instance, for a lemma about all of them."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from typing import Any, NamedTuple, TypeVar
 
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 
-_listed: ContextVar[tuple[Instance, Sequence[State]] | None] = ContextVar("listed", default=None)
+T = TypeVar("T")
+
+
+class _Listing(NamedTuple):
+    x: Instance
+    only: Sequence[Hashable] | None
+    met: dict[Hashable, Any]
+
+
+_listing: ContextVar[_Listing | None] = ContextVar("listing", default=None)
 
 
 def states(x: Instance) -> list[State]:
@@ -23,9 +33,6 @@ def states(x: Instance) -> list[State]:
     """
     if not isinstance(x, Instance):
         raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
-    only = _listed.get()
-    if only is not None and only[0] is x:
-        return list(only[1])
     start = State.start(x, remember=True)
     found = [] if start.done else [start]
     # f is monotone, so every part of a state that misses the goal does too. Items can so be added in order.
@@ -33,15 +40,37 @@ def states(x: Instance) -> list[State]:
         checkpoint()
         for i in range(state.used.bit_length(), len(x.items)):
             found += [later for _, _, later in state.branches(i) if not later.done]
-    x.memo["states were listed"] = True
-    return found
+    return list(listed(x, found, key=lambda state: state.history))
 
 
 @contextmanager
-def listing_only(x: Instance, some: Sequence[State]) -> Iterator[None]:
-    """Inside, `states(x)` gives just these."""
-    token = _listed.set((x, some))
+def listing(x: Instance, only: Sequence[Hashable] | None = None) -> Iterator[dict[Hashable, Any]]:
+    """Collect the states and nodes of x that are listed inside, by their keys. Or list `only` some."""
+    current = _Listing(x, only, {})
+    token = _listing.set(current)
     try:
-        yield
+        yield current.met
     finally:
-        _listed.reset(token)
+        _listing.reset(token)
+
+
+def listed(x: Instance, members: Iterable[T], key: Callable[[T], Hashable]) -> Iterable[T]:
+    """The members, unless a refuted lemma is being run again on fewer, to find where it fails."""
+    current = _listing.get()
+    if current is None or current.x is not x:
+        return members
+    if current.only is None:
+        return (_noted(member, key(member), current.met) for member in members)
+    wanted = set(current.only)
+    found: dict[Hashable, T] = {}
+    for member in members:
+        if len(found) == len(wanted):
+            break
+        if key(member) in wanted:
+            found[key(member)] = member
+    return [found[each] for each in current.only if each in found]
+
+
+def _noted(member: T, key: Hashable, met: dict[Hashable, Any]) -> T:
+    met.setdefault(key, member)
+    return member

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from adaptgap.checkers.checking.check import check
-from adaptgap.checkers.claims.claim import load_files
+from adaptgap.checkers.claims.files import load_files
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.cli import options, output, streams
 from adaptgap.cli.options import argument, flag

@@ -6,7 +6,7 @@ from gaps import variations
 
 import adaptgap as ag
 from adaptgap.checkers.catalogue import conjectures, statements
-from adaptgap.checkers.catalogue.common import Premised
+from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps.sweep import Sweep
 
@@ -21,8 +21,8 @@ def test_both_hold_on_their_sweeps_and_stay_open():
 @pytest.mark.parametrize(
     ("id", "twin"),
     [
-        ("gap-half-m", Premised("opt(1) <= (m/2 - 1/1000) * opt", conjectures.two_items)),
-        ("gap-half-m", Premised("opt(1) <= min(m, 6)/2 * opt", conjectures.two_items)),
+        ("gap-half-m", Claim("opt(1) <= (m/2 - 1/1000) * opt", [conjectures.two_items])),
+        ("gap-half-m", Claim("opt(1) <= min(m, 6)/2 * opt", [conjectures.two_items])),
         ("greedy-e", conjectures.greedy_within("ln(1.3)")),
     ],
 )

@@ -21,10 +21,12 @@ from adaptgap.checkers.catalogue import (
     selection,
     statements,
 )
-from adaptgap.checkers.catalogue.common import COULD_FAIL, Premised, independent
+from adaptgap.checkers.catalogue.common import COULD_FAIL, independent
+from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.sweeps.cases import Cases, witness
 from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Cases, Sweep, Witness
+from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import reduction
 
 # What the first sweep of each statement reaches on its families, as left over right.
@@ -105,8 +107,8 @@ def test_the_docs_table_has_every_statement():
 @pytest.mark.parametrize(
     ("id", "number", "twin"),
     [
-        ("lemma-4.2", 0, Premised("lp(1) <= opt", independent)),
-        ("lemma-4.2", 0, Premised("lp(19/10) <= opt", independent)),
+        ("lemma-4.2", 0, Claim("lp(1) <= opt", [independent])),
+        ("lemma-4.2", 0, Claim("lp(19/10) <= opt", [independent])),
         ("lemma-4.5", 0, partial(non_adaptive.lemma_4_5, factor=1)),
         ("lemma-4.4", 0, partial(non_adaptive.lemma_4_4, constant=Fraction("1.49"))),
         ("theorem-2", 0, partial(non_adaptive.theorem_2, constant=Fraction("1.36"))),
@@ -137,13 +139,13 @@ def test_the_docs_table_has_every_statement():
         ("theorem-6.1", 1, partial(lower_bound.child_is_rarely_listed, share=Fraction(9, 10))),
         ("theorem-6.1", 2, partial(lower_bound.point_is_rarely_covered, share=Fraction(99, 100))),
         ("theorem-6.1", 3, partial(lower_bound.cost_is_rarely_low, share=Fraction(87, 100))),
-        ("round-models", 0, Premised("opt(2) <= opt_stopping(2)")),
-        ("round-models", 0, Premised("opt_batch(2) <= opt_stopping(2)")),
-        ("round-models", 0, Premised("opt_stopping(2) <= opt")),
-        ("greedy-independent", 0, Premised("greedy <= 1.5 * opt", independent)),
-        ("greedy-independent", 0, Premised("greedy <= 2.7 * opt", independent)),
-        ("greedy-independent", 0, Premised("greedy < H(Q) * opt", independent)),
-        ("greedy-independent", 0, Premised("greedy <= H(Q - 1) * opt", independent)),
+        ("round-models", 0, "opt(2) <= opt_stopping(2)"),
+        ("round-models", 0, "opt_batch(2) <= opt_stopping(2)"),
+        ("round-models", 0, "opt_stopping(2) <= opt"),
+        ("greedy-independent", 0, Claim("greedy <= 1.5 * opt", [independent])),
+        ("greedy-independent", 0, Claim("greedy <= 2.7 * opt", [independent])),
+        ("greedy-independent", 0, Claim("greedy < H(Q) * opt", [independent])),
+        ("greedy-independent", 0, Claim("greedy <= H(Q - 1) * opt", [independent])),
         ("greedy-four-log", 0, greedy.bound("greedy <= 1.05 * (1 + ln(Q)) * opt")),
         ("greedy-four-log", 0, greedy.bound("greedy <= 1.4 * (1 + ln(Q)) * opt")),
     ],
@@ -232,7 +234,7 @@ def test_the_stored_witness_has_the_known_ratio():
 
 def test_a_witness_that_refutes_nothing_is_reported():
     verdict = verdict_of(
-        Witness(greedy.bound("greedy <= 2 * opt"), greedy.lure, "the lure"), standing="false"
+        witness(greedy.bound("greedy <= 2 * opt"), greedy.lure, "the lure"), standing="false"
     )
     assert verdict.verdict != "refuted"
     assert verdict.unexpected

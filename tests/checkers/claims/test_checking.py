@@ -6,7 +6,6 @@ import pytest
 from known import REFERENCE
 
 import adaptgap as ag
-from adaptgap.checkers.checking import check as checking
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps import Sweep
 from adaptgap.checkers.sweeps.domains import Samples
@@ -180,13 +179,13 @@ def test_a_compiled_sweep_equals_the_plain_one(monkeypatch, shape):
     # A kernel that gave OPT for OPT_1 would differ on both of these.
     assert plain[0].ratio > Fraction(1, 2)
     assert (plain[1].verdict, plain[1].instances > 1) == ("refuted", True)
-    monkeypatch.setattr(checking, "WORTH_COMPILING", 0)
+    monkeypatch.setattr("adaptgap.checkers.sweeps.sweep.WORTH_COMPILING", 0)
     monkeypatch.setattr(type(ag.claim(claims[0])), "judge", None)  # So the plain sweep cannot run.
     assert ag.check(*claims, shape=shape) == plain
 
 
 def test_a_compiled_sweep_of_a_step_only_measures(monkeypatch):
-    monkeypatch.setattr(checking, "WORTH_COMPILING", 0)
+    monkeypatch.setattr("adaptgap.checkers.sweeps.sweep.WORTH_COMPILING", 0)
     step = Statement("step", "", "", [Sweep("opt <= opt(1)", SHAPE, measures=True)])
     assert one(step, shape=SHAPE).verdict == "measured"
 

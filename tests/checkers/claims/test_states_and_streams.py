@@ -8,9 +8,7 @@ import pytest
 from gaps import variations
 
 import adaptgap as ag
-from adaptgap.checkers.sweeps import shared_optima
 from adaptgap.runtime.limits import reserve
-from adaptgap.theory.solvers.solve import KNOWN_OPTIMA
 
 example = ag.families.example_4_1
 
@@ -84,45 +82,7 @@ def test_saved_work_is_not_taken_for_another_generators(tmp_path):
     assert ag.check("m <= 4", on=map(example, [1, 9]), resume=tmp_path)[0].verdict == "refuted"
 
 
-@pytest.mark.parametrize(
-    ("shape", "rounds"),
-    [
-        (ag.Shape(items=3, elements=2, denominator=3, costs=[0, "3/2"]), [1]),
-        (ag.Shape(items=3, elements=2, costs=[1, 5], backstop=True), [1, 2]),
-        (ag.Shape(items=4, elements=3), [1, 2, 3]),
-    ],
-)
-def test_shared_optima_are_those_of_the_reference(shape, rounds, monkeypatch):
-    monkeypatch.setattr(shared_optima, "WORTH_COMPILING", 0)
-    met = []
-
-    def same(x):
-        found = {r: ag.solve(x, r) for r in (None, *rounds)}
-        met.append(found[1].cost > found[None].cost)
-        assert {each.engine for each in found.values()} == {"kernel"}
-        ag.assume(len(met) % (3 if met[-1] else 100) == 0)
-        copy = x.replace()
-        exact = [ag.solve(copy, r, engine="reference").cost for r in found]
-        return exact == [s.cost for s in found.values()] == [ag.evaluate(x, s.policy) for s in found.values()]
-
-    [verdict] = ag.check(same, shape=shape)
-    assert (verdict.verdict, verdict.instances) == ("exhausted", shape.count()) and any(met)
-
-
-def test_shared_optima_of_any_instances_are_those_of_the_reference():
-    met = set()
-
-    def same(x):
-        found = {r: ag.solve(x, r) for r in (None, 1, 2)}
-        met.add((KNOWN_OPTIMA in x.memo, found[1].cost > found[None].cost))
-        return all(s.cost == ag.solve(x.replace(), r, engine="search").cost for r, s in found.items())
-
-    given = variations(2)
-    assert all(ag.check(same, on=given)) and all(ag.check(same, samples=40))
-    assert len(met) == 4 and not any(KNOWN_OPTIMA in x.memo for x in given)
-
-
-def test_a_sweep_with_shared_optima_sees_the_shapes_own_instances():
+def test_a_sweep_sees_the_shapes_own_instances():
     shape = ag.Shape(items=2, elements=2, costs=[1, Fraction(1, 3)], backstop=True)
     seen = []
     ag.check(lambda x: seen.append(x) is None, shape=shape)

@@ -9,9 +9,10 @@ import pytest
 from known import ROOT
 
 import adaptgap as ag
-from adaptgap.checkers.claims.claim import claims_from
+from adaptgap.checkers.claims.files import claims_from
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.sweep import Sweep, Witness
+from adaptgap.checkers.sweeps.cases import witness
+from adaptgap.checkers.sweeps.sweep import Sweep
 
 SHAPE = ag.Shape(items=3, elements=2, costs=[1, 2])
 OLD = ROOT / "tests" / "data" / "format-1" / "check"
@@ -161,9 +162,9 @@ def test_a_changed_statement_keeps_the_results_of_its_other_methods(monkeypatch,
     ran = []
     run = Sweep.run
     monkeypatch.setattr(Sweep, "run", lambda self, part: ran.append(self.claim.id) or run(self, part))
-    witness = Witness("greedy <= (1 + ln(Q)) * opt", None, STORED)
+    stored = witness("greedy <= (1 + ln(Q)) * opt", None, STORED)
     for bound, verdict in (("m > 0", "exhausted"), ("m < 0", "refuted")):
-        changed = Statement("greedy-log", "", "", [Sweep(bound, ag.Shape(items=1, elements=1)), witness])
+        changed = Statement("greedy-log", "", "", [Sweep(bound, ag.Shape(items=1, elements=1)), stored])
         with pytest.warns(ag.Notice, match="afresh: greedy-log"):
             assert [v.verdict for v in ag.check(changed, resume=folder)] == [verdict, "refuted"]
     assert set(ran) == {"m > 0", "m < 0"}

@@ -1,0 +1,106 @@
+"""What a claim comes to on one instance: from an inequality's values, or from a function's answer."""
+
+import math
+import numbers
+from collections.abc import Callable
+from contextlib import suppress
+from fractions import Fraction
+from typing import NamedTuple
+
+from adaptgap.checkers import floats
+from adaptgap.checkers.inequality import Inequality, Quantity, bounding, compared
+from adaptgap.checkers.inequality.reals import Real, TooHard, Undefined, from_sympy, lower_bound
+from adaptgap.runtime.numbers import decimal, exact, with_decimal
+from adaptgap.theory.model.instance import Instance
+
+
+class Judgement(NamedTuple):
+    """A claim on one instance. `holds` is None if the premise fails, or if it could not be decided."""
+
+    premise: bool
+    holds: bool | None
+    ratio: Fraction | None = None  # Left over right, as written; a rational lower bound if irrational.
+    tightness: Fraction | None = None  # Larger is nearer to false, and 1 is a tie. For `<=`, the ratio.
+    note: str = ""  # Words that a sweep counts, such as why the premise failed.
+    detail: str = ""  # The values on this instance, where the claim does not hold.
+    rounded: bool = False  # Whether `ratio` is only a lower bound.
+    state: dict[str, object] | None = None  # The state that a confirmed lemma fails in, as JSON.
+
+
+def at_most(left: Real | int, right: Real | int, note: str = "", where: str = "") -> Judgement:
+    """The judgement of left ≤ right.
+
+    >>> at_most(3, 2).detail
+    '3 is more than 2'
+    """
+    left, right = (Fraction(side) if isinstance(side, int) else side for side in (left, right))
+    holds, ratio, tightness, rounded = compared(left, "<=", right)
+    detail = "" if holds else f"{where}{_in_words(left)} is more than {_in_words(right)}"
+    return Judgement(True, holds, ratio, tightness, note, detail, rounded)
+
+
+def _in_words(number: Real) -> str:
+    return with_decimal(number) if isinstance(number, Fraction) else f"about {decimal(lower_bound(number))}"
+
+
+def of_inequality(inequality: Inequality, x: Instance, confirm: bool) -> Judgement:
+    """From the exact values or, where those are out of reach, from exact bounds on them."""
+    with suppress(TooHard, Undefined):  # The exact values then meet the same fault, and report it.
+        if bounding.is_slow(inequality, x):
+            judgement = _of_bounds(bounding.by_bounds(inequality, x, confirm))
+            if judgement.holds is not None or bounding.cannot_be_solved(x):
+                return judgement
+    return of_values(inequality, lambda quantity: quantity.value(x, confirm=confirm))
+
+
+def of_values(inequality: Inequality, value_of: Callable[[Quantity], Fraction]) -> Judgement:
+    try:
+        values = {quantity: value_of(quantity) for quantity in inequality.quantities}
+        holds, ratio, tightness, rounded = inequality.decide(values)
+    except Undefined as error:
+        return Judgement(False, None, note=str(error))
+    except TooHard as error:
+        return Judgement(True, None, note=str(error))
+    detail = "" if holds else ", ".join(f"{q} = {with_decimal(value)}" for q, value in values.items())
+    return Judgement(True, holds, ratio, tightness, detail=detail, rounded=rounded)
+
+
+def _of_bounds(decision: bounding.Decision) -> Judgement:
+    holds, ratio, values = decision
+    if holds is None:
+        return Judgement(True, None, note=f"the optimum is out of reach, and bounds leave it open: {values}")
+    if holds:
+        return Judgement(True, True, note="exact bounds decided it, with no optimum solved")
+    detail = f"{values}. Exact bounds decide it, so the ratio is only a lower bound"
+    return Judgement(True, False, ratio, ratio, detail=detail, rounded=True)
+
+
+_TRUTH = {True: Judgement(True, True), False: Judgement(True, False)}
+
+
+def of_answer(answer: object) -> Judgement | None:
+    """What a function's answer stands for, or None if it is no answer. Mere truthiness is none."""
+    # numpy and sympy have truth values of their own.
+    if type(answer).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
+        return _TRUTH[bool(answer)]
+    if isinstance(answer, Judgement):
+        return answer
+    if not isinstance(answer, tuple) or len(answer) != 2:
+        return None
+    try:
+        left, right = map(_number, answer)
+        return None if left is None or right is None else at_most(left, right)
+    except TooHard as error:
+        return Judgement(True, None, note=str(error))
+    except Undefined:
+        return None
+
+
+def _number(value: object) -> Real | None:
+    if isinstance(value, numbers.Rational):
+        return None if isinstance(value, bool) else exact(value)
+    if type(value).__module__.startswith("sympy."):
+        return from_sympy(value)
+    if isinstance(value, numbers.Real) and math.isfinite(value):
+        return floats.as_fraction(value if isinstance(value, float) else float(value))
+    return None
