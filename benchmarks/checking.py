@@ -26,7 +26,7 @@ def by_the_reference(x):
 
 
 def unshared(x):
-    return ag.solve(x, 1, symmetry=False).cost <= 2 * ag.solve(x, symmetry=False).cost
+    return ag.solve(x, 1, engine="kernel").cost <= 2 * ag.solve(x, engine="kernel").cost
 
 
 @ag.algorithm
@@ -50,7 +50,7 @@ def sweeps(quick):
         ("a function", function, {"shape": small}),
         ("a function, on a larger shape", function, {"shape": large}),
         ("a function, on a generator", function, {"on": iter(small)}),
-        ("plain, on samples of up to 6 items", unshared, {"samples": 100 if quick else 1000}),
+        ("the kernel, on samples of up to 6 items", unshared, {"samples": 100 if quick else 1000}),
         ("a function, on samples of up to 6 items", function, {"samples": 100 if quick else 1000}),
         ("a user's algorithm in place of opt(1)", "cheapest <= m * opt", {"shape": small}),
         ("an inequality, compiled", "opt(1) <= 2 * opt", {"shape": large}),

@@ -193,12 +193,8 @@ class Claim:
         """A user's function travels by value. Every worker has the catalogue's."""
         state = {name: value for name, value in vars(self).items() if name != "definitions"}
         if self.function is not None and not self.exact:
-            state |= {
-                "function": user_code.dumps(
-                    (self.function, self.modules or user_code.modules_of(self.function))
-                ),
-                "modules": None,
-            }
+            modules = self.modules or user_code.modules_of(self.function)
+            state |= {"function": user_code.dumps((self.function, modules)), "modules": None}
         return state
 
     def __setstate__(self, state: dict[str, object]) -> None:

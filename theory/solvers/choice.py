@@ -26,10 +26,12 @@ from adaptgap.theory.solvers.orderings import Orderings
 from adaptgap.theory.solvers.reference.engine import Reference
 from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios
 from adaptgap.theory.solvers.search.engine import Search, SymmetricSearch
+from adaptgap.theory.solvers.shared import Shared
 from adaptgap.theory.solvers.tables.engine import Tables
 
 # The order matters only for a job so small that the first good estimate ends the comparison.
 ENGINES: list[type[Engine]] = [
+    Shared,
     Reference,
     Tables,
     Counts,

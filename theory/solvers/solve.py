@@ -21,7 +21,6 @@ from adaptgap.theory.solvers.engine import Bounds, Question, Rule
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
 
 _FRAMES_PER_ITEM = 24  # The recurrences go one level down for each item.
-_DEFAULTS = ("threshold", 0, "auto", None)
 _MARGIN = 2  # If the time limit is less than so many times the estimated work, bounds are found first.
 _BOUNDS_SHARE = 0.25  # They may take this part of the time,
 _MOST_FOR_BOUNDS = 20  # and this many seconds.
@@ -29,8 +28,6 @@ _FEW_ITEMS = 8  # With no more, even to estimate the work for the bounds' sake w
 _MANY_KINDS = 56  # With more, a search for OPT stops now and then, to see whether plain bounds meet.
 _PAUSES = (1, 4, 16)  # Seconds of search before each such look.
 _FAR_EASIER = 100  # An easier question is tried first if it takes this many times less work.
-KNOWN_OPTIMA = "known optima"
-"""Under this key a sweep may put into `x.memo` a function from the rounds to that exact optimum, or None."""
 
 
 @dataclass(frozen=True)
@@ -64,9 +61,6 @@ def solve(
     >>> ag.solve(ag.families.example_4_1(6), rounds=1).cost
     Fraction(9, 2)
     """
-    known = _known(x, rounds) if (model, failure, engine, symmetry) == _DEFAULTS else None
-    if known is not None:
-        return known
     question = _question(x, rounds, model, failure, engine, symmetry)
     x = x.expanded()  # No engine knows of hidden bits.
     solved = _solved(x)
@@ -241,22 +235,6 @@ def _where_they_meet(bounds: Bounds, question: Question) -> Answer | None:
         return Round((next(i for i in whole.order if not position.state.used >> i & 1),))
 
     return Answer(bounds.upper, one_by_one, "bounds")
-
-
-def _known(x: Instance, rounds: Any) -> Solution | None:
-    """What a sweep has found for x. Few claims look at the policy, so it is solved for only when played."""
-    if not isinstance(x, Instance) or KNOWN_OPTIMA not in x.memo:
-        return None
-    is_plain = rounds is None or (type(rounds) is int and rounds > 0)
-    cost = x.memo[KNOWN_OPTIMA](rounds) if is_plain else None
-    if cost is None:
-        return None
-
-    def rule(position: Position) -> Round | None:
-        # Any option but the default takes the usual way.
-        return solve(x, rounds, symmetry=False).policy.plan(position)
-
-    return Solution(cost, Policy(x, rule, "adaptive" if rounds is None else "threshold", rounds), "kernel")
 
 
 def _threshold_will_do(x: Instance, stopping: Question, symmetry: bool | None) -> bool:
