@@ -41,6 +41,8 @@ from .runtime.limits import limits as limits
 from .theory import algorithms as algorithms
 from .theory.algorithms import run as run
 from .theory.algorithms.cost_distribution import distribution as distribution
+from .theory.algorithms.trees import Node as Node
+from .theory.algorithms.trees import tree as tree
 from .theory.costs.worst import Worst as Worst
 from .theory.costs.worst import worst as worst
 from .theory.lp.relaxation import lp as lp

@@ -2,15 +2,14 @@
 
 import functools
 import inspect
-import re
-import typing
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from fractions import Fraction
 
 from adaptgap.instances.families.family import Family
 from adaptgap.runtime.defined import Definition
-from adaptgap.runtime.errors import InputError, located, notice, quoted, require_one_of, shown
-from adaptgap.runtime.numbers import exact, text
+from adaptgap.runtime.errors import located, notice, quoted, shown
+from adaptgap.runtime.numbers import exact
+from adaptgap.runtime.parameters import read_as, type_of
 from adaptgap.theory.model.instance import Instance
 
 # For each type that a parameter may have: what it means, and a value to try.
@@ -21,7 +20,6 @@ _TYPES = {
     "str": ("a word", "a"),
     "": ("a number", "4"),
 }
-_FRACTIONAL = {"Fraction", "float", "Decimal", "Rational", "Real", "Number"}  # Each is read as a Fraction.
 # These names tell what a parameter with no annotation is. With any other, the family is tried at a fraction.
 _USUAL_SIZES = ("n", "m", "k", "size")
 _USUAL_FRACTIONS = ("p", "eps", "epsilon", "ε", "delta", "δ", "cost")
@@ -35,7 +33,7 @@ class UserFamily(Definition):
         parameters = inspect.signature(function).parameters.values()
         if any(p.kind not in (p.POSITIONAL_OR_KEYWORD, p.KEYWORD_ONLY) for p in parameters):
             raise self.error("a parameter cannot be given by name", "Leave out *args, **kwargs and /.")
-        self.types = {p.name: _type_of(p, function) for p in parameters}  # Keys of `_TYPES`.
+        self.types = {p.name: type_of(p, function) for p in parameters}  # Keys of `_TYPES`.
         self.defaults = {p.name: p.default for p in parameters if p.default is not p.empty}
 
     def as_family(self) -> Family:
@@ -56,7 +54,7 @@ class UserFamily(Definition):
             with located(name):
                 is_number = isinstance(value, int | str) and self.types[name] == "Fraction"
                 is_read = name in given or isinstance(value, float) or is_number
-                values[name] = _read(value, self.types[name]) if is_read else value
+                values[name] = read_as(value, self.types[name]) if is_read else value
         spelt = self._spelt({name: values[name] for name in self.types if name in given})
         with self.running(lambda: f" on {spelt}"):
             x = self.function(**values)
@@ -67,41 +65,6 @@ class UserFamily(Definition):
 
     def _spelt(self, values: Mapping[str, object]) -> str:
         return f"{self.name}:{','.join(f'{name}={value}' for name, value in values.items())}".rstrip(":")
-
-
-def _type_of(parameter: inspect.Parameter, function: Callable[..., object]) -> str:
-    """By its annotation, or else by its default. If it may be a fraction, then 1 is a Fraction too."""
-    hint = parameter.annotation
-    if hint is parameter.empty and type(parameter.default) is not int:
-        hint = type(parameter.default)
-    scope = getattr(inspect.unwrap(function), "__globals__", {})
-    names = set(_names_in(hint, scope))
-    if names & _FRACTIONAL or (isinstance(parameter.default, Fraction | float) and not names & _TYPES.keys()):
-        return "Fraction"
-    known = names & _TYPES.keys()
-    return known.pop() if len(known) == 1 else ""
-
-
-def _names_in(hint: object, scope: Mapping[str, object]) -> Iterator[str]:
-    """The types that an annotation allows, through unions, aliases and quotes. Nothing is evaluated."""
-    hint = getattr(hint, "__forward_arg__", hint)
-    if isinstance(hint, str):
-        for word in re.findall(r"\w+", hint.partition(",")[0] if "Annotated[" in hint else hint):
-            rest = {name: value for name, value in scope.items() if name != word}
-            yield from _names_in(scope[word], rest) if word in scope else [word]
-    elif typing.get_origin(hint) is typing.Annotated:
-        yield from _names_in(typing.get_args(hint)[0], scope)
-    elif typing.get_origin(hint) is typing.Literal:
-        yield from (type(value).__name__ for value in typing.get_args(hint))
-    elif inner := typing.get_args(hint) or _aliased(hint):
-        yield from (name for part in inner for name in _names_in(part, scope))
-    else:
-        yield getattr(hint, "__name__", "None")
-
-
-def _aliased(hint: object) -> list[object]:
-    """What a `type` statement or a NewType stands for."""
-    return [getattr(hint, name) for name in ("__value__", "__supertype__") if hasattr(hint, name)]
 
 
 def _tell_of_floats(x: Instance, spelt: str) -> None:
@@ -119,15 +82,3 @@ def _tell_of_floats(x: Instance, spelt: str) -> None:
 def _is_rounded(number: Fraction) -> bool:
     is_long_decimal = number.denominator % 5**10 == 0 and number.numerator > 10**11
     return is_long_decimal and number < 10**15 and exact(float(number)) == number
-
-
-def _read(value: object, type_: str) -> object:
-    if type_ == "str":
-        return str(value)
-    if type_ == "bool":
-        require_one_of(str(value).lower(), ("true", "false", "1", "0"), "truth value")
-        return str(value).lower() in ("true", "1")
-    number: Fraction = exact(value)
-    if type_ == "int" and number.denominator != 1:
-        raise InputError(f"{quoted(text(number))} is not a whole number", "Give one like 4.")
-    return int(number) if type_ != "Fraction" and number.denominator == 1 else number

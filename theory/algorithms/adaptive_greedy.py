@@ -27,11 +27,15 @@ def greedy(x: Instance, *, ties: str = "first") -> Run:
     if x.hidden is None and x.scenarios and len(x.items) <= MOST_ITEMS and not State.start(x).done:
         cost, rule = _scenario_search(x).greedy(ties)
         return Run("greedy", cost, policy=Policy(x, rule))
-    breaker = _breakers(x).setdefault(str(ties), TieBreaker(greedy_items, ties))
+    breaker = greedy_player(x, ties)
     return Run("greedy", breaker.cost(State.start(x)), policy=Policy(x, breaker.plan))
 
 
 _scenario_search = per_instance(ScenarioSearch)
+
+
+def greedy_player(x: Instance, ties: str) -> TieBreaker:
+    return _breakers(x).setdefault(str(ties), TieBreaker(greedy_items, ties))
 
 
 @per_instance

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from itertools import accumulate
-from typing import Any
+from typing import Any, Protocol, runtime_checkable
 
 from adaptgap.runtime.errors import InputError, listed, quoted
 from adaptgap.runtime.numbers import Number, text
@@ -12,12 +12,23 @@ from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.running import run
 from adaptgap.theory.algorithms.selection import cost_of
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
-from adaptgap.theory.model.evaluation import as_policy, evaluate
+from adaptgap.theory.model.evaluation import PolicyLike, as_policy, evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
+from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.solve import Solution
+
+
+@runtime_checkable
+class _HasPolicy(Protocol):
+    """A solver's Solution."""
+
+    @property
+    def policy(self) -> Policy: ...
+
+
+Playable = str | UserAlgorithm | Run | _HasPolicy | PolicyLike
 
 
 class CostDistribution(dict[Fraction, Fraction]):
@@ -46,7 +57,7 @@ class CostDistribution(dict[Fraction, Fraction]):
         return next(c for c, total in zip(self, accumulate(self.values()), strict=True) if total >= wanted)
 
 
-def distribution(x: Instance, of: Any, **options: Any) -> CostDistribution:
+def distribution(x: Instance, of: Playable, **options: Any) -> CostDistribution:
     """The exact law of the total cost, with its `mean`, `variance` and `quantile(share)`.
 
     `of` is a Solution, an exact Run, anything that `evaluate` takes, or an algorithm with the options of
@@ -56,20 +67,27 @@ def distribution(x: Instance, of: Any, **options: Any) -> CostDistribution:
     >>> {str(cost): str(p) for cost, p in law.items()}, str(law.variance)
     ({'2': '1/2', '3': '1/2'}, '1/4')
     """
-    if isinstance(of, str | UserAlgorithm):
-        of = run(of, x, **{"variant": "exact", **options})
-    elif options:
-        raise InputError(f"only an algorithm takes options ({listed(options)})", "Leave them out.")
-    if isinstance(of, Run) and not of.exact:
-        raise InputError("a simulation has no exact distribution", 'Use `variant="exact"`.')
-    if isinstance(of, Run) and of.policy is None:  # It draws at random, or it picks one set.
-        return _law(of._final_states()) if of._final_states else CostDistribution({of.cost: Fraction(1)})
-    given: Any = of.policy if isinstance(of, Run | Solution) else of
-    policy = as_policy(x, given)
+    policy = exact_result(x, of, options)
+    if isinstance(policy, Run):
+        play = policy._play
+        return _law(play.final_states()) if play else CostDistribution({policy.cost: Fraction(1)})
     law = _law((visit.p, visit.position.state) for visit in policy.walk() if visit.step.round is None)
     if law.mean != evaluate(x, policy):  # This also refuses a policy that misses the goal.
         raise RuntimeError("the distribution and the expected cost disagree: this is a bug in adaptgap")
     return law
+
+
+def exact_result(x: Instance, of: Playable, options: Mapping[str, Any]) -> Policy | Run:
+    """A policy, or else the Run of an algorithm that draws at random or picks one set."""
+    if isinstance(of, str | UserAlgorithm):
+        of = run(of, x, **{"variant": "exact", **options})
+    elif options:
+        raise InputError(f"only an algorithm takes options ({listed(options)})", "Leave them out.")
+    if not isinstance(of, Run):
+        return as_policy(x, of.policy if isinstance(of, _HasPolicy) else of)
+    if not of.exact:
+        raise InputError("a simulation has no exact distribution", 'Use `variant="exact"`.')
+    return of if of.policy is None else as_policy(x, of.policy)
 
 
 def _law(final_states: Iterable[tuple[Fraction, State]]) -> CostDistribution:

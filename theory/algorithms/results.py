@@ -1,11 +1,10 @@
 """What running an algorithm gives."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 
+from adaptgap.theory.algorithms.user_play import Play
 from adaptgap.theory.model.policy import Policy
-from adaptgap.theory.model.state import State
 
 
 @dataclass(frozen=True)
@@ -25,7 +24,6 @@ class Run:
     failure: Fraction | None = None  # How often a batch policy misses the goal.
     interval: tuple[Fraction, Fraction] | None = None
     trials: int | None = None
-    # Where a user's random algorithm ends, with the probabilities.
-    _final_states: Callable[[], Iterable[tuple[Fraction, State]]] | None = field(
-        default=None, repr=False, compare=False
-    )
+    rounds: int | None = None  # The most that it plays, if it plays in rounds.
+    # The play of a user's algorithm that draws at random, which stands in for a policy.
+    _play: Play | None = field(default=None, repr=False, compare=False)

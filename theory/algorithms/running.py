@@ -3,6 +3,7 @@
 import functools
 import math
 import random
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from adaptgap.runtime import defined
 from adaptgap.runtime.errors import InputError, notice, quoted, require_one_of, suggestion
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import Number, whole
+from adaptgap.runtime.parameters import split_outside_brackets
 from adaptgap.runtime.steps import OutOfReach, allowance
 from adaptgap.theory.algorithms import adaptive_greedy, baseline, rounds, selection
 from adaptgap.theory.algorithms.distributions import expected_deficit
@@ -36,13 +38,16 @@ DEFAULT_ROUNDS = 2
 
 
 def is_algorithm(given: object) -> bool:
-    return given in ALGORITHMS or defined.find(UserAlgorithm, given) is not None
+    name = given.partition("(")[0].strip() if isinstance(given, str) else given
+    return given in ALGORITHMS or defined.find(UserAlgorithm, name) is not None
 
 
 def resolved(algorithm: object) -> str | UserAlgorithm:
-    """A built-in algorithm's name, or the user's algorithm that is given, itself or by name."""
+    """A built-in algorithm's name, or the user's algorithm: itself, by name, or by text like `mine(2)`."""
     if algorithm in ALGORITHMS:
         return str(algorithm)
+    if isinstance(algorithm, str) and (call := re.fullmatch(r"\s*([\w-]+)\s*\(([^()]*)\)\s*", algorithm)):
+        return _with_parameters(resolved(call[1]), split_outside_brackets(call[2]))
     own = defined.find(UserAlgorithm, algorithm)
     if own is None and callable(algorithm):
         cause = f"{quoted(getattr(algorithm, '__name__', algorithm))} is not an algorithm"
@@ -51,6 +56,14 @@ def resolved(algorithm: object) -> str | UserAlgorithm:
         known = [*ALGORITHMS, *defined.names(UserAlgorithm)]
         raise InputError(f"there is no algorithm {quoted(algorithm)}", suggestion(algorithm, known))
     return own
+
+
+def _with_parameters(algorithm: str | UserAlgorithm, words: list[str]) -> UserAlgorithm:
+    if isinstance(algorithm, str):
+        raise InputError(f"{algorithm} takes no parameters in brackets", "Give its rounds with `rounds=`.")
+    pairs = [word.partition("=") for word in words if "=" in word]
+    named = {name.strip(): value.strip() for name, _, value in pairs}
+    return algorithm.given([word for word in words if "=" not in word], named)
 
 
 def run(
@@ -70,7 +83,8 @@ def run(
 ) -> Run:
     """Run "greedy", "non-adapt-greedy", "select", "r-round", "ggn", or a function under `@algorithm`.
 
-    See the function of each name. For a user's algorithm, `rounds` is the most that it may play.
+    See the function of each name. For a user's algorithm, `rounds` is the most that it may play, and is also
+    the value of a parameter `r` that has none. Other parameters are given as `mine(2)` or "mine(2)".
 
     The result is exact up to 8 items, with correlated items, under best or worst ties, and wherever a
     fixed amount of work is enough. Otherwise it is the sampled variant, with `exact` false: each round

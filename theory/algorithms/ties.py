@@ -1,101 +1,136 @@
 """The exact cost of a rule that names its move in each state. Moves may be tied, or drawn at random."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Generic, NamedTuple, TypeVar
 
 from adaptgap.runtime.errors import require_one_of
 from adaptgap.runtime.limits import report
 from adaptgap.runtime.steps import spend
 from adaptgap.theory.model.policy import Position, Round
-from adaptgap.theory.model.state import State
+from adaptgap.theory.model.state import ONE, State, weighted_sum
 
 TIES = ("first", "best", "worst")
 
+Point = TypeVar("Point")
+"""All that a rule's next move depends on. For a rule with no memory it is the state."""
 
-class Move(NamedTuple):
-    """A round from one state: its expected cost, and the states that it can end in."""
+Draws = list[tuple[Fraction, Round]]
+"""The rounds that may be played next, each after its probability."""
+
+
+class Move(NamedTuple, Generic[Point]):
+    """A round from one point: its expected cost, and the points short of the goal that it can end in."""
 
     round: Round
     cost: Fraction
-    ends: list[tuple[Fraction, State]]
+    ends: list[tuple[Fraction, Point]]
 
 
-Options = list[tuple[Fraction, list[Move]]]
-"""What a rule may do in a state: with each probability, one of some tied moves."""
+Options = list[tuple[Fraction, list[Move[Point]]]]
+"""What a rule may do at a point: with each probability, one of some tied moves."""
 
 
 class Decided(NamedTuple):
-    """A state whose ties are broken."""
+    """A point whose ties are broken."""
 
     cost: Fraction  # Expected, from here to the goal.
     rounds: int  # The most that are still played.
-    draws: list[tuple[Fraction, Round]]
+    draws: Draws
 
 
 def require_ties(ties: str) -> None:
     require_one_of(ties, TIES, "rule for ties")
 
 
-def one_item(state: State, i: int) -> Move:
-    spend(20 * len(state.instance.chances[i]))
-    return Move(Round((i,)), state.instance.items[i].cost, [(p, later) for p, _, later in state.branches(i)])
+def one_item(state: State, i: int) -> Move[State]:
+    successors = state.successors(i)
+    spend(20 * len(successors))
+    return Move(Round((i,)), state.instance.items[i].cost, [end for end in successors if not end[1].done])
 
 
-class TieBreaker:
-    """A tie goes to the `first` item, or to the one that makes the whole policy's cost `best` or `worst`.
+class Player(Generic[Point]):
+    """A tie goes to the `first` move, or to the one that makes the whole policy's cost `best` or `worst`."""
 
-    The `rule` gives the tied items. For rounds or random choices, a subclass overrides `options`.
-    """
+    def __init__(self, ties: str) -> None:
+        require_ties(ties)
+        self.ties = ties
+        self.most_tied = 1 if ties == "first" else None  # That need to be looked at.
+        self.table: dict[Point, Decided] = {}
+
+    def options(self, point: Point) -> Options[Point]:
+        raise NotImplementedError
+
+    def draws(self, point: Point) -> Draws:
+        """It looks further ahead only to break a tie."""
+        if point not in self.table:
+            options = self.options(point)
+            if all(len(tied) == 1 for _, tied in options):
+                return _merged((p, tied[0].round) for p, tied in options)
+        return self.decided(point).draws
+
+    def decided(self, root: Point) -> Decided:
+        """For a point short of the goal. The stack is explicit, as a run can be very long."""
+        table = self.table
+        # A point comes up twice: first with no options, and again once all points below it are decided.
+        stack: list[tuple[Point, Options[Point]]] = [(root, [])]
+        while stack:
+            point, options = stack.pop()
+            if options:
+                table[point] = self._decide(options)
+                report("states", len(table))
+            elif point not in table:
+                options = self.options(point)
+                stack.append((point, options))
+                stack += [(later, []) for _, tied in options for move in tied for _, later in move.ends]
+        return table[root]
+
+    def _decide(self, options: Options[Point]) -> Decided:
+        if len(options) == 1:
+            return self._pick(options[0][1])
+        picked = [(p, self._pick(tied)) for p, tied in options]
+        cost = weighted_sum([(p, one.cost) for p, one in picked])
+        draws = _merged((p, one.draws[0][1]) for p, one in picked)
+        return Decided(cost, max(one.rounds for _, one in picked), draws)
+
+    def _pick(self, tied: list[Move[Point]]) -> Decided:
+        pick = max if self.ties == "worst" else min
+        return pick(map(self._through, tied), key=itemgetter(0))
+
+    def _through(self, move: Move[Point]) -> Decided:
+        terms = [(ONE, move.cost)]
+        rounds = 0
+        for p, later in move.ends:
+            below = self.table[later]
+            terms.append((p, below.cost))
+            rounds = max(rounds, below.rounds)
+        return Decided(weighted_sum(terms), 1 + rounds, [(ONE, move.round)])
+
+
+class TieBreaker(Player[State]):
+    """The player of a `rule` that gives the tied items in each state."""
 
     def __init__(self, rule: Callable[[State], list[int]], ties: str) -> None:
-        require_ties(ties)
+        super().__init__(ties)
         self.rule = rule
-        self.ties = ties
-        self.table: dict[State, Decided] = {}
 
-    def options(self, state: State) -> Options:
-        tied = self.rule(state)
-        return [(Fraction(1), [one_item(state, i) for i in (tied[:1] if self.ties == "first" else tied)])]
+    def options(self, point: State) -> Options[State]:
+        return [(ONE, [one_item(point, i) for i in self.rule(point)[: self.most_tied]])]
 
     def cost(self, state: State) -> Fraction:
         return Fraction(0) if state.done else self.decided(state).cost
 
     def plan(self, position: Position) -> Round:
-        [(_, only)] = self.decided(position.state).draws
-        return only
+        return self.draws(position.state)[0][1]
 
-    def decided(self, root: State) -> Decided:
-        """For a state short of the goal. The stack is explicit, as a run can be very long."""
-        # A state comes up twice: first with no options, and again once all states below it are decided.
-        stack: list[tuple[State, Options]] = [(root, [])]
-        while stack:
-            state, options = stack.pop()
-            if options:
-                self.table[state] = self._decide(options)
-                report("states", len(self.table))
-            elif state not in self.table:
-                options = self.options(state)
-                stack.append((state, options))
-                ends = (later for _, tied in options for move in tied for _, later in move.ends)
-                stack += [(later, []) for later in ends if not later.done]
-        return self.table[root]
+    def next_rounds(self, starts: Sequence[State]) -> Draws:
+        return self.draws(starts[-1].without_history())
 
-    def _decide(self, options: Options) -> Decided:
-        pick = max if self.ties == "worst" else min
-        costs = []
-        rounds = 0
-        draws: dict[Round, Fraction] = defaultdict(Fraction)
-        for p, tied in options:
-            cost, more, this = pick(map(self._through, tied), key=lambda found: found[0])
-            costs.append(cost if p == 1 else p * cost)
-            rounds = max(rounds, more)
-            draws[this] += p
-        return Decided(sum(costs[1:], costs[0]), rounds, [(p, this) for this, p in draws.items()])
 
-    def _through(self, move: Move) -> tuple[Fraction, int, Round]:
-        """The cost and the rounds, with this move first. Only the states at the goal are not in the table."""
-        below = [(p, self.table[later]) for p, later in move.ends if later in self.table]
-        cost = sum((p * decided.cost for p, decided in below), move.cost)
-        return cost, 1 + max((decided.rounds for _, decided in below), default=0), move.round
+def _merged(draws: Iterable[tuple[Fraction, Round]]) -> Draws:
+    chances: dict[Round, Fraction] = defaultdict(Fraction)
+    for p, this in draws:
+        chances[this] += p
+    return [(p, this) for this, p in chances.items()]

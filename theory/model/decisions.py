@@ -15,7 +15,7 @@ def with_decisions(policy: Policy, decisions: Iterable[Decision]) -> Policy:
         with located(f"decision {number}"):
             state = _replay(policy.start.state, decision.seen)
             order = tuple(map(policy.instance.index, decision.order))
-            stops = frozenset(_replay(state, run).without_history() for run in decision.stops)
+            stops = frozenset(_replay(state, run) for run in decision.stops)
             this = Round(order, decision.threshold, stops)
             if plan.setdefault(Position(state, decision.round - 1), this) != this:
                 raise InputError("an earlier decision says otherwise for the same state", "Keep one of them.")

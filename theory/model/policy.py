@@ -32,11 +32,23 @@ class Round:
 
     With a `threshold`, it ends once f is that high; `order` must be long enough for that. Otherwise it
     ends after the last item, or earlier in one of the states `stops`. Only a batch goes on past the goal.
+    While a user's round is first played, its condition `until` stands for the stops.
     """
 
     order: tuple[int, ...]
     threshold: Fraction | None = None
     stops: frozenset[State] = frozenset()
+    until: Callable[[State], bool] | None = None
+
+    def ends_in(self, state: State) -> bool:
+        """Whether it ends here even if it has more items. A batch does not ask."""
+        if state.done or (self.threshold is not None and state.value >= self.threshold):
+            return True
+        return self.stops_in(state) or (self.until is not None and self.until(state))
+
+    def stops_in(self, state: State) -> bool:
+        """A stop that has no history holds after every history."""
+        return bool(self.stops) and (state in self.stops or state.without_history() in self.stops)
 
 
 Plan = Callable[[State, int | None], Round]
@@ -122,7 +134,7 @@ class Policy:
         """
         position = self.start
         taken = []
-        while (this := self._round(position)) is not None:
+        while (this := self.round_at(position)) is not None:
             state = position.state
             for i in this.order:
                 state = state.given(i, _outcome_index(state, i, outcomes))
@@ -168,7 +180,7 @@ class Policy:
 
     def play(self, position: Position) -> Step:
         """Play one round against every outcome."""
-        this = self._round(position)
+        this = self.round_at(position)
         if this is None:
             return Step(None, Fraction(0), [], {})
         # Each state has its probability, and one of the runs of this round that lead to it.
@@ -191,8 +203,8 @@ class Policy:
             raise self._ran_out(this.threshold, run)
         played = position.played + 1
         exits = [Exit(Position(state, played), p, run) for state, (p, run) in (ended | running).items()]
-        runs = {state.without_history(): run for state, (_, run) in ended.items()}
-        return Step(this, cost, exits, {state: run for state, run in runs.items() if state in this.stops})
+        passed = {state: run for state, (_, run) in ended.items() if this.stops_in(state)}
+        return Step(this, cost, exits, passed)
 
     def _ran_out(self, threshold: Fraction, run: History) -> InputError:
         aim = "the goal" if threshold >= self.instance.Q else "its threshold"
@@ -213,13 +225,9 @@ class Policy:
                     layer[later] = (so_far + weight * p, example)
 
     def _ends(self, this: Round, state: State) -> bool:
-        if self.model == "batch":
-            return False
-        value = state.value
-        reached = this.threshold is not None and value >= this.threshold
-        return reached or value == self.instance.Q or state.without_history() in this.stops
+        return self.model != "batch" and this.ends_in(state)
 
-    def _round(self, position: Position) -> Round | None:
+    def round_at(self, position: Position) -> Round | None:
         """The planned round, once it is known to be legal in the policy's model."""
         this = None if position.state.done else self.plan(position)
         if this is None:

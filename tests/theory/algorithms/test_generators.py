@@ -1,0 +1,219 @@
+"""Algorithms as they are printed, and their trees, against one plain run on each realization."""
+
+import itertools
+from collections import Counter
+from fractions import Fraction
+
+import pytest
+from gaps import variations
+
+import adaptgap as ag
+
+
+def coins(n):
+    return ag.Instance([ag.Item(f"c{i}", 1, [("1/2", [1]), ("1/2", [])]) for i in range(n)], backstop=True)
+
+
+def plain_law(function, x):
+    """One live generator for each realization: no state is merged, and nothing is replayed."""
+    law = Counter()
+    for p, outcomes in x.realizations():
+        state = ag.start(x)
+        generator = function(state)
+        while not state.done:
+            move = generator.send(state if state.used else None)
+            order, end = ([move], 0) if isinstance(move, str) else move
+            for name in order:
+                state = state.given(x.index(name), outcomes[x.index(name)])
+                if state.done or (end(state) if callable(end) else state.value >= end):
+                    break
+        law[sum(map(state.cost, state.seen))] += p
+    return law
+
+
+def in_turn(state, r: int):
+    for k in range(1, r + 1):
+        state = yield state.unused, state.instance.Q * k / r
+
+
+def fickle(state):
+    """It turns round after each gain, which equal states do not tell."""
+    end = 0
+    while True:
+        before = state.value
+        state = yield state.unused[end]
+        end = -1 - end if state.value > before else end
+
+
+def until_a_gain(state):
+    while True:
+        state = yield state.unused[::-1], lambda later: later.value > state.value  # noqa: B023
+
+
+def until_a_repeat(state):
+    def repeats(later):
+        last = [o for _, o in later.history[-2:]]
+        return len(last) == 2 and last[0] == last[1] == later.history[0][1]
+
+    state = yield state.unused[1:], repeats
+    yield from fickle(state)
+
+
+@pytest.mark.parametrize("function", [lambda s: in_turn(s, 2), fickle, until_a_gain, until_a_repeat])
+def test_a_generator_costs_what_its_plain_runs_do(function, tmp_path):
+    algorithm = ag.algorithm(function)
+    for x in variations(1)[::2]:
+        law = plain_law(function, x)
+        found = ag.run(algorithm, x)
+        assert ag.distribution(x, found) == law and ag.distribution(x, found).mean == found.cost
+        found.policy.save(tmp_path / "p.json")
+        assert ag.distribution(x, ag.load_policy(x, tmp_path / "p.json")) == law
+        for of in (algorithm, found):
+            leaves = Counter()
+            for node in ag.tree(x, of):
+                leaves[node.paid] += node.p * (node.item is None)
+            assert +leaves == law
+
+
+def test_a_policy_remembers_only_if_it_must():
+    items = [ag.Item(name, 1, [("1/2", [1]), ("1/2", [])]) for name in "ab"]
+    x = ag.Instance([*items, ag.Item("c", 1, [(1, [2])]), ag.Item("d", 5, [(1, [1, 2])])])
+
+    @ag.algorithm
+    def recalls(state):
+        first = yield "a"
+        yield "b"
+        yield "c" if first.value else "d"
+
+    assert ag.run(recalls, x).policy.remembers
+    assert ag.evaluate(x, ag.run(recalls, x).policy) == ag.run(recalls, x).cost == 5
+    assert not ag.run(ag.algorithm(in_turn), x, rounds=2).policy.remembers
+
+
+def test_ties_and_draws_in_a_generator():
+    def anything(state):
+        return set(state.unused) if len(state.unused) % 2 else dict.fromkeys(state.unused[:2], "1/2")
+
+    def generating(state):
+        while True:
+            state = yield anything(state)
+
+    for x in variations(1)[::4]:
+        costs = []
+        for ties in ("first", "best", "worst"):
+            law = ag.distribution(x, ag.algorithm(anything), ties=ties)
+            assert ag.distribution(x, ag.algorithm(generating), ties=ties) == law
+            nodes = ag.tree(x, ag.algorithm(generating), ties=ties)
+            assert sum(node.p * node.state.cost(node.item) for node in nodes if node.item) == law.mean
+            costs.append(law.mean)
+        assert costs[1] < costs[2]
+
+
+def test_a_generator_is_closed_at_the_goal_and_a_chain_is_not_replayed():
+    events = []
+
+    @ag.algorithm
+    def in_order(state):
+        try:
+            for name in state.unused:
+                events.append(name)
+                assert not (yield name).done
+        finally:
+            events.append("closed")
+
+    assert ag.run(in_order, coins(2)).cost == Fraction(9, 4)
+    assert events == ["c0", "c1", "backstop", "closed"]
+
+
+def test_a_generator_is_simulated_too():
+    x = ag.families.example_4_1(5)
+    for function in (fickle, until_a_gain):
+        low, high = ag.run(ag.algorithm(function), x, variant="sampled").interval
+        assert low < ag.run(ag.algorithm(function), x).cost < high
+
+
+def test_what_cannot_be_replayed_is_refused():
+    count = itertools.count()
+
+    def gives_up(state):
+        yield "X"
+
+    def unsteady(state):
+        yield (["X"], 0) if next(count) else "X"
+        yield state.unused[1:], state.instance.Q
+
+    def counting(state):
+        asked = itertools.count()
+        yield state.unused[1:], lambda _: next(asked) > 0
+
+    x = ag.families.example_4_1(3)
+    with pytest.raises(ag.InputError, match=r"after \[X → .*returned before the goal"):
+        ag.run(ag.algorithm(gives_up), x)
+    with pytest.raises(ag.InputError, match="two different answers"):
+        ag.run(ag.algorithm(counting), x)
+    with pytest.raises(ag.InputError, match="otherwise when it was replayed"):
+        ag.run(ag.algorithm(unsteady), x)
+
+
+def test_parameters_are_given_in_brackets_or_by_the_rounds():
+    mine = ag.algorithm(in_turn)
+    x = ag.families.example_4_1(4)
+    costs = [ag.run(mine, x, rounds=r).cost for r in (1, 2)]
+    assert costs == [Fraction(7, 2)] * 2
+    assert {ag.run(given, x).algorithm for given in (mine(2), mine(r=2), "in_turn( r=2)")} == {"in_turn(2)"}
+    assert [ag.run(f"in_turn({r})", x).rounds for r in (1, 3)] == [1, 3]
+    assert next(mine(ag.start(x), 2))[1] == 2
+    for given, words in (
+        ("in_turn", "no value"),
+        ("in_turn(1/2)", "whole"),
+        ("ggn(2)", "no p"),
+    ):
+        with pytest.raises(ag.InputError, match=words):
+            ag.run(given, x)
+
+
+def test_the_nodes_of_a_tree():
+    x = ag.Instance([ag.Item("coin", 1, [("1/2", [1]), ("1/2", [])]), ag.Item("sure", 3, [(1, [1])])])
+    nodes = ag.tree(x, "greedy")
+    half = Fraction(1, 2)
+    rows = [("coin", 1, 0), (None, half, 1), ("sure", half, 1), (None, half, 4)]
+    assert [(node.item, node.p, node.paid) for node in nodes] == rows and len(list(nodes)) == 4
+    root = next(nodes)
+    assert root.parent is None and root.state == ag.start(x) and len(list(nodes)) == 3
+    assert all(child.parent is root and list(child.state.seen) == ["coin"] for child in root.children)
+    assert sum(node.p * node.state.opt for node in ag.tree(x, "greedy")) == 4
+
+
+def test_every_kind_of_policy_has_a_tree():
+    x = ag.families.example_4_1(3)
+    failing = ag.solve(x, 2, model="batch", failure="1/2")
+    for of in (ag.solve(x, 1), failing, ["X", "e3", "e1", "e2"], "ggn", "select", "non-adapt-greedy"):
+        leaves = [node for node in ag.tree(x, of) if node.item is None]
+        assert sum(node.p for node in leaves) == 1
+        assert sum(node.p * node.paid for node in leaves) == ag.distribution(x, of).mean
+    for of in (["X", "e1"], lambda seen: None if seen else "X"):
+        with pytest.raises(ag.InputError, match="too early"):
+            list(ag.tree(x, of))
+
+
+def test_a_draw_gives_one_node_for_each_item():
+    @ag.algorithm
+    def shuffled(state):
+        orders = list(itertools.permutations(state.unused))
+        return {(order, 1): Fraction(1, len(orders)) for order in orders}
+
+    roots = [node for node in ag.tree(coins(2), shuffled) if node.parent is None]
+    assert [(node.item, 3 * node.p) for node in roots] == [("c0", 1), ("c1", 1), ("backstop", 1)]
+    assert [12 * child.p for child in roots[0].children] == [2, 1, 1]
+
+
+def test_nodes_come_lazily():
+    asked = []
+
+    @ag.algorithm
+    def first(state):
+        asked.append(state)
+        return state.unused[0]
+
+    assert next(ag.tree(ag.families.example_4_1(30), first)).item == "X"
+    assert len(asked) == 1
