@@ -1,0 +1,1 @@
+"""Instances with nothing random in them. Then no policy learns anything, and OPT is the cheapest cover."""
