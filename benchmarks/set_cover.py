@@ -47,7 +47,7 @@ def compare(name: str, problems: list[Sets]) -> None:
         times.append((solved - started, time.process_time() - solved))
     ours, theirs = map(sum, zip(*times, strict=True))
     worst = max(mine / other for mine, other in times)
-    print(f"{name}: {ours:.2f} s, HiGHS {theirs:.2f} s, {ours / theirs:.1f} times its time, at worst {worst:.1f}")
+    print(f"{name}: {ours:.2f} s, HiGHS {theirs:.2f} s, ratio {ours / theirs:.1f}, at worst {worst:.1f}")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Correlated items and tables: the search on scenarios against a plain script and the other engines.
 
-Run `python benchmarks/tables.py [PART...]` with the parts script, small, sorting, rounds and cover.
+Run `python benchmarks/tables.py [PART...]` with the parts script, small, sorting and rounds.
 Times are CPU seconds. Compiled code is loaded first, except in `small`, which times whole processes.
 """
 
@@ -135,18 +135,9 @@ def rounds() -> None:
         print(f"60 by 16, r = {r}: {result} in {seconds:.2f} s")
 
 
-def cover() -> None:
-    """The shape of OR-Library's first set cover problems."""
-    rng = random.Random(1)
-    sets = [[e for e in range(200) if rng.random() < 0.02] for _ in range(1000)]
-    x = ag.Instance([ag.Item(f"s{k}", rng.randint(1, 100), [(1, covers)]) for k, covers in enumerate(sets)])
-    result, seconds = timed(lambda: ag.solve(x), 10)
-    print(f"set cover, 200 by 1,000, with a limit of 10 s: {result} in {seconds:.1f} s")
-
-
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (script, small, sorting, rounds, cover)}
+    parts = {part.__name__: part for part in (script, small, sorting, rounds)}
     if sys.argv[1:] != ["small"]:
         CompiledScenarios(table(random_rows(6, 4))).cost(Question(2))
     for name in sys.argv[1:] or parts:

@@ -26,6 +26,7 @@ from adaptgap.theory.solvers.orderings import Orderings
 from adaptgap.theory.solvers.reference.engine import Reference
 from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios
 from adaptgap.theory.solvers.search.engine import Search, SymmetricSearch
+from adaptgap.theory.solvers.set_cover.engine import SetCover
 from adaptgap.theory.solvers.shared import Shared
 from adaptgap.theory.solvers.tables.engine import Tables
 
@@ -35,6 +36,7 @@ ENGINES: list[type[Engine]] = [
     Reference,
     Tables,
     Counts,
+    SetCover,
     Scenarios,
     Orderings,
     CompiledScenarios,

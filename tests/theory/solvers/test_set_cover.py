@@ -21,7 +21,7 @@ def drawn(seed):
     """Weights, demands, copies, partial goals, and costs that floats cannot tell apart or cannot hold."""
     rng = random.Random(seed)
     rows = range(rng.randint(3, 6))
-    costs = rng.choice([[1], [0, 1, 2, 3], [2, 3, "7/2"], [1, 1 + TINY, 1 - TINY], [1, 2, 10**400]])
+    costs = rng.choice([[1], [0, 1, 2, 3], [2, 3, "7/2"], [1 + k * TINY for k in range(9)], [1, 2, 10**400]])
     items = []
     while len(items) < 7:
         some = rng.sample(rows, rng.randint(1, 3))
@@ -45,7 +45,7 @@ def test_it_agrees_with_the_reference(monkeypatch):
     solve_box = relaxation.Relaxation.solve
     boxes = []
     monkeypatch.setattr(relaxation.Relaxation, "solve", lambda *given: boxes.append(1) or solve_box(*given))
-    for seed in range(150):
+    for seed in range(400):
         x = drawn(seed)
         boxes.clear()
         first = SetCover(x).bounds(Question()).upper
@@ -53,8 +53,8 @@ def test_it_agrees_with_the_reference(monkeypatch):
         assert cost == ag.solve(x, engine="reference").cost
         met("it branched", len(boxes) > 2)
         met("the first cover was too dear", cost < first)
-        met("floats see a tie", 0 < first - cost < 10 * TINY)
-        met("a partial goal", x.Q < x.utility.maximum(x.universe))
+        met("floats see a tie", 0 < first - cost < 100 * TINY)
+        met("a partial goal", x.utility.maximum(x.universe) > x.Q)
         met("copies", max(engines_of(x)[SetCover].search.best.counts.values()) > 1)
 
 
@@ -86,7 +86,9 @@ def test_a_large_cover_goes_to_it_unasked_and_matches_highs():
     mip = highs.solver(mip_rel_gap=0.0)
     taken = [mip.addBinary(obj=int(item.cost)) for item in x.items]
     for e in x.universe:
-        mip.addConstr(sum(z for z, item in zip(taken, x.items, strict=True) if e in item.outcomes[0].covers) >= 1)
+        mip.addConstr(
+            sum(z for z, item in zip(taken, x.items, strict=True) if e in item.outcomes[0].covers) >= 1
+        )
     highs.optimize(mip)
     assert solved(x) == round(mip.getObjectiveValue())
     assert ag.solve(x).engine == "set-cover"
@@ -102,9 +104,9 @@ def test_a_limit_gives_bounds_with_a_cover():
 
 @meets("it was broken off with a bound")
 def test_ctrl_c_at_any_box_leaves_true_bounds_and_spoils_nothing(monkeypatch):
-    expected = ag.solve(random_cover(3, 30, 60, 0.12, 3)).cost
+    expected = ag.solve(random_cover(3, 40, 80, 0.12, 1)).cost
     for boxes in range(4):
-        engine = SetCover(random_cover(3, 30, 60, 0.12, 3))
+        engine = SetCover(random_cover(3, 40, 80, 0.12, 1))
         left = iter(range(boxes))
 
         def interrupt(left=left):

@@ -16,13 +16,15 @@ if TYPE_CHECKING:
 else:
     branching = lazy("adaptgap.theory.solvers.set_cover.branching")
 
-# In CPU seconds. How much the LP will cut cannot be foreseen, but it is usually nearly everything.
+# How much the LP will cut cannot be foreseen. Where every element must be covered, it is nearly everything.
+# Demands and partial goals include knapsack problems, on which it may cut little.
 SECONDS_PER_BOX = 2e-3
-MOST_BOXES = 500
+BOXES_OF_A_COVER = 100
+BOXES_OF_A_KNAPSACK = 10_000
 
 
 class SetCover(Engine):
-    """Nothing can be learned, so the cheapest cover is optimal in every model and for any number of rounds."""
+    """Nothing can be learned, so the cheapest cover is optimal in every model, however many rounds."""
 
     name = "set-cover"
     loading = 0.2  # numpy and HiGHS.
@@ -36,7 +38,9 @@ class SetCover(Engine):
 
     @staticmethod
     def work(x: Instance, question: Question) -> float:
-        return SECONDS_PER_BOX * min(selections(x) ** 0.25, MOST_BOXES)
+        if isinstance(x.utility, Coverage) and x.goal is None:
+            return SECONDS_PER_BOX * min(selections(x) ** 0.2, BOXES_OF_A_COVER)
+        return SECONDS_PER_BOX * min(selections(x) ** 0.7, BOXES_OF_A_KNAPSACK)
 
     def __init__(self, x: Instance) -> None:
         self.kinds = x.kinds

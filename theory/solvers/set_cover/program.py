@@ -12,8 +12,7 @@ from adaptgap.theory.model.items import Outcome
 from adaptgap.theory.model.sets import Element
 from adaptgap.theory.model.utility import Coverage, Demands
 
-Column = list[tuple[int, int]]
-"""Pairs of a row and what one copy adds to it."""
+WHOLE = Fraction(1)
 
 Counts = dict[int, int]
 """For some kinds of item, how many copies are taken."""
@@ -40,7 +39,10 @@ class Program:
         shares = [_shares(x, x.items[i].outcomes[x.chances[i][0][0]], rows) for i, *_ in x.kinds]
         demand = common_denominator(share for column in shares for share in column.values())
         self.demand = demand  # Of every row, as the amounts are scaled to it.
-        self.columns = [[(r, int(share * demand)) for r, share in sorted(column.items())] for column in shares]
+        # For each kind, pairs of a row and what one copy adds to it.
+        self.columns = [
+            [(r, int(share * demand)) for r, share in sorted(column.items())] for column in shares
+        ]
 
         slack = sum(worth.values()) - x.Q
         unit = common_denominator([slack, *worth.values()])
@@ -58,7 +60,7 @@ class Program:
         return sum(self.costs[k] * count for k, count in counts.items())
 
     def minimal_cover(self, counts: Counts, order: Iterable[int]) -> Counts | None:
-        """Drop every copy that is not needed, trying the kinds in this order. None if `counts` is no cover."""
+        """Drop every needless copy, trying the kinds in this order. None if `counts` is no cover."""
         unmet = [self.demand] * len(self.weights)
         for k, count in counts.items():
             for r, amount in self.columns[k]:
@@ -90,10 +92,10 @@ def _worth_of_rows(x: Instance) -> dict[Element, Fraction]:
     return {e: value for e, value in worth.items() if value}
 
 
-def _shares(x: Instance, outcome: Outcome, rows: Mapping[Element, int]) -> dict[int, Fraction | int]:
+def _shares(x: Instance, outcome: Outcome, rows: Mapping[Element, int]) -> dict[int, Fraction]:
     """The part of each row's demand that the outcome meets."""
     checkpoint()
     if isinstance(x.utility, Demands):
         demands = x.utility.demands
-        return {rows[e]: min(amount / demands[e], 1) for e, amount in outcome.adds.items() if e in rows}
-    return {rows[e]: 1 for e in outcome.covers if e in rows}
+        return {rows[e]: min(amount / demands[e], WHOLE) for e, amount in outcome.adds.items() if e in rows}
+    return {rows[e]: WHOLE for e in outcome.covers if e in rows}

@@ -36,7 +36,9 @@ class Relaxation:
         self.program = program
         self.scale = scale
         self.heaviest = max(program.weights)
-        self.lp = highs.solver(presolve="off", simplex_iteration_limit=PIVOTS, dual_feasibility_tolerance=1e-10)
+        self.lp = highs.solver(
+            presolve="off", simplex_iteration_limit=PIVOTS, dual_feasibility_tolerance=1e-10
+        )
         for _ in program.weights:
             self.lp.addRow(1, math.inf, 0, [], [])
         self.lp.addRow(-program.slack / (program.demand * self.heaviest), math.inf, 0, [], [])
@@ -67,7 +69,9 @@ class Relaxation:
         *row_duals, slack_dual = duals
         unit = PRECISION * program.demand * self.heaviest
         prices = [y * self.heaviest for y in row_duals]
-        reduced = {k: program.costs[k] * unit - sum([prices[r] * a for r, a in program.columns[k]]) for k in box}
+        reduced = {
+            k: program.costs[k] * unit - sum([prices[r] * a for r, a in program.columns[k]]) for k in box
+        }
         bound = sum(cost * (box[k].least if cost > 0 else box[k].most) for k, cost in reduced.items())
         if program.slack:  # Then a row may be left unmet, at the price of its weight.
             prices = [min(y, slack_dual * w) for y, w in zip(prices, program.weights, strict=True)]
