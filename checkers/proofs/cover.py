@@ -7,8 +7,6 @@ with an outcome for each item. Every variable below is arbitrary: a lemma holds 
 F(A) ≤ Q
 """
 
-from typing import Any
-
 from adaptgap.checkers.proofs.declarations import variable
 from adaptgap.checkers.proofs.kernel.inference import Fact
 from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node
@@ -25,6 +23,27 @@ from adaptgap.checkers.proofs.notation import (
 )
 from adaptgap.checkers.proofs.set_functions import monotone, submodular
 from adaptgap.checkers.proofs.terms import EMPTY, Expression, Set, implies, wrapped
+
+# fmt: off
+__all__ = [  # noqa: RUF022
+    # The instance, and letters for any set, realization, item, integer, number, law, event or function.
+    "f", "Q", "U", "c", "D", "INSTANCE",
+    "A", "B", "S", "T", "V", "X", "Y", "Z", "e", "i", "j", "k", "n", "t", "b", "L", "event", "h", "y",
+    # Realizations.
+    "EX", "EY", "EZ", "realized", "mix", "agree", "about", "unseen", "residual",
+    "NO_ITEMS", "MORE_ITEMS", "OWN_OUTCOMES",
+    # Quantities and hypotheses.
+    "F", "gain", "cost", "size", "deficit",
+    "monotone", "submodular", "capped", "priced", "independent", "MONOTONE_SUBMODULAR", "SETTING",
+    # Policies and the optima.
+    "W", "covers", "blind", "OPT",
+    "r", "taken", "count", "order", "threshold", "POLICY", "lists", "takes", "looks", "stops",
+    "ordered", "in_order", "adapted", "by_thresholds", "stopping_policy", "threshold_policy", "policy_cost",
+    "at_least", "above", "is_OPT_r", "is_OPT",
+    # LP (2).
+    "constraint", "in_range", "constrained", "feasible", "objective", "y_star", "P", "OPTIMAL_SOLUTION",
+]
+# fmt: on
 
 f = variable("f", "set -> real", meaning="the utility")
 Q = variable("Q", "real", meaning="the goal")
@@ -45,7 +64,7 @@ y = variable("y", "item -> real")
 A, B, S, T, V = (variable(name, "set") for name in "ABSTV")
 X, Y, Z = (variable(name, "realization") for name in "XYZ")
 e, i = (variable(name, "item") for name in "ei")
-k, n = (variable(name, "integer") for name in "kn")
+j, k, n, t = (variable(name, "integer") for name in "jknt")
 b = variable("b", "real")
 
 EX, EY, EZ = (Expectation(x, D) for x in (X, Y, Z))
@@ -141,7 +160,7 @@ unseen = define(
 )
 
 
-def residual(taken: Set, seen: Expression) -> dict[str, Any]:
+def residual(taken: Set, seen: Expression) -> dict[str, Expression]:
     """The instance that is left once the items `taken` have turned out as in the realization `seen`.
 
     Give it by name to a symbol, or to `p.use`.
@@ -157,3 +176,86 @@ def residual(taken: Set, seen: Expression) -> dict[str, Any]:
         "Q": Q - f(got),
         "W": function_of(later, W(mix(taken, seen, later)) - taken),
     }
+
+
+# A policy in r rounds, which are counted from 0. It is the four functions of POLICY.
+r = variable("r", "integer", meaning="the number of rounds")
+taken = variable("taken", "integer -> realization -> set", meaning="the items taken before each round")
+count = variable("count", "integer -> realization -> integer", meaning="how many those are")
+order = variable(
+    "order",
+    "integer -> realization -> integer -> set",
+    meaning="for each round and each t, the items that it holds if the round goes on until they are t",
+)
+threshold = variable("threshold", "integer -> realization -> real", meaning="the value that ends each round")
+POLICY = [taken, count, order, threshold]
+
+agree = define(
+    "agree", [A, X, Y], mix(A, X, Y) == Y, meaning="so X and Y give the items of A the same outcomes"
+)
+_ROUND = (j >= 0) & (j < r)
+_LIST = order(j)(X)
+lists = define(
+    "lists",
+    [j, X, k, t],
+    implies([_ROUND, k >= 0, k <= t], [_LIST(k) <= _LIST(t), _LIST(t) <= U, size(_LIST(t)) <= t]),
+    meaning="so a round has an ordering",
+)
+takes = define(
+    "takes",
+    [j, X],
+    implies(
+        _ROUND,
+        [
+            [taken(0)(X) == EMPTY, count(j)(X) >= 0, count(j)(X) <= count(j + 1)(X)],
+            [taken(j)(X) == _LIST(count(j)(X)), size(taken(j)(X)) == count(j)(X)],
+            [taken(j + 1)(X) == _LIST(count(j + 1)(X)), size(taken(j + 1)(X)) == count(j + 1)(X)],
+        ],
+    ),
+    meaning="so a round takes a beginning of its ordering",
+)
+looks = define(
+    "looks",
+    [j, X, Y, t],
+    implies(
+        [j >= 0, j <= r, agree(taken(j)(X), X, Y)],
+        [taken(j)(Y) == taken(j)(X), implies(j < r, order(j)(Y)(t) == _LIST(t))],
+    ),
+    meaning="so where a round ends, and the next ordering, depend only on the items taken",
+)
+stops = define(
+    "stops",
+    [j, X, Y, t],
+    implies(
+        _ROUND,
+        [
+            implies(agree(taken(j)(X), X, Y), threshold(j)(Y) == threshold(j)(X)),
+            f(realized(X, taken(j + 1)(X))) >= threshold(j)(X),
+            implies(
+                [t > count(j)(X), t < count(j + 1)(X)],
+                [size(_LIST(t)) == t, f(realized(X, _LIST(t))) < threshold(j)(X)],
+            ),
+        ],
+    ),
+    meaning="so after its first item a round goes on, item by item, until f reaches its threshold",
+)
+ordered = define("ordered", [], for_all([j, X, k, t], lists(j, X, k, t)))
+in_order = define("in_order", [], for_all([j, X], takes(j, X)))
+adapted = define("adapted", [], for_all([j, X, Y, t], looks(j, X, Y, t)))
+by_thresholds = define("by_thresholds", [], for_all([j, X, Y, t], stops(j, X, Y, t)))
+stopping_policy = define("stopping_policy", [r], [r >= 1, ordered(), in_order(), adapted(), covers(taken(r))])
+threshold_policy = define("threshold_policy", [r], [stopping_policy(r), by_thresholds()])
+policy_cost = define("policy_cost", [r], OPT(W=taken(r)))
+
+# The optima. A round may take just one item, so every policy is one with some number of rounds.
+at_least = define("at_least", [r, b], for_all(POLICY, implies(threshold_policy(r), policy_cost(r) >= b)))
+above = define("above", [r, b], for_all(POLICY, implies(threshold_policy(r), policy_cost(r) > b)))
+is_OPT_r = define(
+    "is_OPT_r", [r, b], [at_least(r, b), ~above(r, b)], meaning="so b is the least cost in r rounds"
+)
+is_OPT = define(
+    "is_OPT",
+    [b],
+    [for_all(r, at_least(r, b)), ~for_all(r, above(r, b))],
+    meaning="so b is the least cost in any number of rounds",
+)

@@ -173,10 +173,16 @@ def widened(sort: Sort) -> Sort:
 
 def fits(node: Node, sort: Sort) -> bool:
     """Whether the node may stand for a variable of this sort."""
+    if (
+        node.operator == "λ" and sort.name == "function"
+    ):  # Its own sort does not say that its values are whole.
+        return node.sort.parts[0] == sort.parts[0] and fits(node.parts[0], sort.parts[1])
     if sort != WHOLE or node.sort == WHOLE:
         return sort in (node.sort, widened(node.sort))
     if node.operator in ("+", "-", "*"):
         return all(fits(part, WHOLE) for part in node.parts)
+    if node.operator == "if":
+        return all(fits(part, WHOLE) for part in node.parts[1:])
     return node.operator == "constant" and node.sort == REAL and node.data.denominator == 1
 
 

@@ -6,6 +6,7 @@ from adaptgap.checkers.proofs.paper import (
     greedy,
     lower_bound,
     one_round,
+    policies,
     reduce,
     relaxation,
     rounds,
@@ -16,7 +17,7 @@ from adaptgap.checkers.proofs.paper import (
 from adaptgap.checkers.proofs.symbolic import Lemma
 
 _UPPER_BOUND = (sums, submodularity, relaxation, greedy, selection, reduce, one_round, deferred, rounds)
-_MODULES = (*_UPPER_BOUND, example, lower_bound)
+_MODULES = (*_UPPER_BOUND, policies, example, lower_bound)
 LEMMAS = {
     lemma.id: lemma for module in _MODULES for lemma in vars(module).values() if isinstance(lemma, Lemma)
 }

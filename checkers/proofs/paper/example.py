@@ -1,15 +1,60 @@
 """Example 4.1: one item covers all of V but a uniformly random element, and each element has a singleton.
 
-A singleton is named by its element. The instance and the ordering are hypotheses, so nothing is specified.
+A singleton is named by its element, and every item costs 1. The instance is in the hypotheses.
 """
 
-from adaptgap.checkers.proofs.cover import EX, A, V, X, e, i, n, realized, size
+from adaptgap.checkers.proofs.cover import (
+    EX,
+    OWN_OUTCOMES,
+    POLICY,
+    A,
+    Q,
+    U,
+    V,
+    X,
+    Y,
+    above,
+    adapted,
+    b,
+    count,
+    covers,
+    e,
+    f,
+    i,
+    in_order,
+    is_OPT,
+    is_OPT_r,
+    j,
+    k,
+    n,
+    order,
+    ordered,
+    policy_cost,
+    r,
+    realized,
+    size,
+    stopping_policy,
+    t,
+    taken,
+    threshold_policy,
+)
+from adaptgap.checkers.proofs.paper.policies import (
+    COVERAGE,
+    ONE,
+    a,
+    is_policy,
+    one_at_a_time,
+    one_more,
+    one_pick,
+    policy,
+)
 from adaptgap.checkers.proofs.paper.sums import times
 from adaptgap.checkers.proofs.symbolic import (
     EMPTY,
     Argument,
     Grounds,
-    Sum,
+    Set,
+    Term,
     Twin,
     at,
     auxiliary,
@@ -19,173 +64,278 @@ from adaptgap.checkers.proofs.symbolic import (
     function_of,
     implies,
     indicator,
+    minimum,
     proof_of,
     variable,
 )
 
 wild = variable("wild", "item", meaning="the random item; a singleton is named by its element of V")
 missing = variable("missing", "realization -> item", meaning="the element that the random item misses")
-item = variable("item", "integer -> item", meaning="the item at each place of an ordering, from 0 on")
-before = variable("before", "integer -> set", meaning="the set of the items before each place")
-paid = variable("paid", "integer -> real", meaning="the expected cost of the items before each place")
-j = variable("j", "integer", meaning="the place of the random item")
-t = variable("t", "integer")
-ITEMS = V | wild
-open_after = define("open_after", [A], ~(realized(X, A) >= V))
+number = variable("number", "item -> integer", meaning="the number of each element of V, from 0 to n − 1")
+below = variable("below", "integer -> set", meaning="the elements of V with a number below each t")
+enough = define("enough", [A], f(realized(X, A)) >= Q)
 
 _WILD = for_all(X, [V.has(missing(X)), realized(X, wild) == V - missing(X)])
 _SINGLETONS = for_all([X, i], implies(V.has(i), realized(X, i) == EMPTY | i))
 _UNIFORM = for_all(A, implies(A <= V, n * EX.chance(A.has(missing(X))) == size(A)))
-_PLACES = for_all(
-    t,
-    implies(
-        [t >= 0, t <= n],
-        [
-            (ITEMS - before(t)).has(item(t)),
-            before(t + 1) == before(t) | item(t),
-            (item(t) == wild) == (t == j),
-            paid(t + 1) == paid(t) + EX.chance(open_after(before(t))),
-        ],
-    ),
+_NUMBERS = for_all([t, i], implies(V.has(i), below(t).has(i) == (number(i) < t)))
+_GROWING = for_all(
+    [k, t], implies([k >= 0, k <= t], [below(k) <= below(t), below(t) <= V, size(below(t)) == minimum(t, n)])
 )
 INSTANCE = {
-    "V": [size(V) == n, n >= 2, ~V.has(wild)],
-    "the random item": _WILD,
+    "the items": [U == V | wild, ~V.has(wild), size(V) == n, n >= 2],
+    "V is numbered": [below(0) == EMPTY, below(n) == V, _NUMBERS, _GROWING],
+    "the goal is to cover V": COVERAGE,
+    "the random item": [_WILD, _UNIFORM],
     "the singletons": _SINGLETONS,
 }
-ORDERING = {"uniform": _UNIFORM, "an ordering": [j >= 0, j <= n, before(0) == EMPTY, paid(0) == 0, _PLACES]}
-_ONE = function_of(i, 1)
+_PAIR = EMPTY | wild | missing(X)
 
 
 @auxiliary(
     "example-covers",
     "A set of items covers V if it holds every singleton, or the random item and the missing element.",
     INSTANCE,
-    implies(A <= ITEMS, open_after(A) == ~either(A.has(wild), A.has(missing(X)), V <= A)),
+    implies(A <= U, enough(A) == (_PAIR <= A) | (V <= A)),
 )
 def example_covers(p: Argument) -> Grounds:
-    claim = implies(A <= ITEMS, realized(X, A) == (A - wild) | either(A.has(wild), V - missing(X), EMPTY))
-    return at(_WILD, X), p.induction(
-        "what it covers", A, claim, [], [at(_WILD, X), at(_SINGLETONS, X, e)], adding=e
-    )
+    claim = implies(A <= U, realized(X, A) == (A - wild) | either(A.has(wild), V - missing(X), EMPTY))
+    known = p.induction("what it covers", A, claim, [], [at(_WILD, X), at(_SINGLETONS, X, e)], adding=e)
+    return known, at(_WILD, X), at(COVERAGE, realized(X, A))
+
+
+def _pair(p: Argument) -> Grounds:
+    grounds = [one_more(p, EMPTY, wild), one_more(p, EMPTY | wild, missing(X)), at(_WILD, X)]
+    return p.step("the random item and the missing singleton are two", size(_PAIR) == 2, grounds)
 
 
 @auxiliary(
-    "example-sizes",
-    "A part of V is all of V exactly if it has n elements.",
+    "example-needs-two",
+    "No cover has fewer than two items.",
     INSTANCE,
-    implies(A <= V, (V <= A) == (size(A) == n)),
+    implies([A <= U, enough(A)], size(A) >= 2),
 )
-def example_sizes(p: Argument) -> Grounds:
-    with p.suppose(A <= V):
-        parts = indicator(V.has(i)) == indicator(A.has(i)) + indicator((V - A).has(i))
-        parts = p.average(p.step("V is A and the rest", parts), Sum(i))
-    units = p.for_all(p.step("each element counts 1", implies(V.has(i), _ONE(i) >= 1)), i)
-    return parts, units, p.use("something-costs-1", U=V, V=V - A, c=_ONE)
+def example_needs_two(p: Argument) -> Grounds:
+    return _pair(p), p.use("example-covers"), p.use("sizes", A=_PAIR, B=A), p.use("sizes", A=V, B=A)
+
+
+_UNIT = {"c": ONE}
+
+
+def _shown(p: Argument, items: Set) -> Grounds:
+    """If X and Y agree on items that include the random one, they miss the same element."""
+    return [at(_WILD, X), at(_WILD, Y), OWN_OUTCOMES(A=items, Y=X, X=Y, B=wild)]
 
 
 @auxiliary(
-    "example-places",
-    "Place t is reached surely up to the random item, unless all singletons came first, and then with "
-    "probability 1 − (t − 1)/n.",
-    {**INSTANCE, **ORDERING},
-    implies(
-        [t >= 0, t <= n],
-        n * EX.chance(open_after(before(t))) == either(t <= j, either(t < n, n, 0), n - t + 1),
-    ),
+    "example-adaptive",
+    "The random item and then the missing singleton cost 2, and no policy costs less.",
+    INSTANCE,
+    [is_OPT(2, **_UNIT), is_OPT_r(2, 2, **_UNIT)],
 )
-def example_places(p: Argument) -> Grounds:
-    singletons = before(t) - wild
-    claim = implies(
-        t <= n, [before(t) <= ITEMS, before(t).has(wild) == (t > j), size(singletons) == t - indicator(t > j)]
+def example_adaptive(p: Argument) -> Grounds:
+    with p.suppose(threshold_policy(r)):
+        grounds = [at(covers(taken(r)), X), p.use("example-needs-two", A=taken(r)(X))]
+        two = p.average(p.step("a policy takes two items", size(taken(r)(X)) >= 2, grounds), EX)
+    least = p.step("so it costs 2 or more", implies(threshold_policy(r), policy_cost(r, **_UNIT) >= 2), two)
+    least = p.for_all(least, *POLICY)
+    items = function_of(j, function_of(X, either(j <= 0, EMPTY, either(j == 1, EMPTY | wild, _PAIR))))
+    picks = function_of(j, function_of(X, either(j == 0, wild, missing(X))))
+    best = {"r": 2, "taken": items, "pick": picks}
+    picked = p.step(
+        "the missing singleton is known in time", one_pick(j, X, Y, **best), _shown(p, EMPTY | wild)
     )
-    terms = p.use("sum-by-terms", y=_ONE, V=singletons, e=item(t))
-    known = p.induction("what comes before place t", t, claim, terms, [terms, at(_PLACES, t)])
-    grounds = [known, p.use("example-covers", A=before(t))]
-    is_open = indicator(open_after(before(t)))
-    with p.suppose(t >= 0, t <= j):
-        early = p.step(
-            "up to the random item",
-            is_open == indicator(t < n),
-            grounds,
-            p.use("example-sizes", A=singletons),
+    both = items(2)(X)
+    covered = p.step(
+        "the two cover", [both <= U, enough(both)], at(_WILD, X), p.use("example-covers", A=both)
+    )
+    attained = p.step(
+        "that is a policy with two rounds and cost 2",
+        ~above(2, 2, **_UNIT),
+        p.use("one-by-one", **best),
+        [p.for_all(picked, j, X, Y), p.for_all(covered, X)],
+        at(above(2, 2, **_UNIT), *one_at_a_time(items).values()),
+    )
+    return p.for_all(least, r), p.again(least, r=2), attained, at(for_all(r, above(r, 2, **_UNIT)), 2)
+
+
+@auxiliary(
+    "example-one-round",
+    "A policy with one round costs at least min(n, (n + 3)/2).",
+    {**INSTANCE, "a policy": stopping_policy(1)},
+    policy_cost(1, **_UNIT) >= minimum(n, (n + 3) / 2),
+)
+def example_one_round(p: Argument) -> Grounds:
+    bought, paid, listed = taken(1)(X), count(1)(X), order(0)(Y)
+    played = [at(in_order(r=1), 0, X), at(covers(taken(1)), X)]
+    size_is = p.step(
+        "it pays for its items",
+        [size(bought) == paid, paid >= 2],
+        played,
+        p.use("example-needs-two", A=bought),
+    )
+    with p.suppose(paid <= t):
+        within = p.step(
+            "a run of at most t items stays in the first t of the one ordering, and covers",
+            [bought <= listed(t), (_PAIR <= bought) | (V <= bought)],
+            [played, at(ordered(r=1), 0, X, paid, t), at(adapted(r=1), 0, X, Y, t)],
+            p.use("example-covers", A=bought),
         )
-        early = p.average(early, EX)
-    with p.suppose(t > j, t <= n):
-        late = p.step("after it", is_open == 1 - indicator(singletons.has(missing(X))), grounds, at(_WILD, X))
-        late = p.average(late, EX)
-    reached = EX.chance(open_after(before(t)))
-    scaled = [times(p, n, reached - value) for value in (0, 1, 1 - EX.chance(singletons.has(missing(X))))]
-    return early, late, known, at(_UNIFORM, singletons), scaled
+    with p.suppose(V <= listed(n)):
+        grounds = [p.again(within, t=n), at(ordered(r=1), 0, Y, n, n), size_is, one_more(p, V, wild)]
+        larger = [p.use("sizes", A=V | wild, B=listed(n)), p.use("sizes", A=V, B=bought)]
+        plain = p.average(
+            p.step("if all singletons come first, it takes them", size(bought) >= n, grounds, larger), EX
+        )
+    first = listed(t + 1)
+    singletons = either(first.has(wild), first - wild, EMPTY)
+    with p.suppose(~(V <= listed(n))):
+        with p.suppose(t >= 0, t < n):
+            ordering = [at(ordered(r=1), 0, Y, t + 1, n), at(ordered(r=1), 0, Y, t + 1, t + 1)]
+            lucky = p.step(
+                "otherwise it ends early only if the missing singleton comes early",
+                indicator(paid - 1 <= t) <= indicator(singletons.has(missing(X))),
+                [p.again(within, t=t + 1), ordering, at(_WILD, X)],
+            )
+            few = p.step(
+                "at most t do",
+                [singletons <= V, size(singletons) <= t],
+                ordering,
+                one_more(p, singletons, wild),
+            )
+            slack = times(p, n, EX.chance(singletons.has(missing(X))) - EX.chance(paid - 1 <= t))
+            rare = n * EX.chance(paid - 1 <= t) <= t
+            rare = p.step("which is rare", rare, p.average(lucky, EX), few, at(_UNIFORM, singletons), slack)
+        counts = p.step("it takes an item", paid - 1 >= 0, size_is)
+        mean = p.step(
+            "so it costs at least (n + 3)/2",
+            EX(size(bought)) >= (n + 3) / 2,
+            p.use("rarely-small", h=function_of(X, paid - 1), q=n),
+            [p.for_all(rare, t), p.for_all(counts, X)],
+            p.average(p.step("its cost is its count", size(bought) == paid, size_is), EX),
+        )
+    return plain, mean
 
 
-_COST = paid(n + 1)
-_PAIR = EMPTY | wild | missing(X)
+early = variable("early", "truth", meaning="whether the random item is first, or else last")
+
+
+def _first(places: Term) -> Set:
+    """The first items of the ordering that has the singletons by their numbers."""
+    return either(early, either(places >= 1, below(places - 1) | wild, EMPTY), below(places))
+
+
+_PLACE = number(missing(X))
+_LENGTH = either(early, _PLACE + 2, n)
+_ORDERING = policy(either(j <= 0, EMPTY, _first(_LENGTH)), either(j <= 0, 0, _LENGTH), _first(t), Q)
+
+
+@auxiliary(
+    "example-orderings",
+    "One round costs at most (n + 3)/2 with the random item first, and n without it.",
+    INSTANCE,
+    ~above(1, either(early, (n + 3) / 2, n), **_UNIT),
+)
+def example_orderings(p: Argument) -> Grounds:
+    with p.suppose(k >= 0, k <= t):
+        chain = [at(_GROWING, k, t), at(_GROWING, k - 1, t - 1), at(_GROWING, t - 1, t - 1)]
+        grown = [_first(k) <= _first(t), _first(t) <= U, size(_first(t)) == minimum(t, n + indicator(early))]
+        grown = p.step("the ordering grows by one item", grown, chain, one_more(p, below(t - 1), wild))
+    numbered = [at(_WILD, X), at(_NUMBERS, 0, missing(X)), at(_NUMBERS, n, missing(X))]
+    numbered = p.step("the missing element has a number", [_PLACE >= 0, _PLACE < n], numbered)
+    with p.suppose(t >= 0, t <= _LENGTH):
+        done = p.step(
+            "it covers when it comes to the missing singleton, and no sooner",
+            [_first(t) <= U, size(_first(t)) == t, enough(_first(t)) == (t == _LENGTH)],
+            [
+                numbered,
+                p.again(grown, k=t),
+                at(_WILD, X),
+                at(_NUMBERS, t - 1, missing(X)),
+                at(_GROWING, t, t),
+            ],
+            [
+                p.use("example-covers", A=_first(t)),
+                p.use("sizes", A=V, B=below(t - indicator(early))),
+                at(_GROWING, t - 1, t - 1),
+            ],
+        )
+    whole = [numbered, p.again(done, t=_LENGTH)]
+    legal = is_policy(
+        p,
+        _ORDERING,
+        1,
+        grown,
+        [whole, p.again(done, t=0)],
+        [numbered, _shown(p, _first(_LENGTH))],
+        [whole, done],
+    )
+    bought = _ORDERING["taken"](1)(X)
+    covered = p.step("so it covers", [bought <= U, enough(bought)], whole)
+    with p.suppose(t >= 0, t < n):
+        late = indicator(n - _PLACE <= t) == 1 - indicator(below(n - t).has(missing(X)))
+        late = p.average(
+            p.step("the last t numbers", late, at(_WILD, X), at(_NUMBERS, n - t, missing(X))), EX
+        )
+        chances = EX.chance(n - _PLACE <= t) + EX.chance(below(n - t).has(missing(X)))
+        uniform = [at(_UNIFORM, below(n - t)), at(_GROWING, n - t, n - t), times(p, n, chances - 1)]
+        rare = p.step("have the probability t/n", n * EX.chance(n - _PLACE <= t) <= t, late, uniform)
+    mean = p.step(
+        "so the mean number is at most (n − 1)/2",
+        EX(_PLACE) <= (n - 1) / 2,
+        p.use("rarely-small", h=function_of(X, n - _PLACE), q=n),
+        [p.for_all(rare, t), p.for_all(p.step("n less a number is a count", n - _PLACE >= 0, numbered), X)],
+    )
+    paid = size(bought) == n + indicator(early) * (_PLACE + 2 - n)
+    paid = p.average(p.step("what it pays", paid, whole), EX)
+    cheap = at(above(1, either(early, (n + 3) / 2, n), **_UNIT), *_ORDERING.values())
+    return legal, p.for_all(covered, X), mean, paid, cheap
+
+
+_ONE_ROUND = minimum(n, (n + 3) / 2)
 
 
 @proof_of(
     "example-4.1",
     "For n ≥ 2, OPT = OPT_2 = 2 and OPT_1 = min(n, (n + 3)/2). From n = 3 on, the gap is (n + 3)/4.",
-    {**INSTANCE, **ORDERING},
+    INSTANCE,
     [
-        implies([A <= ITEMS, ~open_after(A)], size(A) >= 2),
-        [~open_after(_PAIR), size(_PAIR) == 2],
-        implies(j < n, 2 * n * _COST == 2 * n * (j + 1) + (n - j) * (n - j + 1)),
-        [implies(j == n, _COST == n), implies(j == 0, _COST == (n + 3) / 2)],
-        _COST >= either(n <= 3, n, (n + 3) / 2),
+        [is_OPT(2, **_UNIT), is_OPT_r(2, 2, **_UNIT), is_OPT_r(1, _ONE_ROUND, **_UNIT)],
+        implies([n >= 3, is_OPT(a, **_UNIT), is_OPT_r(1, b, **_UNIT)], b == (n + 3) / 4 * a),
     ],
-    Twin("no ordering costs less than n", _COST >= n),
+    Twin("OPT_1 = n", is_OPT_r(1, n, **_UNIT)),
 )
 def example_4_1(p: Argument) -> Grounds:
-    """It shows that a cover needs two items, that the random item and the missing singleton cover, and
-    what each ordering costs. The three optima are read off from that, outside the proof."""
-    terms = [
-        p.use("sum-by-terms", y=_ONE, V=EMPTY, e=wild),
-        p.use("sum-by-terms", y=_ONE, V=EMPTY | wild, e=missing(X)),
-    ]
-    two = p.step(
-        "the random item, and then the missing singleton, cover V",
-        [~open_after(_PAIR), size(_PAIR) == 2],
-        terms,
-        at(_WILD, X),
-        p.use("example-covers", A=_PAIR),
+    """The optima are the least costs over all policies with threshold rounds."""
+    least = implies(threshold_policy(1), policy_cost(1, **_UNIT) >= _ONE_ROUND)
+    least = p.for_all(p.step("no ordering does better", least, p.use("example-one-round")), *POLICY)
+    optima = p.step(
+        "the optima",
+        example_4_1.shows[0],
+        [p.use("example-adaptive"), least, p.use("example-orderings", early=n > 3)],
     )
-    with p.suppose(_PAIR <= A):
-        more = p.average(
-            p.step("a larger set counts more", indicator(_PAIR.has(i)) <= indicator(A.has(i))), Sum(i)
-        )
-    needed = implies([A <= ITEMS, ~open_after(A)], size(A) >= 2)
-    least = p.step("no single item covers V", needed, two, more, p.use("example-covers"))
-    reached = EX.chance(open_after(before(t)))
-    place = [p.use("example-places"), at(_PLACES, t), times(p, n, reached), times(p, n, reached - 1)]
-    early = p.induction(
-        "add up the places to the random item",
-        t,
-        implies(t <= j + 1, paid(t) == either(t <= n, t, n)),
-        [],
-        place,
-    )
-    closed = 2 * n * paid(t) == 2 * n * (j + 1) + (n - j) * (n - j + 1) - (n - t + 1) * (n - t + 2)
-    claim = implies([j < n, t > j, t <= n + 1], closed)
-    first = [p.again(early, t=t + 1), times(p, n, paid(t + 1) - j - 1), times(p, 2 * n - t - j + 1, t - j)]
-    late = p.induction(
-        "and the others", t, claim, [], [place, first, times(p, n, paid(t + 1) - paid(t) - reached)]
-    )
-    costs = p.step(
-        "the cost of the ordering",
-        example_4_1.shows[2:4],
-        p.again(early, t=n + 1),
-        p.again(late, t=n + 1),
-        times(p, n, 2 * _COST - n - 3),
-        times(p, j - 1, j),
-    )
-    with p.suppose(j < n):
-        best = p.step(
-            "j = 0 is the best of j < n",
-            _COST >= (n + 3) / 2,
-            costs,
-            times(p, n, 2 * _COST - n - 3),
-            times(p, j, j - 1),
-            times(p, j - 1, j),
-        )
-    return two, least, costs, best
+    with p.suppose(n >= 3, is_OPT(a, **_UNIT), is_OPT_r(1, b, **_UNIT)):
+        pairs = [(a, 2), (2, a), (b, _ONE_ROUND), (_ONE_ROUND, b)]
+        unique = [p.use("one-optimum", r=1, a=one, b=other, **_UNIT) for one, other in pairs]
+        values = p.step("they have no other values", [a == 2, b == (n + 3) / 2], optima, unique)
+        return optima, p.algebra("the gap", b == (n + 3) / 4 * a, values)
+
+
+_SURE = EX.chance(enough(A)) == 1
+
+
+@proof_of(
+    "remark-1.1",
+    "A batch that must be sure to cover can be costly: in Example 4.1 one batch costs n, and OPT is 2.",
+    INSTANCE,
+    [implies([A <= U, _SURE], size(A) >= n), [V <= U, EX.chance(enough(V)) == 1], is_OPT(2, **_UNIT)],
+    Twin("one batch costs n + 1", implies([A <= U, _SURE], size(A) >= n + 1)),
+)
+def remark_1_1(p: Argument) -> Grounds:
+    suffices = p.step("the singletons cover", indicator(enough(V)) == 1, p.use("example-covers", A=V))
+    holds = (A & V).has(missing(X))
+    with p.suppose(A <= U):
+        needed = indicator(enough(A)) <= indicator(holds)
+        needed = p.step("a cover holds the missing singleton", needed, p.use("example-covers"), at(_WILD, X))
+    uniform = [at(_UNIFORM, A & V), times(p, n, EX.chance(holds) - 1), p.use("sizes", A=A & V, B=A)]
+    return p.average(suffices, EX), p.average(needed, EX), uniform, p.use("example-adaptive")

@@ -87,7 +87,7 @@ def test_the_statement_holds_on_its_families_and_is_nearly_tight_as_said(id):
     [
         ("fact-2.1", ["proved"]),
         ("example-4.1", ["proved", "exhausted"]),
-        ("remark-1.1", ["exhausted"]),
+        ("remark-1.1", ["proved", "exhausted"]),
         ("theorem-5.1-as-printed", ["refuted"]),
         ("greedy-log", ["refuted"]),
         ("greedy-log-squared", ["refuted"]),

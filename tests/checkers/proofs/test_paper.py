@@ -15,7 +15,7 @@ from adaptgap.checkers.catalogue.finite_model import FiniteModel
 from adaptgap.checkers.proofs import checking, cover
 from adaptgap.checkers.proofs.kernel.rules import RULES
 from adaptgap.checkers.proofs.kernel.semantics import value_of
-from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, REAL, SET, VECTOR, WHOLE, functions, variables
+from adaptgap.checkers.proofs.kernel.syntax import REAL, VECTOR, WHOLE, functions, variables
 from adaptgap.checkers.proofs.lemmas import LIBRARY, Lemma, Postulate, Twin
 from adaptgap.checkers.proofs.paper import specifications
 from adaptgap.checkers.proofs.proof import Proof, findings
@@ -26,7 +26,7 @@ from adaptgap.theory.algorithms.reduction import Constants
 
 IDS = """fact-2.1 fact-2.2 proposition-4.1 claim-4.3 lemma-4.2 lemma-4.5 lemma-4.4 theorem-2 claim-4.6
 select-progress select-contracts lemma-4.7 theorem-1 claim-5.1 claim-5.2 lemma-5.3 claim-5.4 lemma-5.5
-theorem-5.1 example-4.1 theorem-6.1-arithmetic""".split()  # noqa: SIM905
+theorem-5.1 example-4.1 remark-1.1 theorem-6.1-arithmetic""".split()  # noqa: SIM905
 
 
 @pytest.mark.parametrize("id", IDS)
@@ -186,25 +186,6 @@ def test_the_statement_holds_on_real_instances_that_meet_its_hypotheses(id):
     assert found and all(found)
 
 
-def example_4_1(n, j):
-    """Elements 0..n−1 and the random item n, at place j of the ordering. Its outcome is what it misses."""
-    V = frozenset(range(n))
-    law = {(0,) * n + (e,): Fraction(1, n) for e in V}
-    order = [*range(j), n, *range(j, n)]
-
-    def realized(X, A):
-        return A & V | (V - {X[n]} if n in A else set())
-
-    def paid(t):
-        return sum(p for X, p in law.items() for k in range(int(t)) if realized(X, frozenset(order[:k])) != V)
-
-    values = {"V": V, "n": n, "j": j, "wild": n, "D": law, "missing": lambda X: X[n], "paid": paid}
-    values |= {"item": lambda t: order[int(t)], "before": lambda t: frozenset(order[: int(t)])}
-    sorts = {ELEMENT: range(n + 1), SET: subsets(range(n + 1)), VECTOR: list(law), WHOLE: range(-1, n + 3)}
-    for X, A in itertools.product(law, sorts[SET]):
-        yield {**sorts, cover.realized.symbol: realized}, {**values, "X": X, "A": A}
-
-
 def uniform_count(q):
     """The count is uniform on 1..q, which meets the bound of Theorem 6.1 with equality."""
     law = {(count,): Fraction(1, q) for count in range(1, q + 1)}
@@ -215,7 +196,6 @@ def uniform_count(q):
 @pytest.mark.parametrize(
     ("id", "cases"),
     [
-        ("example-4.1", lambda: (case for n in (2, 4) for j in (0, 1, n) for case in example_4_1(n, j))),
         ("theorem-6.1-arithmetic", lambda: uniform_count(5)),
     ],
 )

@@ -21,9 +21,9 @@ def cvc5_answer(script):
 
 
 def test_only_proofs_are_exported():
-    assert len(exportable()) == 21
+    assert len(exportable()) == 22
     with pytest.raises(ag.InputError, match="z3 has no part"):
-        smtlib("remark-1.1")
+        smtlib("greedy-log")
     with pytest.raises(ag.InputError, match="Did you mean"):
         smtlib("fact-21")
 

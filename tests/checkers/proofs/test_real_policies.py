@@ -1,0 +1,170 @@
+"""The model's policies and optima, and the statements about them, evaluated on real instances.
+
+Each statement's hypotheses hold on one, quantifiers included. So does what it shows, and its twin does not.
+"""
+
+import functools
+import itertools
+import math
+from fractions import Fraction
+
+import pytest
+
+import adaptgap as ag
+from adaptgap.checkers.proofs import cover
+from adaptgap.checkers.proofs.kernel import semantics
+from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, WHOLE, variables
+from adaptgap.checkers.proofs.lemmas import LIBRARY
+from adaptgap.checkers.proofs.set_functions import subsets
+from adaptgap.checkers.proofs.terms import truth
+from adaptgap.theory.model.policy import Position
+
+
+@pytest.fixture(autouse=True)
+def _each_abbreviation_once(monkeypatch):
+    plain, known = semantics.value_of, {}
+
+    def value_of(node, model, bound=()):
+        if node.operator != "symbol" or node.data.body is None:
+            return plain(node, model, bound)
+        values = [value_of(part, model, bound) for part in node.parts]
+        key = (node.data, *(id(value) if isinstance(value, dict) else value for value in values))
+        if key not in known:
+            arguments = {x.data: value for x, value in zip(node.data.parameters, values, strict=True)}
+            known[key] = value_of(node.data.body, model | arguments), values
+        return known[key][0]
+
+    monkeypatch.setattr(semantics, "value_of", value_of)
+
+
+class Coverage:
+    """An instance in which each element e has a singleton, named `e{e}`. That item stands for the element."""
+
+    def __init__(self, x, integers):
+        self.x = x
+        self.items = frozenset(range(len(x.items)))
+        self.V = self.points(x.universe)
+        rows = itertools.product(*x.chances)
+        self.law = {tuple(o for o, _ in row): math.prod(p for _, p in row) for row in rows}
+        self.realized = functools.cache(self.realized)
+        self.meanings = {
+            ELEMENT: self.items,
+            SET: subsets(self.items),
+            VECTOR: list(self.law),
+            WHOLE: integers,
+        }
+        self.meanings[cover.realized.symbol] = self.realized
+        self.values = {"U": self.items, "V": self.V, "Q": x.Q, "D": self.law}
+        self.values |= {"f": lambda S: len(S & self.V), "c": lambda i: x.items[i].cost}
+
+    def points(self, elements):
+        return frozenset(self.x.index(f"e{e}") for e in elements)
+
+    def realized(self, X, A):
+        return self.points(e for i in A for e in self.x.items[i].outcomes[X[i]].covers)
+
+    def value(self, formula, /, **values):
+        node, named = getattr(formula, "node", None) or truth(formula).node, self.values | values
+        return semantics.value_of(node, self.meanings | {x.data: named[x.data.name] for x in variables(node)})
+
+    def functions(self, policy):
+        """A real policy as the four functions of `cover.POLICY`."""
+
+        @functools.cache
+        def rounds(X):
+            run = [
+                self.x.index(i) for i in policy.run({i.name: o for i, o in zip(self.x.items, X, strict=True)})
+            ]
+            found, position, held = [], policy.start, 0
+            while not position.state.done:
+                this, state = policy.plan(position), position.state
+                found.append((held, [*run[:held], *this.order], min(this.threshold or 0, self.x.Q)))
+                for i in this.order:
+                    state, held = state.given(i, X[i]), held + 1
+                    if policy._ends(this, state):
+                        break
+                position = Position(state, position.played + 1)
+            return [*found, (held, run, 0)]
+
+        def at(j, X):
+            return rounds(X)[min(max(0, int(j)), len(rounds(X)) - 1)]
+
+        return {
+            "taken": lambda j: lambda X: frozenset(at(j, X)[1][: at(j, X)[0]]),
+            "count": lambda j: lambda X: at(j, X)[0],
+            "order": lambda j: lambda X: lambda t: frozenset(at(j, X)[1][: max(0, int(t))]),
+            "threshold": lambda j: lambda X: at(j, X)[2],
+        }
+
+    def best(self, rounds, model="threshold"):
+        return self.functions(ag.solve(self.x, rounds, model=model).policy)
+
+    def offer(self, *policies):
+        """Let "every policy" range over the functions of these, in every combination."""
+        for part in cover.POLICY:
+            self.meanings[part.sort] = [each[part.node.data.name] for each in policies]
+
+    def check(self, id, fixed, *cases):
+        lemma = LIBRARY[id]
+        assert [name for name, formula in lemma.given.items() if not self.value(formula, **fixed)] == []
+        assert all(self.value(lemma.shows, **fixed, **case) for case in cases or [{}])
+        for twin in (twin for twin in lemma.twins if not twin.without):
+            assert not all(self.value(twin.shows, **fixed, **case) for case in cases or [{}]), twin.words
+
+
+@pytest.mark.parametrize(("rounds", "model"), [(1, "threshold"), (2, "threshold"), (2, "stopping")])
+def test_the_solvers_policies_are_policies_of_the_model_at_the_same_cost(rounds, model):
+    model_of = Coverage(ag.families.edifice(2, 2, 0), range(-1, 6))
+    played = model_of.best(rounds, model)
+    kind = cover.threshold_policy if model == "threshold" else cover.stopping_policy
+    assert model_of.value(kind(rounds), **played)
+    assert (
+        model_of.value(cover.policy_cost(rounds), **played) == ag.solve(model_of.x, rounds, model=model).cost
+    )
+
+
+def test_the_model_refuses_what_is_no_policy():
+    model = Coverage(ag.families.example_4_1(4), range(6))
+    two = model.best(2)
+    assert model.value(cover.threshold_policy(2), **two)
+    assert not model.value(cover.stopping_policy(1), **two)  # It has not covered yet.
+    peeks = {"taken": lambda j: two["taken"](2 * j), "count": lambda j: two["count"](2 * j)}
+    peeks |= {"order": lambda j: two["order"](1), "r": 1}
+    assert model.value([cover.ordered(), cover.in_order(), cover.covers(cover.taken(1))], **peeks)
+    assert not model.value(cover.adapted(), **peeks)
+    everything = {  # One batch of all items is a stopping round, but no threshold ends it so late.
+        "taken": lambda j: lambda X: frozenset(range(5 * int(j))),
+        "count": lambda j: lambda X: 5 * j,
+        "order": lambda j: lambda X: lambda t: frozenset(range(min(5, int(t)))),
+    }
+    assert model.value(cover.stopping_policy(1), **everything)
+    for value in range(6):
+        assert not model.value(
+            cover.threshold_policy(1), **everything, threshold=lambda j, v=value: lambda X: v
+        )
+
+
+def example_4_1(n):
+    model = Coverage(ag.families.example_4_1(n), range(n + 2))
+    model.offer(model.best(1), model.best(2))
+    values = {"n": n, "wild": 0, "missing": lambda X: X[0] + 1, "number": lambda i: i - 1}
+    return model, values | {"below": lambda t: frozenset(i for i in model.V if i <= t)}
+
+
+def test_example_4_1():
+    model, values = example_4_1(4)
+    model.check("example-4.1", values, {"a": 2, "b": Fraction(7, 2)})
+
+
+def test_remark_1_1():
+    model, values = example_4_1(3)
+    model.check("remark-1.1", values, *({"A": A} for A in subsets(model.items)))
+
+
+def test_a_written_function_stands_for_a_whole_one_only_if_its_values_are_whole():
+    a, k = ag.symbolic.sequence("a", of="integer"), cover.k
+    first = ag.symbolic.define("first", [a], a(0))
+    first(ag.symbolic.function_of(k, ag.symbolic.either(k > 0, k + 1, 2)))
+    for body in (k / 2, ag.symbolic.either(k > 0, k, cover.b)):
+        with pytest.raises(ag.InputError):
+            first(ag.symbolic.function_of(k, body))
