@@ -11,8 +11,9 @@ from typing import Any
 
 from adaptgap.checkers.certificates import verifier
 from adaptgap.checkers.certificates.orderings import by_orderings
+from adaptgap.checkers.certificates.policies import Steps, steps_of
 from adaptgap.checkers.certificates.prover import Prover, too_large
-from adaptgap.checkers.inequality import parse
+from adaptgap.checkers.inequality import Inequality, Quantity, parse
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
 from adaptgap.instances.files import to_dict
 from adaptgap.instances.files.bounds import MAX_BYTES
@@ -21,6 +22,7 @@ from adaptgap.instances.files.syntax import require_json
 from adaptgap.runtime import atomic
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.numbers import text, whole
+from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import gap, solve
 
@@ -40,8 +42,9 @@ class Certificate:
 
     def to_dict(self) -> dict[str, Any]:
         parts = {"statement": self.statement, "instance": self.instance, "proof": self.proof}
-        # The format is that of the instance: format 2 of both came with `copies`, `any` and `bits`.
-        return {"format": self.instance.get("format", 1), "kind": "certificate", **parts}
+        # Format 2 came with that of instances, which has `copies`, `any` and `bits`.
+        version = 3 if "algorithms" in self.statement else self.instance.get("format", 1)
+        return {"format": version, "kind": "certificate", **parts}
 
     def save(self, path: atomic.PathLike) -> None:
         """Write it as JSON, with the statement on the first lines."""
@@ -66,9 +69,10 @@ class Verification:
 def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None = None) -> Certificate:
     """A certificate of OPT, of OPT_r in the threshold model for each r, and that x refutes `claim`.
 
-    The claim is an inequality over opt, opt(r), greedy, greedy_best, Q and m. The proof must give the values
-    of `solve`. It lists every reachable state, so the work is linear in their number for OPT, and larger with
-    rounds. Raises LimitReached if the certificate would be too large. For more than 16 items on hidden
+    The claim is an inequality over opt, opt(r), greedy, greedy_best, Q, m and deterministic algorithms of the
+    user's, which are held as the policies that they play. The proof must give the values of `solve`. It lists
+    every reachable state, so the work is linear in their number for OPT, and larger with rounds.
+    Raises LimitReached if the certificate would be too large. For more than 16 items on hidden
     bits at Q = 1, it instead refutes the claim from greedy's run and one ordering, in polynomial time.
 
     >>> verify(certify(ag.families.example_4_1(6), [1])).statement["rounds"]
@@ -77,8 +81,9 @@ def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None 
     given = rounds if isinstance(rounds, Iterable) and not isinstance(rounds, str) else [rounds]
     asked = [whole(r, "rounds", 1) for r in given]
     used = [] if claim is None else _quantities(claim, x)
-    asked = sorted({*asked, *(r for name, r in used if name == "opt" and r is not None)})
-    if x.bits is not None and len(x.items) > _MOST_LISTED and claim is not None and not asked:
+    asked = sorted({*asked, *(q.argument for q in used if q.name == "opt" and q.argument is not None)})
+    policies = {str(q): steps_of(q, x) for q in used if isinstance(q.argument, UserAlgorithm)}
+    if x.bits is not None and len(x.items) > _MOST_LISTED and claim is not None and not (asked or policies):
         statement, proof, known = by_orderings(x)
         return Certificate(to_dict(x), statement | {"refutes": _refuted(claim, known)}, proof)
     x = x.expanded()
@@ -98,31 +103,45 @@ def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None 
         "gaps": {str(r): text(gap(values[r], values[None]) or 0) for r in asked},
     }
     if claim is not None:
-        statement |= _refutation(claim, {name for name, _ in used}, model, values)
-    return Certificate(instance, statement, prover.proof(asked))
+        statement |= _refutation(claim, {q.name for q in used}, model, values, policies)
+    proof = prover.proof(asked)
+    return Certificate(instance, statement, proof | {"algorithms": policies} if policies else proof)
 
 
-def _quantities(claim: str, x: Instance) -> list[tuple[str, Any]]:
+def require_certifiable(inequality: Inequality | None) -> None:
+    remedy = "Certificates cover inequalities over opt, opt(r), greedy, greedy_best, Q, m and algorithms."
+    if inequality is None:
+        raise InputError("this claim cannot be certified", remedy)
+    for name, argument, _ in inequality.quantities:
+        if name not in ("opt", "greedy", "greedy_best", "Q", "m") and not isinstance(argument, UserAlgorithm):
+            raise InputError(f"an inequality that uses {name} cannot be certified", remedy)
+
+
+def _quantities(claim: str, x: Instance) -> list[Quantity]:
+    inequality = parse(claim)
+    require_certifiable(inequality)
     try:
-        used: list[tuple[str, Any]] = [quantity.on(x) for quantity in parse(claim).quantities]
+        return [quantity.on(x) for quantity in inequality.quantities]
     except (TooHard, Undefined) as error:
         raise InputError(f"the inequality has no value here: {error}", "Certify a witness of it.") from None
-    for name, _ in used:
-        if name not in ("opt", "greedy", "greedy_best", "Q", "m"):
-            remedy = "Certificates cover opt, opt(r), greedy, greedy_best, Q and m."
-            raise InputError(f"an inequality that uses {name} cannot be certified", remedy)
-    return used
 
 
 def _refutation(
-    claim: str, names: set[str], model: verifier.Model, optima: dict[int | None, Fraction]
+    claim: str,
+    names: set[str],
+    model: verifier.Model,
+    optima: dict[int | None, Fraction],
+    policies: dict[str, Steps],
 ) -> dict[str, Any]:
     """The part of the statement that refutes the claim, which is tried here as the verifier will try it."""
     greedy = {key: verifier.greedy(model, pick) for key, pick in verifier.TIES.items() if key in names}
     statement: dict[str, Any] = {key: text(value) for key, value in greedy.items()}
     if greedy:  # The premise of the greedy bounds.
         statement["adaptive_submodular"] = verifier.adaptive_submodular(model)
-    values = {f"opt({r})" if r else "opt": value for r, value in optima.items()}
+    own = {name: verifier.listed_policy(model, steps) for name, steps in policies.items()}
+    if own:
+        statement["algorithms"] = {name: text(cost) for name, cost in own.items()}
+    values = own | {f"opt({r})" if r else "opt": value for r, value in optima.items()}
     sizes = {"Q": model.Q, "m": Fraction(len(model.names))}
     return statement | {"refutes": _refuted(claim, values | greedy | sizes)}
 

@@ -23,6 +23,7 @@ from typing import Any
 
 ZERO, ONE = Fraction(0), Fraction(1)
 TIES: dict[str, Any] = {"greedy": max, "greedy_best": min}
+RESERVED = {"opt", *TIES, "Q", "m", "H", "ln", "sqrt", "min", "max"}
 AMOUNTS = {"coverage": "weights", "demands": "demands", "any": "demands", "table": "values"}
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, SyntaxError, TypeError, ValueError)
 
@@ -331,6 +332,27 @@ def greedy(model: Model, pick: Callable[[list[Fraction]], Fraction]) -> Fraction
     return cost(model.start)
 
 
+def listed_policy(model: Model, steps: Any) -> Fraction:
+    """The cost of a policy that begins at step 0. A step is an item, and the next step for each outcome."""
+    first = model.start[1]
+    cost = ZERO
+    # With scenarios, a run's probability is its weight times the share of the scenarios that are left.
+    runs: dict[tuple[int, int, Knowledge], Fraction] = {} if first.done else {(0, 0, first): ONE}
+    while runs:
+        before, runs = runs, {}
+        for (step, used, now), weight in before.items():
+            item, nexts = steps[step]
+            i = model.names.index(item)
+            require(not used >> i & 1, f"a listed policy takes {item!r} twice")
+            cost += weight * model.costs[i] * Fraction(model.mass(now.alive), model.mass(first.alive))
+            for o, left in model.results(now.cover, now.alive, i).items():
+                if not (later := model.knowledge(*left)).done:
+                    require(type(nexts[o]) is int, f"a listed policy ends short of the goal at step {step}")
+                    run = (nexts[o], used | 1 << i, later)
+                    runs[run] = runs.get(run, ZERO) + weight * model.options[i][o][2]
+    return cost
+
+
 def adaptive_submodular(model: Model) -> bool:
     """Whether no single observation, in any state, raises an item's expected gain."""
     gains = cache(lambda state: {i: model.gain(state, i) for i in members(state[0])})
@@ -435,6 +457,10 @@ def enclose(node: Any, source: str, values: dict[str, Any]) -> Interval:
     inner = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
     parts = [enclose(part, source, values) for part in getattr(node, "args", inner)]
     first, last, n = parts[0], parts[-1], int(parts[-1][0])
+    if all(len(part) == 1 for part in parts):  # An algorithm with its parameters, or opt(r).
+        call = f"{sign}({', '.join(str(*part) for part in parts)})"
+        if call in values:
+            return [values[call]]
     if sign in ("ln", "sqrt"):
         return rising(sign, *parts)
     if sign in ("opt", "H"):
@@ -463,10 +489,10 @@ def refuted(inequality: str, values: dict[str, Any]) -> bool:
 def establish(certificate: Any) -> list[str]:
     """Check every part of the statement, and return it in words. Raises Invalid at the first failure."""
     fields(certificate, "format kind instance statement proof")
-    require(certificate["format"] in (1, "1", 2, "2"), "the certificate's format is not 1 or 2")
+    require(certificate["format"] in (1, "1", 2, "2", 3, "3"), "the certificate's format is not 1 to 3")
     if "bits" in certificate["instance"]:
         return establish_on_bits(certificate)
-    keys = "adaptive rounds gaps greedy greedy_best adaptive_submodular refutes"
+    keys = "adaptive rounds gaps greedy greedy_best algorithms adaptive_submodular refutes"
     said = fields(certificate["statement"], keys)
     model = Model(certificate["instance"])
     sys.setrecursionlimit(max(sys.getrecursionlimit(), min(1000 + 20 * len(model.names), 8000)))
@@ -489,6 +515,11 @@ def establish(certificate: Any) -> list[str]:
         confirm("", f"OPT_{r} / OPT", stated, ONE if cost == values["opt"] else cost / values["opt"])
     for key in sorted(TIES.keys() & said.keys()):
         confirm(key, key, said[key], greedy(model, TIES[key]))
+    for key, stated in said.get("algorithms", {}).items():
+        stem = re.fullmatch(r"(\w+)(\([-0-9/, ]+\))?", key)
+        require(stem and stem[1] not in RESERVED, f"{key!r:.80} is not a name for an algorithm")
+        steps = certificate["proof"]["algorithms"][key]
+        confirm(key, f"the cost of the policy that is listed as {key}", stated, listed_policy(model, steps))
     if "adaptive_submodular" in said:
         require(said["adaptive_submodular"] is adaptive_submodular(model), "adaptive_submodular is misstated")
         lines.append(f"It is {'' if said['adaptive_submodular'] else 'not '}adaptive submodular.")

@@ -10,6 +10,7 @@ from collections.abc import Callable, Hashable, Sequence
 from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import text
+from adaptgap.theory.algorithms.trees import Node
 from adaptgap.theory.model.all_states import listing
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State, in_words
@@ -73,14 +74,19 @@ def _is_about_each(candidates: Keys, needed: Keys, holds_on: Callable[[Keys], bo
     return holds_on([*harmless, *needed]) is False and holds_on([*needed, *harmless]) is False
 
 
-def _in_words(state: State) -> str:
+def _in_words(state: State | Node) -> str:
+    if isinstance(state, Node):
+        action = "is a leaf" if state.item is None else f"takes {state.item}"
+        return f"{_in_words(state.state)}, at the node that {action}"
     if not state.history:
         return "in the state at the start"
     return f"in the state after [{in_words(state.instance, state.history)}], where f = {text(state.value)}"
 
 
-def _to_dict(state: State) -> dict[str, object]:
+def _to_dict(state: State | Node) -> dict[str, object]:
     """`seen` gives each outcome in words, and `outcomes` by its place in the item's list, from 0."""
+    if isinstance(state, Node):
+        return _to_dict(state.state) | {"item": state.item, "p": text(state.p), "paid": text(state.paid)}
     x = state.instance
     return {
         "seen": {x.items[i].name: x.describe(i, o) for i, o in state.history or ()},

@@ -45,27 +45,36 @@ class Quantity(NamedTuple):
     """A number read off an instance: `Quantity("opt")`, `Quantity("opt", 2)`, `Quantity("lp", 2)`.
 
     The argument is the rounds (an int) or the factor (a Fraction). Where it depends on m or Q, as in
-    `opt(m - 1)`, it is a Node, and `on(x)` works it out. For a name of the user's, it is their Definition.
+    `opt(m - 1)`, it is a Node, and `on(x)` works it out. For a name of the user's, it is their Definition,
+    and `mine(2, m)` has its `parameters` besides.
     """
 
     name: str
     argument: Any = None
+    parameters: tuple["Side", ...] = ()
 
     def __str__(self) -> str:
-        if isinstance(self.argument, Definition | None) or self == ("lp", 2):
+        if self.parameters:
+            return str(Node(self.name, self.parameters))
+        if isinstance(self.argument, Definition | None) or self == Quantity("lp", 2):
             return self.name
         return f"{self.name}({self.argument if isinstance(self.argument, Node) else text(self.argument)})"
 
     def on(self, x: Instance) -> "Quantity":
+        if self.parameters:
+            numbers = tuple(value_of(each, lambda size: size.value(x), apply) for each in self.parameters)
+            if not all(isinstance(number, Fraction) for number in numbers):
+                raise Undefined(f"a parameter of {self.name} is not a rational number")
+            return self._replace(parameters=numbers)
         if not isinstance(self.argument, Node):
             return self
         return _quantity(self.name, value_of(self.argument, lambda size: size.value(x), apply))
 
     def value(self, x: Instance, *, confirm: bool = False) -> Fraction:
         """The exact value. With `confirm`, an optimum is checked against the cost of its policy."""
-        name, argument = self.on(x)
+        name, argument, parameters = self.on(x)
         if isinstance(argument, Definition):
-            return user_quantities.value(name, argument, x, confirm)
+            return user_quantities.value(name, argument, parameters, x, confirm)
         if name in ("m", "Q"):
             return Fraction(len(x.items)) if name == "m" else x.Q
         if name == "lp":
@@ -177,9 +186,11 @@ def _bound(node: Side) -> Side:
     """The syntax with its names made Quantities, and its rational constants worked out."""
     if not isinstance(node, Node):
         return node
-    if node.operation not in RESERVED and (own := user_quantities.named(node.operation)):
-        return Quantity(node.operation, own)
     parts = tuple(map(_bound, node.parts))
+    if node.operation not in RESERVED and (own := user_quantities.named(node.operation)):
+        user_quantities.require_parameters(own, len(parts))
+        _sizes_in(Node(node.operation, parts))
+        return Quantity(node.operation, own, parts)
     if node.operation not in QUANTITIES:
         node = Node(node.operation, parts)
         if any(_leaves(node)):
@@ -190,12 +201,16 @@ def _bound(node: Side) -> Side:
         return value if isinstance(value, Fraction) else node
     if not parts:
         return Quantity("lp", Fraction(2)) if node.operation == "lp" else Quantity(node.operation)
-    used = set(_leaves(parts[0]))
-    if not used <= {Quantity("m"), Quantity("Q")}:
-        raise Undefined(f"the argument of {node.operation} may use only numbers, m and Q")
-    if used:
+    if _sizes_in(Node(node.operation, parts)):
         return Quantity(node.operation, Node("", parts))
     return _quantity(node.operation, value_of(parts[0], _no_quantity, apply))
+
+
+def _sizes_in(call: Node) -> set[Quantity]:
+    used = set(_leaves(call))
+    if not used <= {Quantity("m"), Quantity("Q")}:
+        raise Undefined(f"the argument of {call.operation} may use only numbers, m and Q")
+    return used
 
 
 def _no_quantity(quantity: Quantity) -> Fraction:

@@ -161,24 +161,27 @@ class _Parser:
         if word.isidentifier():
             if word not in self.own():
                 self.refuse(f"the name {quoted(word)} is not known", _remedy_for(word, self.own()))
-            self.take(word)
-            if self.next == "(":
-                self.refuse(f"{word} takes no arguments", f"Write {word}, with * before a bracket.")
-            return Node(word)
+            return Node(self.take(word), self.arguments())
         return self.expected("a number, a name or a bracket")
 
     def call(self) -> Node:
-        start, name, arguments = self.at, self.take(self.next), []
-        if self.take("("):
-            arguments.append(self.sum())
-            while self.take(","):
-                arguments.append(self.sum())
-            self.close()
+        start = self.at
+        name = self.take(self.next)
+        arguments = self.arguments()
         if len(arguments) not in NAMES[name]:
             self.at = start
             usual = name if NAMES[name] == (0,) else f"{name}({2 if name in QUANTITIES else 'Q'})"
             self.refuse(f"{name} has the wrong number of arguments", f"Write {_EXAMPLES.get(name, usual)}.")
-        return Node(name, tuple(arguments))
+        return Node(name, arguments)
+
+    def arguments(self) -> tuple[Node | Fraction, ...]:
+        if not self.take("("):
+            return ()
+        found = [self.sum()]
+        while self.take(","):
+            found.append(self.sum())
+        self.close()
+        return tuple(found)
 
     def close(self) -> None:
         if not self.take(")"):

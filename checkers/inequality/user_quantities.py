@@ -1,20 +1,19 @@
 """The names that users add to inequalities: their quantities, and their algorithms."""
 
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 
 from adaptgap.checkers import floats
 from adaptgap.checkers.inequality.parser import RESERVED
 from adaptgap.checkers.sketch import sketch
 from adaptgap.runtime import defined, user_code
-from adaptgap.runtime.errors import shown
+from adaptgap.runtime.errors import InputError, shown
 from adaptgap.runtime.numbers import exact
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import ALGORITHMS
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.state import State
 
 _BUILT_IN = {*RESERVED, *ALGORITHMS}
 _EXACTLY = "Use ints and Fractions. Roots and logarithms belong in the inequality, as sqrt() and ln()."
@@ -57,12 +56,14 @@ def quantity(function: Callable[[Instance], object]) -> UserQuantity:
     return UserQuantity(function).register(_BUILT_IN)
 
 
-def algorithm(function: Callable[[State], object]) -> UserAlgorithm:
-    """Make an algorithm of a function of a state, for `run`, `evaluate`, inequalities and figures.
+def algorithm(function: Callable[..., object]) -> UserAlgorithm:
+    """Make an algorithm of a function of a state, for `run`, `evaluate`, `tree`, inequalities and figures.
 
-    The function returns an item's name, a set of tied names, a round (ordering, threshold), or a dict from
-    such choices to exact probabilities. In an inequality, NAME is its cost under the worst ties, and
-    NAME_best under the best. It is called once in each state, or after each history if it reads `seen`.
+    Its move is an item's name, a set of tied names, a round (ordering, threshold or condition), or a dict
+    from such choices to exact probabilities. A function returns its move, and is called once in each state,
+    or after each history if it reads `seen`. A generator yields its moves and is sent the next state, and
+    each branch replays it. Further parameters are given as `mine(2)`. In an inequality, NAME is its cost
+    under the worst ties, and NAME_best under the best.
 
     >>> @ag.algorithm
     ... def cheapest(state):
@@ -84,15 +85,36 @@ def named(name: str) -> defined.Definition | None:
     return found or defined.find(UserAlgorithm, name.removesuffix("_best"))
 
 
-def value(name: str, definition: defined.Definition, x: Instance, confirm: bool) -> Fraction:
+def require_parameters(definition: defined.Definition, count: int) -> None:
+    if isinstance(definition, UserAlgorithm) and definition.parameters:
+        definition.given([None] * count).require_complete()
+    elif count:
+        name = definition.name
+        raise InputError(f"{name} takes no arguments", f"Write {name}, with * before a bracket.")
+
+
+def algorithm_of(
+    name: str, definition: UserAlgorithm, parameters: Sequence[object]
+) -> tuple[UserAlgorithm, str]:
+    """The algorithm that the name stands for, and its ties."""
+    ties = "worst" if name == definition.name else "best"
+    return definition.given(parameters) if parameters else definition, ties
+
+
+def value(
+    name: str, definition: defined.Definition, parameters: Sequence[object], x: Instance, confirm: bool
+) -> Fraction:
     if isinstance(definition, UserQuantity):
         return definition.value(x)
     assert isinstance(definition, UserAlgorithm)
+    own, ties = algorithm_of(name, definition, parameters)
     try:
-        found = definition.exact(x, "worst" if name == definition.name else "best", None)
+        if not confirm:
+            return own.cost(x, ties)
+        found = own.exact(x, ties, None)
     except user_code.CodeError as error:  # In a sweep, the user has not seen the instance.
         error.cause += f", on {sketch(x)}"
         raise
-    if confirm and distribution(x, found).mean != found.cost:
+    if distribution(x, found).mean != found.cost:
         raise RuntimeError(f"{name} is not the cost of its own play: this is a bug in adaptgap")
     return found.cost

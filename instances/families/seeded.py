@@ -1,18 +1,28 @@
 """The family `random`. A seed names an instance for good, so the order of the draws must never change."""
 
+import itertools
 from fractions import Fraction
 from random import Random
 
 from adaptgap.instances.families.family import Family, Size
 from adaptgap.runtime.errors import InputError
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario, at_least_zero
 from adaptgap.theory.model.utility import Demands
 
-sampling = lazy("adaptgap.instances.spaces.sampling")  # The other families should not wait for it.
+
+def distribution(rng: Random, size: int, denominator: int) -> list[Fraction]:
+    """Uniform among the ways to write 1 as `size` positive multiples of 1/denominator.
+
+    >>> distribution(Random(0), 3, 3) == [Fraction(1, 3)] * 3
+    True
+    """
+    cuts: set[int] = set()
+    while len(cuts) < size - 1:
+        cuts.add(rng.randrange(1, denominator))
+    return [Fraction(b - a, denominator) for a, b in itertools.pairwise([0, *sorted(cuts), denominator])]
 
 
 def random(
@@ -72,10 +82,10 @@ def random(
         cost = rng.randint(1, max_cost)
         if scenarios:
             return Item(name, cost, [outcome(None, f"o{o + 1}") for o in range(k)])
-        return Item(name, cost, [outcome(p, None) for p in sampling.distribution(rng, k, d)])
+        return Item(name, cost, [outcome(p, None) for p in distribution(rng, k, d)])
 
     drawn = [item(f"X{i}") for i in range(1, m)]
-    chances = sampling.distribution(rng, scenarios, d * scenarios) if scenarios else []
+    chances = distribution(rng, scenarios, d * scenarios) if scenarios else []
     joint = [Scenario(p, {i.name: f"o{rng.randint(1, k)}" for i in drawn}) for p in chances]
     everything = Outcome(None, universe) if utility is None else Outcome(None, adds=utility.demands)
     sure = Item("all", max_cost * m, [everything])

@@ -14,9 +14,9 @@ from typing import Any, Self
 
 import numpy as np
 
+from adaptgap.instances.families.seeded import distribution
 from adaptgap.instances.files import to_dict
 from adaptgap.instances.records import padded
-from adaptgap.instances.spaces.sampling import distribution
 from adaptgap.instances.spaces.space import NEARLY_FREE, Candidate, Recipe, Space, nudged
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import common_denominator

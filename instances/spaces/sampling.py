@@ -1,30 +1,15 @@
 """Seeded random instances.
 
-Saved sweeps and the family `random` name their instances by a seed. So the order in which these
-functions use their generator must never change.
+Saved sweeps name their instances by a seed, so the order of the draws must never change.
 """
 
-import itertools
 from collections.abc import Sequence
-from fractions import Fraction
 from random import Random
-from typing import Any
 
 from adaptgap.instances.enumeration import Shape
+from adaptgap.instances.families.seeded import distribution
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
-
-
-def distribution(rng: Random, size: int, denominator: int) -> list[Fraction]:
-    """Uniform among the ways to write 1 as `size` positive multiples of 1/denominator.
-
-    >>> distribution(Random(0), 3, 3) == [Fraction(1, 3)] * 3
-    True
-    """
-    cuts: set[int] = set()
-    while len(cuts) < size - 1:
-        cuts.add(rng.randrange(1, denominator))
-    return [Fraction(b - a, denominator) for a, b in itertools.pairwise([0, *sorted(cuts), denominator])]
 
 
 def sample(rng: Random, shape: Shape | None = None) -> Instance:
@@ -53,7 +38,7 @@ def sample(rng: Random, shape: Shape | None = None) -> Instance:
 
 def _some_shape(rng: Random) -> Shape:
     backstop = rng.random() < 0.3
-    costs: Any = rng.choice([(1,), (1, 2, 3), range(1, 11), (1, 3, 10, 30, 100)])
+    costs: Sequence[int] = rng.choice([(1,), (1, 2, 3), range(1, 11), (1, 3, 10, 30, 100)])
     m = rng.randint(2, 6) - backstop
     n = rng.randint(1, 6)
     d = rng.choice([2, 3, 4, 6, 10])

@@ -17,6 +17,7 @@ from adaptgap.theory.algorithms.cost_distribution import Playable, exact_result
 from adaptgap.theory.algorithms.running import resolved
 from adaptgap.theory.algorithms.ties import Draws, require_ties
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
+from adaptgap.theory.model.all_states import listed
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.state import ONE, State, in_words, start
@@ -88,7 +89,10 @@ class Tree:
         self._taken = 0
 
     def __iter__(self) -> Iterator[Node]:
-        return itertools.islice(_depth_first(self._roots), self._taken, None)
+        nodes = itertools.islice(_depth_first(self._roots), self._taken, None)
+        return iter(
+            listed(self._roots[0].state.instance, nodes, lambda node: (node.state.history, node.item))
+        )
 
     def __next__(self) -> Node:
         self._taken += 1
@@ -100,6 +104,7 @@ def tree(x: Instance, policy: Playable, *, ties: str = "first", **options: Any) 
 
     `policy` is what `distribution` takes: a Solution, a Run, a Policy, an ordering, or an algorithm or its
     name, with the options of `run`. Each history has its own node, so their number is often exponential.
+    If a claim that loops over them is refuted, its verdict names the failing node.
 
     >>> nodes = ag.tree(ag.families.example_4_1(3), "greedy", ties="worst")
     >>> sum(node.p * node.paid for node in nodes if node.item is None)

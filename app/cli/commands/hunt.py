@@ -8,7 +8,6 @@ import typer
 
 from adaptgap.checkers import certificates
 from adaptgap.checkers.hunting import Hunt
-from adaptgap.checkers.hunting.objectives import estimable
 from adaptgap.checkers.hunting.search import hunt_each
 from adaptgap.checkers.hunting.statements import claims_to_hunt
 from adaptgap.cli import options, output
@@ -16,7 +15,8 @@ from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import brief, sketch
 from adaptgap.instances.files import save, to_dict
-from adaptgap.runtime.errors import STOPS, InputError, printable
+from adaptgap.runtime.errors import STOPS, located, printable
+from adaptgap.theory.model.instance import Instance
 
 _CLAIM = "An inequality, an id of the catalogue, a .py file of claims, or FILE.py:NAME."
 _SPACES = (
@@ -65,9 +65,9 @@ def command(
     try:
         with supervised(*limits):
             claims = claims_to_hunt(claim)
-            if certificate is not None and not all(map(estimable, claims)):
-                remedy = "Certificates cover inequalities over opt, opt(r), greedy, greedy_best, Q and m."
-                raise InputError("this claim cannot be certified", remedy, "--certificate")
+            for each in claims if certificate is not None else ():
+                with located("--certificate"):
+                    certificates.require_certifiable(each.inequality)
             for found in hunt_each(claims, **terms, on_witness=shown.worse, before_shrinking=shown.verdict):
                 shown.add(found)
             chief = _chief(shown.hunts)
@@ -126,7 +126,7 @@ class _Output:
                 save(found.smallest, self.smallest)
                 self.saved["shrunk witness"] = self.smallest
 
-    def data(self) -> dict[str, Any]:
+    def data(self) -> dict[str, object]:
         if not self.as_json or not self.hunts:
             return {}
         each = {"hunts": list(map(_data, self.hunts))} if len(self.hunts) > 1 else {}
@@ -141,7 +141,7 @@ def _chief(hunts: list[Hunt]) -> Hunt:
     return max(hunts, key=lambda found: found.refuted)
 
 
-def _data(found: Hunt) -> dict[str, Any]:
+def _data(found: Hunt) -> dict[str, object]:
     keys = ["claim", "space", "refuted", "ratio", "rounded", "quantity", "ratio_without_constant"]
     keys += ["tried", "episodes"] + ["state"] * (found.state is not None)
     instances = {"witness": found.witness, "smallest": found.smallest}
@@ -178,5 +178,5 @@ def _without_constant(found: Hunt) -> list[str]:
     return [f"{found.quantity} is {brief(plain, found.rounded)}"]
 
 
-def _items(x: Any) -> str:
+def _items(x: Instance) -> str:
     return f"{len(x.items)} item{'s' * (len(x.items) != 1)}"
