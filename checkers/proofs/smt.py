@@ -1,27 +1,16 @@
 """Questions to z3."""
 
-import json
-import os
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Mapping, Sequence
-from contextlib import suppress
 from fractions import Fraction
-from pathlib import Path
 from typing import Any, NamedTuple
-
-import psutil
 
 from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.semantics import value_of
 from adaptgap.checkers.proofs.kernel.syntax import TRUTH, Node, Symbol, subterms
-from adaptgap.runtime.limits import checkpoint, reserve
+from adaptgap.runtime import z3_process
 
 PATIENCE = 120  # Seconds for one call of z3, unless a time limit comes first.
 _UNKNOWN = "z3 answered unknown"
-_CHILD = [sys.executable, "-P", str(Path(__file__).with_name("z3_child.py"))]
 
 
 class Reply(NamedTuple):
@@ -53,30 +42,7 @@ def answers(scripts: Sequence[str], effort: int, seconds: float) -> list[str]:
 
 
 def _replies(scripts: Sequence[str], effort: int, seconds: float) -> list[tuple[str, Any]]:
-    replies = _run_z3(scripts, effort, seconds)
+    replies = z3_process.ask({"scripts": scripts, "effort": effort}, seconds)
     if isinstance(replies, str):
         return [(replies, {})] * len(scripts)
     return [(r["answer"], r["model"]) if r["answer"] in ("sat", "unsat") else (_UNKNOWN, {}) for r in replies]
-
-
-def _run_z3(scripts: Sequence[str], effort: int, seconds: float) -> Any:
-    """z3 can overrun its own time-out, and takes Ctrl-C for "unknown". So it gets a process, apart from
-    the terminal, and that is killed when its time is up or anything interrupts the wait."""
-    deadline = time.monotonic() + seconds
-    with tempfile.TemporaryFile() as source:
-        source.write(json.dumps({"scripts": scripts, "effort": effort}).encode())
-        source.seek(0)
-        streams: dict[str, Any] = {"stdin": source, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        with subprocess.Popen([*_CHILD, str(os.getpid())], **streams, start_new_session=True) as child:
-            try:
-                while time.monotonic() < deadline:
-                    checkpoint()
-                    with suppress(psutil.Error):
-                        reserve(psutil.Process(child.pid).memory_info().rss)
-                    with suppress(subprocess.TimeoutExpired):
-                        reply, _ = child.communicate(timeout=0.1)
-                        status = child.returncode
-                        return json.loads(reply) if status == 0 else f"z3 stopped with the status {status}"
-            finally:
-                child.kill()
-    return f"z3 gave no answer in {seconds:g} seconds"

@@ -4,7 +4,8 @@ import pytest
 from known import REFERENCE, ROOT
 
 import adaptgap as ag
-from adaptgap.checkers.proofs import checking, smt
+from adaptgap.checkers.proofs import checking
+from adaptgap.runtime import z3_process
 
 SHAPE = ("--items", 3, "--elements", 2, "--costs", "1,2")
 FALSE = "opt(1) <= 5/4 * opt"
@@ -52,7 +53,7 @@ def test_a_claim_that_never_ends_is_stopped_and_what_is_known_is_printed(cli, tm
 
 
 def test_a_solvers_failure_is_undecided_and_not_success(cli, monkeypatch):
-    monkeypatch.setattr(smt, "_run_z3", lambda *_: "z3 stopped")
+    monkeypatch.setattr(z3_process, "ask", lambda *_: "z3 stopped")
     monkeypatch.setattr(checking, "_DECIDED", {})
     result = cli("check", "fact-2.2", "--json")
     assert (result.status, result.json["claims"][0]["verdict"]) == (3, "undecided")

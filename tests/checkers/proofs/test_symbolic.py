@@ -11,8 +11,8 @@ import pytest
 
 import adaptgap as ag
 from adaptgap import symbolic
-from adaptgap.checkers.proofs import smt
 from adaptgap.checkers.proofs.set_functions import subsets
+from adaptgap.runtime import z3_process
 
 f, t = symbolic.function("ab"), symbolic.real("t")
 
@@ -65,7 +65,8 @@ def test_names_cannot_alter_a_script():
 
 
 def stand_in(monkeypatch, code):
-    monkeypatch.setattr(smt, "_CHILD", [sys.executable, "-c", code])
+    monkeypatch.setattr(z3_process, "_idle", [])
+    monkeypatch.setattr(z3_process, "_COMMAND", [sys.executable, "-c", code])
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,7 @@ def test_a_solver_that_ignores_every_limit_is_killed(monkeypatch):
     def interrupt():
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(smt, "checkpoint", interrupt)
+    monkeypatch.setattr(z3_process, "checkpoint", interrupt)
     with pytest.raises(KeyboardInterrupt):
         symbolic.prove(t <= t)
     assert set(psutil.Process().children()) <= before

@@ -1,7 +1,8 @@
 """The only code that calls z3. It runs as a script, in a process of its own, which can be killed.
 
-It reads JSON on standard input: SMT-LIB scripts, and the effort that each may take. It writes JSON: for each
-script the answer, and for "sat" the rational and truth values of a model.
+Each line of its input is a JSON request: SMT-LIB `scripts`, and the `effort` that each may take. For real
+arithmetic, it also names a `tactic` and its `options`. Each line of output has, for each script, the answer
+and for "sat" the rational and truth values of a model. The steps of a proof need no model.
 """
 
 import json
@@ -18,29 +19,33 @@ import z3
 def main() -> None:
     sys.set_int_max_str_digits(0)
     threading.Thread(target=_leave_with, args=(int(sys.argv[1]),), daemon=True).start()
-    request = json.load(sys.stdin)
-    json.dump([_answer(script, request["effort"]) for script in request["scripts"]], sys.stdout)
+    for request in map(json.loads, sys.stdin):
+        print(json.dumps([_answer(script, request) for script in request["scripts"]]), flush=True)
 
 
-def _answer(script: str, effort: int) -> dict[str, Any]:
+def _answer(script: str, request: dict[str, Any]) -> dict[str, object]:
     # In a context of its own, and with effort counted in z3's own steps, an answer depends neither on the
     # questions before it nor on the load of the machine.
     context = z3.Context()
-    solver = _for_steps(context) if effort else z3.Solver(ctx=context)
-    solver.set("rlimit", effort)
+    is_step = request["effort"] and "tactic" not in request
+    if "tactic" in request:
+        solver = z3.With(request["tactic"], **request["options"], ctx=context).solver()
+    else:
+        solver = _for_steps(context) if is_step else z3.Solver(ctx=context)
+    solver.set("rlimit", request["effort"])
     solver.from_string(script)
     answer = str(solver.check())
-    return {"answer": answer, "model": _values(solver.model()) if answer == "sat" and not effort else {}}
+    return {"answer": answer, "model": _values(solver.model()) if answer == "sat" and not is_step else {}}
 
 
-def _for_steps(context: Any) -> Any:
+def _for_steps(context: z3.Context) -> z3.Solver:
     """Products are multiplied out, and comparisons of whole numbers made so, before the search begins."""
     simplify = z3.With("simplify", som=True, elim_to_real=True, arith_lhs=True, ctx=context)
     return z3.Then(simplify, "smt", ctx=context).solver()
 
 
-def _values(model: Any) -> dict[str, Any]:
-    values: dict[str, Any] = {}
+def _values(model: z3.ModelRef) -> dict[str, list[str]]:
+    values = {}
     for symbol in model.decls():
         value = model[symbol]
         value = value.approx(30) if z3.is_algebraic_value(value) else value
