@@ -14,7 +14,7 @@ from adaptgap.instances.files.dimacs import parse_dimacs, parse_weights
 from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, shown, suggestion
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import Number, text
-from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, TRUE, Diagram
+from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, MAX_VARIABLES, TRUE, Diagram
 from adaptgap.theory.model.functions import Bit, FunctionInstance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
@@ -22,7 +22,6 @@ from adaptgap.theory.model.items import at_least_zero
 __all__ = ["from_formula", "from_function"]
 
 MAX_LENGTH = 1_000_000
-MAX_VARIABLES = 200
 MAX_BITS = 26  # Of a Python function, which is called on every input.
 _BLOCK_BITS = 10  # Its values are taken in blocks, so that no table of them all is kept.
 

@@ -1,12 +1,13 @@
 """Functions of bits, with any number of values, as reduced ordered decision diagrams."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 
 FALSE, TRUE, UNSETTLED = 0, 1, 2  # Every diagram has these three constants.
+MAX_VARIABLES = 200
 MAX_STEPS = 2_000_000
 
 Node = tuple[int, int, int]
@@ -69,6 +70,16 @@ class Diagram:
             self._results[v, table] = self.node(v, low, high)
         return self._results[v, table]
 
+    def of_terms(self, terms: Collection[Term]) -> int:
+        """The function that is true where one of the terms is."""
+        if not terms or () in terms:
+            return TRUE if terms else FALSE
+        checkpoint()
+        v = min(term[0][0] for term in terms)
+        low, high = ([term[1:] for term in terms if term[0] == (v, bit)] for bit in (False, True))
+        free = self.of_terms([term for term in terms if term[0][0] != v])
+        return self.choose(free, TRUE, self.node(v, self.of_terms(low), self.of_terms(high)))
+
     def halves(self, f: int, v: int) -> tuple[int, int]:
         """f if v is 0 and if v is 1, where f has no earlier variable."""
         top, low, high = self.nodes[f]
@@ -80,7 +91,7 @@ class Diagram:
         if top >= v:
             return self.halves(f, v)[bit]
         if (key := ("given", f, v, bit)) not in self._results:
-            self._spend(1)
+            self.spend(1)
             self._results[key] = self.node(top, self.given(low, v, bit), self.given(high, v, bit))
         return self._results[key]
 
@@ -99,6 +110,10 @@ class Diagram:
             return FALSE if f == g else TRUE
         return self._by_halves(self.differ, f, g)
 
+    def derivative(self, f: int, v: int) -> int:
+        """The function that is true where flipping the variable v changes f."""
+        return self.differ(self.given(f, v, 0), self.given(f, v, 1))
+
     def agreed(self, f: int, g: int) -> int:
         """The common value of f and g, and UNSETTLED where they have none."""
         if f == g or UNSETTLED in (f, g) or self.nodes[f][0] == self.nodes[g][0] == self.variables:
@@ -112,20 +127,20 @@ class Diagram:
             # A prime without v is one of both halves at once. Any other is a prime of one half alone.
             free = self.primes(self.choose(low, high, FALSE))
             halves = (((v, False), self.primes(low)), ((v, True), self.primes(high)))
-            self._spend(sum(len(terms) for _, terms in halves))
+            self.spend(sum(len(terms) for _, terms in halves))
             self._primes[f] = free | {(literal, *term) for literal, terms in halves for term in terms - free}
         return self._primes[f]
 
     def _by_halves(self, operation: Callable[..., int], *functions: int) -> int:
         """An operation that works value by value can be done on each side of the first variable."""
         if (key := (operation.__name__, *functions)) not in self._results:
-            self._spend(1)
+            self.spend(1)
             v = min([self.nodes[f][0] for f in functions])
             lows, highs = zip(*[self.halves(f, v) for f in functions], strict=True)
             self._results[key] = self.node(v, operation(*lows), operation(*highs))
         return self._results[key]
 
-    def _spend(self, steps: int) -> None:
+    def spend(self, steps: int) -> None:
         checkpoint()
         self._steps_left -= steps
         if self._steps_left < 0:

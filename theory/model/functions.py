@@ -46,8 +46,12 @@ class FunctionInstance(Instance):
         fill(self, function=function, variables=variables, items=tuple(items), name=name)
         fill(self, utility=Coverage(), goal=None, _scenarios=None, bits=None)
 
+    @property
+    def is_constant(self) -> bool:
+        return self.function.nodes[self.function.root][0] == len(self.items)
+
     @cached_property
-    def universe(self) -> tuple[Element, ...]:  # type: ignore[override]
+    def universe(self) -> tuple[Element, ...]:
         return tuple(in_order(set().union(*(item.outcomes[0].covers for item in self.items))))
 
     def __eq__(self, other: object) -> bool:
@@ -74,11 +78,11 @@ class _Lazy(Outcome):
         return outcome
 
     @cached_property
-    def _spelt(self) -> tuple[Element, ...]:  # type: ignore[override]
+    def _spelt(self) -> tuple[Element, ...]:
         return tuple(self._listed())
 
     @cached_property
-    def covers(self) -> frozenset[Element]:  # type: ignore[override]
+    def covers(self) -> frozenset[Element]:
         return frozenset(self._spelt)
 
     def __eq__(self, other: object) -> bool:
@@ -100,8 +104,7 @@ def _covers(function: Diagram, names: Sequence[str]) -> Covers:
     literals = 0
     with located("the function's elements"):
         for v, name in enumerate(names):
-            derivative = diagram.differ(diagram.given(diagram.root, v, 0), diagram.given(diagram.root, v, 1))
-            terms = diagram.primes(derivative)
+            terms = diagram.primes(diagram.derivative(diagram.root, v))
             literals += sum(map(len, terms))
             if literals > MAX_LITERALS:
                 cause = f"they are past the limit of {MAX_LITERALS:,} literals"

@@ -13,13 +13,14 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
-from adaptgap.runtime.errors import LimitReached
+from adaptgap.runtime.errors import InputError, LimitReached
 from adaptgap.runtime.limits import limits
 from adaptgap.theory.algorithms.adaptive_greedy import greedy
 from adaptgap.theory.algorithms.distributions import expected_deficit
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import evaluate
+from adaptgap.theory.model.functions import FunctionInstance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Round
 from adaptgap.theory.model.state import State
@@ -74,10 +75,21 @@ def find_bounds(x: Instance, seconds: float) -> Findings:
 
 def quick_bounds(x: Instance, question: Question) -> list[Bounds]:
     """The findings, after a little more work if they had none. It works even after a limit has passed."""
+    if isinstance(x, FunctionInstance) and not contextvars.Context().run(_lists_elements_soon, x):
+        costs = [item.cost for item in x.items]
+        return [
+            Bounds(Fraction(0) if question.failure or x.is_constant else min(costs), sum(costs, Fraction(0)))
+        ]
     if State.start(x).done:
         return [Bounds(Fraction(0), Fraction(0))]
     contextvars.Context().run(find_bounds, x, GRACE)  # A new context has no limits.
     return list(findings_as_bounds(x, question))
+
+
+def _lists_elements_soon(x: FunctionInstance) -> bool:
+    with suppress(LimitReached, InputError), limits(seconds=GRACE):
+        return bool(x.universe)
+    return False
 
 
 def findings_as_bounds(x: Instance, question: Question) -> Iterator[Bounds]:

@@ -22,6 +22,7 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Position, Round
 from adaptgap.theory.solvers.counts.engine import Counts
 from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
+from adaptgap.theory.solvers.functions.engine import Functions, is_unrivalled
 from adaptgap.theory.solvers.orderings import Orderings
 from adaptgap.theory.solvers.reference.engine import Reference
 from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios
@@ -37,6 +38,7 @@ ENGINES: list[type[Engine]] = [
     Tables,
     Counts,
     SetCover,
+    Functions,
     Scenarios,
     Orderings,
     CompiledScenarios,
@@ -121,6 +123,8 @@ def _work(
     x: Instance, question: Question, engines: list[type[Engine]], wait: Callable[[type[Engine]], float]
 ) -> Seconds:
     """The work of each engine that takes the question, up to the first that is done in next to no time."""
+    if Functions in engines and is_unrivalled(x, question):
+        engines = [Functions]
     work = {}
     obstacle: str | None = None if engines else "it has no symmetry reduction, or needs it"
     for engine in engines:

@@ -18,6 +18,7 @@ from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.bounds import find_bounds, findings_as_bounds, quick_bounds, rounded_outwards
 from adaptgap.theory.solvers.choice import NAMES, Answer, engines_of, estimates, optimum
 from adaptgap.theory.solvers.engine import Bounds, Question, Rule
+from adaptgap.theory.solvers.functions.engine import is_unrivalled
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
 
 _FRAMES_PER_ITEM = 24  # The recurrences go one level down for each item.
@@ -178,12 +179,14 @@ def _question(
     question = Question()
     if rounds is not None:  # Every round takes an item, so more rounds than items cannot help.
         question = Question(min(whole(rounds, "rounds", 1), len(x.items) or 1), model, epsilon)
-    if (engine != "auto" or symmetry) and not State.start(x).done:
+    if (engine != "auto" or symmetry) and (is_unrivalled(x, question) or not State.start(x).done):
         estimates(x.expanded(), question, engine, symmetry)  # It refuses an engine that does not take it.
     return question
 
 
 def _solve(x: Instance, question: Question, name: str, symmetry: bool | None) -> Answer:
+    if name in ("auto", "function") and is_unrivalled(x, question):
+        return optimum(x, question, name, symmetry)
     if State.start(x).done:
         return Answer(Fraction(0), lambda _: None, "bounds" if name == "auto" else name)
     if question.model == "stopping" and name == "auto" and _threshold_will_do(x, question, symmetry):
