@@ -2,6 +2,7 @@
 
 from adaptgap.checkers.proofs.paper import (
     deferred,
+    edifice,
     example,
     greedy,
     lower_bound,
@@ -17,7 +18,7 @@ from adaptgap.checkers.proofs.paper import (
 from adaptgap.checkers.proofs.symbolic import Lemma
 
 _UPPER_BOUND = (sums, submodularity, relaxation, greedy, selection, reduce, one_round, deferred, rounds)
-_MODULES = (*_UPPER_BOUND, policies, example, lower_bound)
+_MODULES = (*_UPPER_BOUND, policies, example, edifice, lower_bound)
 LEMMAS = {
     lemma.id: lemma for module in _MODULES for lemma in vars(module).values() if isinstance(lemma, Lemma)
 }

@@ -41,6 +41,7 @@ from adaptgap.checkers.proofs.cover import (
 from adaptgap.checkers.proofs.paper.policies import (
     COVERAGE,
     ONE,
+    SINGLETONS,
     a,
     is_policy,
     one_at_a_time,
@@ -76,7 +77,6 @@ below = variable("below", "integer -> set", meaning="the elements of V with a nu
 enough = define("enough", [A], f(realized(X, A)) >= Q)
 
 _WILD = for_all(X, [V.has(missing(X)), realized(X, wild) == V - missing(X)])
-_SINGLETONS = for_all([X, i], implies(V.has(i), realized(X, i) == EMPTY | i))
 _UNIFORM = for_all(A, implies(A <= V, n * EX.chance(A.has(missing(X))) == size(A)))
 _NUMBERS = for_all([t, i], implies(V.has(i), below(t).has(i) == (number(i) < t)))
 _GROWING = for_all(
@@ -87,7 +87,7 @@ INSTANCE = {
     "V is numbered": [below(0) == EMPTY, below(n) == V, _NUMBERS, _GROWING],
     "the goal is to cover V": COVERAGE,
     "the random item": [_WILD, _UNIFORM],
-    "the singletons": _SINGLETONS,
+    "the singletons": SINGLETONS,
 }
 _PAIR = EMPTY | wild | missing(X)
 
@@ -100,7 +100,7 @@ _PAIR = EMPTY | wild | missing(X)
 )
 def example_covers(p: Argument) -> Grounds:
     claim = implies(A <= U, realized(X, A) == (A - wild) | either(A.has(wild), V - missing(X), EMPTY))
-    known = p.induction("what it covers", A, claim, [], [at(_WILD, X), at(_SINGLETONS, X, e)], adding=e)
+    known = p.induction("what it covers", A, claim, [], [at(_WILD, X), at(SINGLETONS, X, e)], adding=e)
     return known, at(_WILD, X), at(COVERAGE, realized(X, A))
 
 

@@ -2,9 +2,11 @@
 
 from adaptgap.checkers.proofs.cover import (
     EX,
+    EY,
     POLICY,
     A,
     B,
+    D,
     Q,
     S,
     U,
@@ -20,6 +22,7 @@ from adaptgap.checkers.proofs.cover import (
     covers,
     f,
     i,
+    independent,
     is_OPT,
     is_OPT_r,
     j,
@@ -62,6 +65,7 @@ from adaptgap.checkers.proofs.symbolic import (
 
 ONE = function_of(i, 1)
 COVERAGE = for_all(S, [f(S) >= 0, (f(S) >= Q) == (V <= S)])  # So it is if f counts the points of V.
+SINGLETONS = for_all([X, i], implies(V.has(i), realized(X, i) == EMPTY | i))
 a, q = variable("a", "real"), variable("q", "real")
 
 
@@ -70,6 +74,12 @@ def sizes(p: Argument) -> Grounds:
     sign = p.average(p.step("no term is negative", indicator(A.has(i)) >= 0), Sum(i))
     with p.suppose(A <= B):
         return sign, p.average(p.step("term by term", indicator(A.has(i)) <= indicator(B.has(i))), Sum(i))
+
+
+@auxiliary("size-of-union", "A union is no larger than its two parts.", {}, size(A | B) <= size(A) + size(B))
+def size_of_union(p: Argument) -> Grounds:
+    each = indicator((A | B).has(i)) <= indicator(A.has(i)) + indicator(B.has(i))
+    return p.average(p.step("term by term", each), Sum(i))
 
 
 def one_more(p: Argument, items: object, new: object) -> Grounds:
@@ -137,6 +147,33 @@ def policies_are_blind(p: Argument) -> Grounds:
     both_ways = [at(adapted(), r, X, other, 0), at(adapted(), r, other, X, 0)]
     same = p.step("a run without i is the other run", taken(r)(other).has(i) == taken(r)(X).has(i), both_ways)
     return p.for_all(same, X, Y, i)
+
+
+item = variable("item", "realization -> item")
+g = variable("g", "realization -> real")
+_UNSEEN = for_all([X, Y], item(mix(item(X), Y, X)) == item(X))
+
+
+@auxiliary(
+    "fresh-item",
+    "An item that is chosen without a look at its own outcome has its own law.",
+    {"independence": independent(D), "it is so chosen": _UNSEEN},
+    EX(g(X)) == EX(EY(g(mix(item(X), Y, X)))),
+)
+def fresh_item(p: Argument) -> Grounds:
+    other, here = mix(i, Y, X), indicator(item(X) == i)
+    same = indicator(item(other) == i) * g(other) == here * g(other)
+    same = p.step("whether it is i does not depend on X_i", same, at(_UNSEEN, X, Y), at(_UNSEEN, other, X))
+    fixed = p.step(
+        "so under that event X_i can be drawn again",
+        EX(here * g(X)) == EX(here * EY(g(other))),
+        [p.redraw(EX, i, here * g(X)), p.average(same, EX, EY), p.exchange(EY, EX, here * g(other))],
+    )
+    sides = [
+        [p.exchange(Sum(i), EX, here * value), p.average(p.one_term(i, item(X), value), EX)]
+        for value in (g(X), EY(g(other)))
+    ]
+    return p.average(fixed, Sum(i)), sides
 
 
 def policy(items: object, number: object, ordering: object, value: object) -> dict[str, Expression]:

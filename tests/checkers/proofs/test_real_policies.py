@@ -17,6 +17,7 @@ from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, WHOLE, 
 from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import truth
+from adaptgap.instances.families.edifices import name
 from adaptgap.theory.model.policy import Position
 
 
@@ -104,11 +105,11 @@ class Coverage:
         for part in cover.POLICY:
             self.meanings[part.sort] = [each[part.node.data.name] for each in policies]
 
-    def check(self, id, fixed, *cases):
+    def check(self, id, fixed, *cases, twins=True):
         lemma = LIBRARY[id]
-        assert [name for name, formula in lemma.given.items() if not self.value(formula, **fixed)] == []
+        assert [key for key, formula in lemma.given.items() if not self.value(formula, **fixed)] == []
         assert all(self.value(lemma.shows, **fixed, **case) for case in cases or [{}])
-        for twin in (twin for twin in lemma.twins if not twin.without):
+        for twin in (twin for twin in lemma.twins if twins and not twin.without):
             assert not all(self.value(twin.shows, **fixed, **case) for case in cases or [{}]), twin.words
 
 
@@ -159,6 +160,56 @@ def test_example_4_1():
 def test_remark_1_1():
     model, values = example_4_1(3)
     model.check("remark-1.1", values, *({"A": A} for A in subsets(model.items)))
+
+
+def edifice(q, k, degree):
+    """Our construction, with the best policy of k stopping rounds."""
+    built = ag.edifice.Edifice(q, k, degree)
+    model = Coverage(built.instance(), range(max(k + 3, q + 2)))
+    items = {vertex: model.x.index(name(vertex)) for vertex in built.tree()}
+    vertices = {u: vertex for vertex, u in items.items()}
+    points = {u: model.points(built.points(vertex)) for u, vertex in vertices.items()}
+    children = {u: [items[child] for child in built.children(vertex)] for u, vertex in vertices.items()}
+
+    def omits(X, u):
+        return (children[u] or sorted(points[u]))[X[u]] if u in vertices else u
+
+    def path(j, X):
+        return omits(X, path(j - 1, X)) if j > 0 else items[()]
+
+    s, arity = max(1, degree), q ** (degree + 1)
+    β = Fraction(k - 1, arity) + Fraction(s, q)
+    return model, {
+        "k": k,
+        "q": q,
+        "s": s,
+        "arity": arity,
+        "β": β,
+        "β⁻¹": 1 / β,
+        "tree": frozenset(vertices),
+        "root": items[()],
+        **model.best(k, "stopping"),
+        "depth": lambda u: len(vertices.get(u, ())),
+        "children": lambda u: frozenset(children.get(u, ())),
+        "points": lambda u: points.get(u, frozenset()),
+        "line": lambda u: frozenset(items[vertices.get(u, ())[:j]] for j in range(k)),
+        "omits": lambda X: lambda u: omits(X, u),
+        "path": lambda j: lambda X: path(j, X),
+        "walked": lambda j: lambda X: frozenset(path(each, X) for each in range(int(j))),
+    }
+
+
+def test_the_lower_bound_on_two_levels():
+    model, values = edifice(2, 2, 0)
+    model.check("claim-6.1", values)
+    model.check("theorem-6.1", values, twins=False)
+    assert model.value(LIBRARY["lemma-6.2"].shows, **values, X=next(iter(model.law)), A=frozenset([0, 2, 3]))
+
+
+def test_the_lower_bound_on_one_level():
+    model, values = edifice(4, 1, 0)
+    model.check("lemma-6.2", values, *({"X": X, "A": A} for X in model.law for A in subsets(model.items)))
+    model.check("theorem-6.1", values)
 
 
 def test_a_written_function_stands_for_a_whole_one_only_if_its_values_are_whole():

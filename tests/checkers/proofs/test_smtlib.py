@@ -21,7 +21,7 @@ def cvc5_answer(script):
 
 
 def test_only_proofs_are_exported():
-    assert len(exportable()) == 22
+    assert set(exportable()) == {id for id, lemma in LIBRARY.items() if not lemma.auxiliary}
     with pytest.raises(ag.InputError, match="z3 has no part"):
         smtlib("greedy-log")
     with pytest.raises(ag.InputError, match="Did you mean"):
