@@ -15,12 +15,15 @@ __all__ = ["load"]
 families = lazy("adaptgap.instances.families")  # Solving a file should not wait for them.
 
 
-def load(source: PathLike, *, normalize: bool = False, backstop: bool = False) -> Instance:
+def load(
+    source: PathLike, *, normalize: bool = False, backstop: bool = False, must_cover: bool = True
+) -> Instance:
     """The instance in a JSON, TOML or CSV file, on standard input ("-"), or of a family ("edifice:q=3,k=2").
 
     Every number is read exactly from its text, and bad input raises InputError. Nothing is repaired
     unasked: `normalize` rescales probabilities to sum to 1, and `backstop` appends an item that covers
     everything. Each says what it changed, in a `Notice` warning. Reading takes time linear in the file.
+    `must_cover=False` admits a file that may miss its goal.
 
     >>> load("example-4.1:n=6").Q
     Fraction(6, 1)
@@ -28,7 +31,7 @@ def load(source: PathLike, *, normalize: bool = False, backstop: bool = False) -
     if not isinstance(source, str | os.PathLike):
         raise InputError(f"{quoted(source)} is not a file or a family", "Give a path or a family's name.")
     if not isinstance(source, str) or not names_a_family(source):
-        return files.read(source, normalize=normalize, backstop=backstop)
+        return files.read(source, normalize=normalize, backstop=backstop, must_cover=must_cover)
     x = families.build(source)
     return with_backstop(x) if backstop else x
 

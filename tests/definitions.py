@@ -146,3 +146,65 @@ def opt_batch(x, rounds, failure=0):
         return cheapest(found)
 
     return min(cost for _, cost in front(worlds(x), frozenset(), rounds))
+
+
+def opt_of_runs(x, rounds, model, loss, total):
+    """The least `total` (sum or max) over the worlds of loss(p, what was paid), in this model."""
+    f, everything = utility(x), frozenset(range(len(x.items)))
+    subsets = [frozenset(A) for k in range(len(x.items) + 1) for A in itertools.combinations(everything, k)]
+    values = {f(row, A) for _, row in worlds(x) for A in subsets}
+
+    @cache
+    def best(possible, used, r):
+        if f(possible[0][1], used) == x.Q:
+            return total(loss(p, sum(x.items[i].cost for i in used)) for p, _ in possible)
+        if r == 0:
+            return math.inf
+        if model == "adaptive":
+            return min(after([(world, used | {i}) for world in possible], r) for i in everything - used)
+        if model == "batch":
+            return min(after([(world, A) for world in possible], r) for A in subsets if used < A)
+        orders = itertools.permutations(everything - used)
+        if model == "stopping":
+            return min(go_on(possible, used, r, order) for order in orders)
+        return min(
+            after([(world, until(world[1], used, order, threshold)) for world in possible], r)
+            for order in orders
+            for threshold in values
+        )
+
+    def after(runs, r):
+        return total(best(*group, r - 1) for group in told_apart(runs))
+
+    def until(row, used, order, threshold):
+        used |= {order[0]}
+        return (
+            used if f(row, used) >= threshold or len(order) == 1 else until(row, used, order[1:], threshold)
+        )
+
+    def go_on(possible, used, r, order):
+        return total(
+            min(best(*group, r - 1), go_on(*group, r, order[1:]) if order[1:] else math.inf)
+            for group in told_apart((world, used | {order[0]}) for world in possible)
+        )
+
+    return best(worlds(x), frozenset(), rounds or len(x.items))
+
+
+def value(x, budget, rounds):
+    """Every set within the budget in every round, the empty one too. With no rounds, one item at a time."""
+    f, everything = utility(x), range(len(x.items))
+    sizes = range(len(x.items) + 1 if rounds else 2)
+
+    @cache
+    def best(possible, used, r):
+        if r == 0:
+            return sum(p * f(row, used) for p, row in possible)
+        sets = {used | set(A) for size in sizes for A in itertools.combinations(everything, size)}
+        return max(
+            sum(best(*group, r - 1) for group in told_apart((world, A) for world in possible))
+            for A in sets
+            if sum(x.items[i].cost for i in A) <= budget
+        )
+
+    return best(worlds(x), frozenset(), rounds or len(x.items))

@@ -48,6 +48,11 @@ Denominator = Annotated[int | None, flag("d", "Shape: probabilities are multiple
 Costs = Annotated[str | None, flag("1,2|any", "Shape: the costs allowed (default 1), or all at once.")]
 
 
+class Objective(NamedTuple):
+    objective: Annotated[str, flag("expected|worst-case|moment:k", "What to judge the cost by.")] = "expected"
+    budget: Annotated[str | None, flag("B", "Judge by the expected f, with at most B spent.")] = None
+
+
 class Limits(NamedTuple):
     time_limit: TimeLimit = None
     memory_limit: MemoryLimit = None

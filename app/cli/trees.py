@@ -56,7 +56,7 @@ def _finishes(policy: Policy, step: Step) -> bool:
 def _decision(policy: Policy, position: Position, step: Step) -> str:
     x = policy.instance
     if step.round is None:
-        return "done" if position.state.done else "give up"
+        return "done" if position.state.done else "give up" if policy.budget is None else "stop"
     names = listed(in_ranges(x.items[i].name for i in step.round.order))
     if policy.model == "adaptive":
         return f"take {names}" + (", done" if _finishes(policy, step) else "")

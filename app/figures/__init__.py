@@ -76,6 +76,8 @@ def gap(
     models: Iterable[str] | None = None,
     algorithms: Iterable[str | Policy | Callable[..., Any]] | None = None,
     failure: Number | None = None,
+    objective: str | None = None,
+    budget: Number | None = None,
     seed: int = 0,
     width: float | None = None,
     ax: Axes | None = None,
@@ -84,7 +86,7 @@ def gap(
 
     `models` picks among "threshold" (the default), "stopping" and "batch", which may have a `failure`.
     `algorithms` adds any of "r-round", "ggn" and "greedy", and whatever `evaluate` takes, with first ties.
-    It costs one exact solve or run for each point.
+    `objective` and `budget` are those of `solve`. It costs one exact solve or run for each point.
 
     >>> def in_order(seen):
     ...     return ["X", "e1", "e2", "e3"][len(seen)]

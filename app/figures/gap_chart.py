@@ -1,8 +1,10 @@
 """The `gap` figure: cost over OPT against the number of rounds."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
+from itertools import count, product
 from typing import Any
 
 from adaptgap.figures import axis_ticks
@@ -13,12 +15,13 @@ from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import Number, short
 from adaptgap.theory.algorithms import Run, run
+from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import is_algorithm
-from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
+from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.model.policy import ROUND_MODELS
-from adaptgap.theory.solvers.solve import solve
+from adaptgap.theory.solvers.solve import Solution, solve
 
 DEFAULT = "edifice:q=3,k=2,degree=0"
 ALGORITHMS = ("r-round", "ggn", "greedy")
@@ -31,25 +34,26 @@ def drawing(
     models: Iterable[str] = (),
     algorithms: Iterable[Any] = (),
     failure: Number = 0,
+    objective: str = "expected",
+    budget: Number | None = None,
     seed: int = 0,
     width: float | None = None,
 ) -> Drawing:
-    x = of if isinstance(of, Instance) else load(of)
-    models = chosen(models, ROUND_MODELS) or ["threshold"]
+    x = of if isinstance(of, Instance) else load(of, must_cover=budget is None)
+    aim = objective_of(objective, budget)
+    best = partial(solve, x, objective=objective, budget=budget)
+    models = chosen(models, ROUND_MODELS) or ["threshold" if budget is None else "batch"]
     epsilon = at_least_zero(failure, "failure")
     width = inches(width)
     if epsilon and "batch" not in models:
         raise InputError("only the batch model may fail", "Add batch to `models=`, or leave out `failure=`.")
-    rs = _until_adaptive(x) if rounds is None else whole_numbers(rounds, "rounds", MAX_ROUNDS)
-    opt = solve(x).cost
-    points = [
-        Ratio(
-            model, r, "exact", solve(x, r, model=model, failure=epsilon if model == "batch" else 0).cost, opt
-        )
-        for model in models
-        for r in rs
-    ]
-    points += _algorithms(x, algorithms, rs, opt, seed)
+    rs = _until_adaptive(best) if rounds is None else whole_numbers(rounds, "rounds", MAX_ROUNDS)
+    opt = best().optimum
+    points = []
+    for model, r in product(models, rs):
+        found = best(r, model=model, failure=epsilon if model == "batch" else 0)
+        points.append(Ratio(model, r, "exact", found.optimum, opt, is_value=budget is not None))
+    points += _algorithms(x, algorithms, rs, opt, seed, aim)
     labels = {model: f"{model} optimum" for model in models} | {"greedy": "adaptive greedy"}
     if epsilon:
         labels["batch"] = rf"batch, $\varepsilon={short(epsilon)}$".replace("=≈", r"\approx")
@@ -58,23 +62,41 @@ def drawing(
         series = [replace(series[0], notes=[short(Fraction(y), 7) for y in series[0].ys])]
     values = [1, *axis_ticks.heights(series)]
     label = r"$\mathrm{OPT}_r$ / OPT" if len(points) == len(models) * len(rs) else "cost / OPT"
+    if budget is not None:
+        label = r"value / $\mathrm{value}_r$"
     y = axis_ticks.logarithmic(label, values) if max(values) > 30 else axis_ticks.linear(label, values)
-    data = [("series", "rounds", *COLUMNS), *((p.series, p.at, *p.cells()) for p in points)]
+    columns = ["value" if column == "cost" and budget is not None else column for column in COLUMNS]
+    data = [("series", "rounds", *columns), *((p.series, p.at, *p.cells()) for p in points)]
     caption = f"The gap of {x.name or 'the instance'} against the number of rounds."
+    if aim != EXPECTED:
+        caption += f" The objective is {aim}."
     return Drawing(Chart(axis_ticks.integers("rounds $r$", rs), y, series, width), data, caption)
 
 
-def _algorithms(x: Instance, given: Any, rs: list[int], opt: Fraction, seed: int) -> Iterator[Ratio]:
+def _algorithms(
+    x: Instance, given: object, rs: list[int], opt: Fraction, seed: int, aim: Objective
+) -> Iterator[Ratio]:
     """Greedy and what the user brings take no number of rounds, so each is a level line."""
+
+    def judged(one: Any, **options: Any) -> Run:
+        """`one` is an algorithm, or whatever `evaluate` takes."""
+        if aim.budget is not None:
+            raise InputError("an algorithm keeps to no budget", "Leave out `algorithms=`.")
+        if not is_algorithm(one):
+            return Run("", aim.of_law(distribution(x, one)))
+        if aim == EXPECTED:
+            return run(one, x, seed=seed, **options)
+        return Run("", aim.of_law(distribution(x, one, seed=seed, **options)))
+
     for name, one in compared(given, ALGORITHMS).items():
         if name in ("r-round", "ggn"):
-            yield from (Ratio.of(name, run(name, x, rounds=r, seed=seed), r, opt) for r in rs)
+            yield from (Ratio.of(name, judged(name, rounds=r), r, opt) for r in rs)
         else:
-            level = run(one, x, seed=seed) if is_algorithm(one) else Run(name, evaluate(x, one))
+            level = judged(one)
             yield from (Ratio.of(name, level, r, opt) for r in rs)
 
 
-def _until_adaptive(x: Instance) -> list[int]:
-    """1, 2, 3, and on until the threshold model has caught up with OPT."""
-    last = next(r for r in range(1, len(x.items) + 2) if solve(x, r).cost == solve(x).cost)
+def _until_adaptive(best: Callable[[int | None], Solution]) -> list[int]:
+    """1, 2, 3, and on until the rounds have caught up with the adaptive optimum."""
+    last = next(r for r in count(1) if best(r).optimum == best(None).optimum)
     return list(range(1, max(last, 3) + 1))

@@ -97,7 +97,7 @@ def drawing(
     caption = f"{whose} {what} for {x.name or 'the instance'}."
     header = ("node", "round", "items", "threshold", "cost", "cost_to_go", "case", "probability", "next")
     if not isinstance(root, Decision):
-        words = "The goal is met with no item." if root == GOAL else "The policy gives up at once."
+        words = "The goal is met with no item." if root == GOAL else "The policy stops at once."
         return Drawing(Diagram(COLUMN * POINTS, 20, [Words(_MARGIN, 13, words)]), [header], caption)
     reach = _reach(root)
     # A small policy is drawn whole, however large that is, unless the user has set a width.
@@ -250,7 +250,7 @@ def _key(cards: dict[Decision, Card]) -> Iterator[diagram_key.Entry]:
             reach[row.to] += reach[decision] * row.p
     meanings = {
         GOAL: "goal reached",
-        FAIL: "gives up",
+        FAIL: "stops short",
         _CUT: f"cut off (probability {short(reach[_CUT], 7)})",
     }
     yield from ((_SIGNS[to], meanings[to]) for to in _SIGNS if reach[to])

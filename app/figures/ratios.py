@@ -27,6 +27,7 @@ class Ratio(NamedTuple):
     cost: Fraction
     opt: Fraction
     interval: tuple[Fraction, Fraction] | None = None
+    is_value: bool = False  # Under a budget `cost` is a value, and the ratio is `opt` over it.
 
     @classmethod
     def of(cls, name: str, found: Run, at: int, opt: Fraction) -> "Ratio":
@@ -34,12 +35,16 @@ class Ratio(NamedTuple):
         return cls(name, at, status, found.cost, opt, found.interval)
 
     @property
+    def gap(self) -> Fraction | None:
+        return gap(self.opt, self.cost) if self.is_value else gap(self.cost, self.opt)
+
+    @property
     def ends(self) -> tuple[Fraction, ...]:
         return tuple(end / self.opt if self.opt else Fraction(1) for end in self.interval or ())
 
     def cells(self) -> list[object]:
         """A simulated number is given as a decimal only."""
-        ratio = gap(self.cost, self.opt)
+        ratio = self.gap
         show = decimal if self.interval else text
         values = ["inf", "inf"] if ratio is None else [show(ratio), decimal(ratio)]
         ends = [decimal(end) for end in self.ends] or ["", ""]
@@ -49,14 +54,14 @@ class Ratio(NamedTuple):
 def series_of(points: Sequence[Ratio], labels: dict[str, str]) -> Iterator[Series]:
     """One for each name and status, without infinite gaps. A name with no label is shown as it is."""
     names = list(dict.fromkeys(point.series for point in points))
-    finite = [point for point in points if gap(point.cost, point.opt) is not None]
+    finite = [point for point in points if point.gap is not None]
     if not finite:
         raise InputError("OPT is 0 and every gap is infinite", "Solve it for the costs.")
     for name, status in dict.fromkeys((point.series, point.status) for point in finite):
         own = [p for p in finite if (p.series, p.status) == (name, status)]
         style = names.index(name)
         label = labels.get(name, name) + ("" if status == "exact" else f", {status}")
-        gaps = [gap(p.cost, p.opt) or Fraction(0) for p in own]
+        gaps = [p.gap or Fraction(0) for p in own]
         intervals = [(p.ends[0], p.ends[1]) for p in own if p.interval]
         # Markers stand at their true places. Later ones are smaller, so that equal values hide none.
         size = 4.6 if len(names) == 1 else 3 + min(2.4 * (len(names) - 1), 6) * (1 - style / (len(names) - 1))

@@ -14,9 +14,10 @@ from adaptgap.theory.algorithms.cost_distribution import CostDistribution
 from adaptgap.theory.model.copies import folded, title
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Outcome
+from adaptgap.theory.model.objectives import EXPECTED
 from adaptgap.theory.model.sets import Element, in_order, members
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Totals
-from adaptgap.theory.solvers.solve import Solution, gap
+from adaptgap.theory.solvers.solve import Solution
 
 __all__ = ["table"]
 
@@ -73,23 +74,31 @@ def _exact_and_rounded(number: Fraction | None, most: int = 10**9) -> list[Cell]
     return [exact, decimal(number)]
 
 
-def _opt(r: int | None) -> Math:
-    return Math(r"\mathrm{OPT}", "OPT") if r is None else Math(rf"\mathrm{{OPT}}_{{{r}}}", f"OPT_{r}")
+def _opt(r: int | None, name: str = "OPT") -> Math:
+    upright = rf"\mathrm{{{name}}}"
+    return Math(upright, name) if r is None else Math(f"{upright}_{{{r}}}", f"{name}_{r}")
 
 
 def _optima(solutions: Mapping[int | None, Solution]) -> Grid:
-    rows: list[list[Cell]] = [[_opt(r), *_exact_and_rounded(s.cost)] for r, s in solutions.items()]
-    header = ["optimum", "cost", "decimal"]
+    objective, *others = {solution.objective for solution in solutions.values()}
+    if others:
+        raise InputError("the solutions have different objectives", "Make a table for each.")
+    rows: list[list[Cell]] = [
+        [_opt(r, objective.symbol), *_exact_and_rounded(s.optimum)] for r, s in solutions.items()
+    ]
+    header = ["optimum", "cost" if objective.budget is None else "value", "decimal"]
     if None in solutions and len(solutions) > 1:
         header += ["gap", "decimal"]
         for row, solution in zip(rows, solutions.values(), strict=True):
-            row += _exact_and_rounded(gap(solution.cost, solutions[None].cost))
+            row += _exact_and_rounded(solution.gap_to(solutions[None]))
     notes = {
         f"Rounds are in the {p.model} model"
         + (f", with failure at most {text(p.failure)}." if p.failure else ".")
         for p in (solution.policy for solution in solutions.values())
         if p.model in ("stopping", "batch")
     }
+    if objective != EXPECTED:
+        notes.add(f"The objective is {objective}.")
     return Grid(header, rows, " ".join(sorted(notes)))
 
 

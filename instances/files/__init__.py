@@ -28,10 +28,13 @@ _FORMS = {".json": "json", ".toml": "toml", ".csv": "csv"}
 _TOML_LINE = re.compile(r"^[ \t]*+(?:\[\[ *+items *+\]\]|(?:items|name|format) *+=)", re.M)
 
 
-def read(path: atomic.PathLike, *, normalize: bool = False, backstop: bool = False) -> Instance:
+def read(
+    path: atomic.PathLike, *, normalize: bool = False, backstop: bool = False, must_cover: bool = True
+) -> Instance:
     """The instance in a file, or on standard input for "-"."""
     with located(file=label(path)), _collector_paused():
-        return from_dict(read_data(path, normalize=normalize), normalize=normalize, backstop=backstop)
+        data = read_data(path, normalize=normalize)
+        return from_dict(data, normalize=normalize, backstop=backstop, must_cover=must_cover)
 
 
 def read_data(

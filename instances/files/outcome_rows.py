@@ -80,8 +80,8 @@ def from_sheet(sheet: Sheet, normalize: bool = False, keep: Callable[[str], bool
 
 def to_rows(data: dict[str, Any]) -> Iterator[list[str]]:
     """The instance's sheet, in which no cell is a formula. Only items and elements keep names."""
-    if beyond := [key for key in ("scenarios", "bits", "utility", "goal", "universe") if key in data]:
-        raise InputError(f"CSV cannot hold the instance's {beyond[0]}", "Write a .json or a .toml file.")
+    if beyond := [key for key in data if key not in ("format", "name", "items")]:
+        raise InputError(f"CSV cannot hold the instance's {beyond[-1]}", "Write a .json or a .toml file.")
     marked = any(_FORMULA.match(item["name"]) for item in data["items"])
     yield [_MARKED if marked else "item", *COLUMNS[1:]]
     for item in data["items"]:

@@ -10,6 +10,7 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import FORMAT, ROUND_MODELS, Decision, NamedHistory, Policy
 
+_KEYS = ("format", "kind", "model", "rounds", "failure", "remembers", "partial", "budget", "decisions")
 _REMEDY = "Save the policy again."
 
 
@@ -20,7 +21,7 @@ def policy_from_dict(x: Instance, data: object) -> Policy:
     version = whole(data.get("format"), "format")
     if version > FORMAT:
         raise InputError(f"policy format {version} is newer than format {FORMAT}", "Upgrade adaptgap.")
-    _require_keys(data, ("format", "kind", "model", "rounds", "failure", "remembers", "partial", "decisions"))
+    _require_keys(data, _KEYS)
     models = ("adaptive", *ROUND_MODELS)
     model: Any = data.get("model")
     if model not in models:
@@ -36,7 +37,8 @@ def policy_from_dict(x: Instance, data: object) -> Policy:
     for number, decision in enumerate(_list(data.get("decisions"), "decisions"), 1):
         with located(f"decision {number}"):
             decisions.append(_decision(decision))
-    terms = Policy(x, lambda _: None, model, rounds, failure, remembers, partial="partial" in data)
+    budget = None if data.get("budget") is None else at_least_zero(data["budget"], "budget")
+    terms = Policy(x, lambda _: None, model, rounds, failure, remembers, "partial" in data, budget)
     return with_decisions(terms, decisions)
 
 

@@ -25,12 +25,14 @@ from adaptgap.theory.model.utility import (
     Utility,
 )
 
-FORMAT = 2
-_KEYS = ("format", "name", "items", "universe", "utility", "goal", "scenarios", "bits", "$schema")
+FORMAT = 3
+_KEYS = ("format", "name", "items", "universe", "utility", "goal", "scenarios", "bits", "must_cover")
 _UTILITY_KEYS = {"coverage": "weights", "demands": "demands", "any": "demands", "table": "values"}
 
 
-def from_dict(data: object, *, normalize: bool = False, backstop: bool = False) -> Instance:
+def from_dict(
+    data: object, *, normalize: bool = False, backstop: bool = False, must_cover: bool = True
+) -> Instance:
     """The instance that `data` describes, checked. The two repairs say what they changed.
 
     `data` is laid out like a JSON file. The time is linear in it, apart from the check of feasibility.
@@ -40,7 +42,7 @@ def from_dict(data: object, *, normalize: bool = False, backstop: bool = False) 
     """
     if isinstance(data, Mapping):
         _require_instance(data)
-    top = as_record(data, _KEYS, required=("items",))
+    top = as_record(data, (*_KEYS, "$schema"), required=("items",))
     top = {key: value for key, value in top.items() if value is not None}
     sums: dict[str, Fraction] | None = {} if normalize else None  # What was rescaled, to be told at the end.
     entries = as_list(top.get("items"), "items")
@@ -56,6 +58,9 @@ def from_dict(data: object, *, normalize: bool = False, backstop: bool = False) 
     given: Any = {"utility": utility, "goal": top.get("goal"), "universe": universe, "scenarios": scenarios}
     bits = as_mapping(top["bits"], "bits") if "bits" in top else None
     bounds.require_within(len(bits or ()), bounds.MAX_ROWS, "bits")
+    if not isinstance(top.get("must_cover", True), bool):
+        raise InputError("it must be true or false", "Write it with no quotes.", "must_cover")
+    given["must_cover"] = must_cover and top.get("must_cover", True)
     x = Instance(items, **given, name=name, backstop=backstop, bits=bits)
     bounds.require_within(len(x.universe), bounds.MAX_ELEMENTS, "elements")
     if universe is None and any(isinstance(e, str) for e in x.universe):
@@ -205,7 +210,7 @@ def to_dict(x: Instance) -> dict[str, Any]:
         data["bits"] = {name: text(p) for name, p in x.bits.items()}
     elif x.scenarios is not None:
         data["scenarios"] = [{"p": text(s.p), "outcomes": dict(s.outcomes)} for s in x.scenarios]
-    return data
+    return data if x.must_cover else data | {"format": 3, "must_cover": False}
 
 
 def _spellings(universe: Sequence[Element]) -> dict[Element, Element]:

@@ -5,11 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 
 from adaptgap.runtime.errors import InputError, quoted
-from adaptgap.runtime.numbers import text, whole
+from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.copies import stem
 from adaptgap.theory.model.decisions import with_decisions
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, at_least_zero
+from adaptgap.theory.model.objectives import EXPECTED, objective_of
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.state import History, in_words
 
@@ -24,39 +25,59 @@ class PlaysItself:
         raise NotImplementedError
 
 
-def evaluate(x: Instance, policy: PolicyLike, *, rounds: int | None = None) -> Fraction:
+def evaluate(
+    x: Instance,
+    policy: PolicyLike,
+    *,
+    rounds: int | None = None,
+    objective: str = "expected",
+    budget: Number | None = None,
+) -> Fraction:
     """The expected cost of a Policy, of an ordering of item names, of an `@algorithm`, or of a function.
 
     The function gets a dict from the names of the items seen to their outcomes. It returns the next
     item's name, or a pair (ordering, threshold) for a whole round. Raises InputError if the policy
     misses the goal, or plays more rounds than its own limit or `rounds`. The work is linear in the
     number of states that the policy reaches or, for a function, of its histories.
+    `objective` and `budget` are those of `solve`. With a budget, the result is the expected f.
 
     >>> evaluate(ag.families.example_4_1(3), ["X", "e1", "e2", "e3"])
     Fraction(3, 1)
     """
+    wanted = objective_of(objective, budget)
     if isinstance(policy, PlaysItself):
+        if wanted != EXPECTED:
+            raise InputError("an algorithm is evaluated by its expected cost", "Give the policy of its run.")
         return policy.expected_cost(x, rounds)
     policy = as_policy(x, policy)
     if rounds is not None:
         most = whole(rounds, "rounds", 0)
         policy = replace(policy, rounds=min(most, policy.rounds or most))
+    if wanted.budget is not None:
+        policy = replace(policy, budget=wanted.budget)
     cost = Fraction(0)
+    ends = []
     missed = Fraction(0)
     example: History = ()
     for position, p, seen, step in policy.walk():
         cost += p * step.cost
-        if step.round is None and not position.state.done:
+        if step.round is not None:
+            continue
+        ends.append((p, position.state))
+        if policy.budget is not None and position.state.paid > policy.budget:
+            cause = f"the policy spends more than the budget {text(policy.budget)} on [{in_words(x, seen)}]"
+            raise InputError(cause, "Make it stop sooner.")
+        if not position.state.done:
             missed += p
             example = seen
-    if missed > policy.failure:
+    if missed > policy.failure and policy.budget is None:
         allowed = f" (it may fail with {text(policy.failure)})" if policy.failure else ""
         raise InputError(
             f"the policy misses the goal with probability {text(missed)}{allowed}, "
             f"for example after [{in_words(x, example)}]",
             "Make it go on until the goal is reached.",
         )
-    return cost
+    return cost if wanted == EXPECTED else wanted.over([(p, wanted.at_end(state)) for p, state in ends])
 
 
 def as_policy(x: Instance, given: PolicyLike) -> Policy:
@@ -67,7 +88,7 @@ def as_policy(x: Instance, given: PolicyLike) -> Policy:
     if callable(given):
         return Policy(x, lambda position: _ask(x, given, position), "threshold", remembers=True)
     whole = Round(_order(x, given), x.Q)
-    return Policy(x, lambda position: whole, "threshold", 1)
+    return Policy(x, lambda position: None if position.played else whole, "threshold", 1)
 
 
 def _ask(x: Instance, function: Callable[[dict[str, Outcome]], object], position: Position) -> Round | None:

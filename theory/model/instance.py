@@ -55,6 +55,7 @@ class Instance:
     `utility` is `Coverage` (the default), `Demands`, `AnyDemand`, `Table`, or any function of a frozenset
     of elements. An item with `copies` is written out: `items` has `coin#1`, `coin#2` and so on.
     `backstop=True` appends an item that covers everything and costs 1 more than all others together.
+    `must_cover=False` admits an instance that may miss its goal, as under a budget.
     `check=False` skips the checks of feasibility and submodularity, for a caller who knows that they hold.
 
     >>> Instance([Item("coin", 1, [(0.5, [1]), (0.5, [])]), Item("sure", 3, [(1, [1])])]).Q
@@ -68,6 +69,7 @@ class Instance:
     _scenarios: tuple[Scenario, ...] | None
     name: str
     bits: Mapping[str, Fraction] | None = field(hash=False)
+    must_cover: bool = True
     # Whether costs and probabilities may be symbols, which have arithmetic and comparisons and nothing else.
     symbolic: ClassVar[bool] = False
 
@@ -83,6 +85,7 @@ class Instance:
         backstop: bool = False,
         check: bool = True,
         bits: Mapping[Key, Number] | None = None,
+        must_cover: bool = True,
     ) -> None:
         items = written_out(list(map(as_independent if scenarios is None else as_correlated, items)))
         fill(self, bits=_bits(bits, items, scenarios))
@@ -96,6 +99,7 @@ class Instance:
                 raise InputError(f"two items are named {quoted(repeated)}", "Give each its own name.")
         goal = None if goal is None else at_least_zero(goal, "goal")
         fill(self, items=items, utility=f, goal=goal, universe=ground, name=str(name))
+        fill(self, must_cover=bool(must_cover))
         fill(self, _scenarios=None if scenarios is None else _complete(scenarios, items))
         fill(self, hidden=None if self.bits is None else HiddenBits(items, self.bits))
         if check:
@@ -105,6 +109,11 @@ class Instance:
         if isinstance(self.utility, SetFunction):
             with located("utility"):
                 self.utility.check(self.universe)
+        if self.must_cover:
+            self.require_feasible()
+
+    def require_feasible(self) -> None:
+        """Raise InputError if some realization of all the items misses the goal."""
         if self.goal is not None and self.goal > (most := self.utility.maximum(self.universe)):
             cause = f"{text(self.goal)} is above the utility's maximum, {text(most)}"
             raise Infeasible(cause, "Lower the goal, or leave it out.", "goal")

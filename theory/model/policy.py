@@ -15,7 +15,7 @@ from adaptgap.theory.model.state import History, State, in_words
 
 Model = Literal["adaptive", "threshold", "stopping", "batch"]
 ROUND_MODELS = ("threshold", "stopping", "batch")
-FORMAT = 2  # Of the file that `Policy.save` writes. Only a partial policy needs more than format 1.
+FORMAT = 3  # Of the file that `Policy.save` writes. A partial policy needs format 2, and a budget format 3.
 PARTIAL = "the best found within a limit; not known to be optimal"
 
 
@@ -107,7 +107,7 @@ class Decision(NamedTuple):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Policy:
-    """A rule `plan` from positions to rounds. It returns None to give up, which only `failure` allows."""
+    """A rule `plan` from positions to rounds. To stop early with None takes a `failure` or a `budget`."""
 
     instance: Instance
     plan: Callable[[Position], Round | None]
@@ -116,6 +116,7 @@ class Policy:
     failure: Fraction = Fraction(0)
     remembers: bool = False  # Whether `plan` reads the history of the state.
     partial: bool = False  # Whether it is only the best that a solver had found at a limit.
+    budget: Fraction | None = None  # The most that it may spend. With one, it need not reach the goal.
 
     def __repr__(self) -> str:
         return f"<Policy: {self.model}" + (f", {self.rounds} rounds>" if self.rounds else ">")
@@ -153,7 +154,7 @@ class Policy:
 
     def to_json(self) -> str:
         head = {
-            "format": FORMAT if self.partial else 1,
+            "format": 2 if self.partial else 1,
             "kind": "policy",
             "model": self.model,
             "rounds": self.rounds,
@@ -162,6 +163,8 @@ class Policy:
         }
         if self.partial:
             head["partial"] = PARTIAL
+        if self.budget is not None:
+            head |= {"format": 3, "budget": text(self.budget)}
         lines = ",\n".join(f" {decision.to_json()}" for decision in self.decisions())
         return f'{json.dumps(head).removesuffix("}")}, "decisions": [\n{lines}]}}\n'
 
@@ -198,7 +201,7 @@ class Policy:
                     into[later] = (so_far + weight * p, example)
             if not running:
                 break
-        if running and this.threshold is not None:
+        if running and this.threshold is not None and self.budget is None:
             _, run = next(iter(running.values()))
             raise self._ran_out(this.threshold, run)
         played = position.played + 1

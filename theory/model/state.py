@@ -95,6 +95,14 @@ class State(_Fields):
         return values[self.cover] is values.Q
 
     @property
+    def paid(self) -> Fraction:
+        """The cost of the items taken so far."""
+        known = _payments(self.instance)
+        if self.used not in known:
+            known[self.used] = sum((self.instance.items[i].cost for i in members(self.used)), _ZERO)
+        return known[self.used]
+
+    @property
     def opt(self) -> Fraction:
         """The best cost from here: OPT(s) = min over items i of c_i + E[OPT(s after i)], and 0 at the goal.
 
@@ -167,10 +175,13 @@ class State(_Fields):
 
         Short of the goal, a feasible instance always has one.
         """
-        found = [i for i in self.remaining() if self._is_useful(self.successors(i))]
+        found = [i for i in self.remaining() if self.is_useful(i)]
         if not found and not self.done:
             raise dead_end()
         return found
+
+    def is_useful(self, i: int) -> bool:
+        return self._is_useful(self.successors(i))
 
     def _is_useful(self, successors: list[tuple[Fraction, State]]) -> bool:
         for _, later in successors:
@@ -246,6 +257,11 @@ class Branch(NamedTuple):
 
 @per_instance
 def _optima(x: Instance) -> dict[State, Fraction]:
+    return {}
+
+
+@per_instance
+def _payments(x: Instance) -> dict[int, Fraction]:
     return {}
 
 

@@ -19,6 +19,7 @@ from adaptgap.runtime.loading import Loading
 from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.objectives import EXPECTED
 from adaptgap.theory.model.policy import Position, Round
 from adaptgap.theory.solvers.counts.engine import Counts
 from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
@@ -168,7 +169,7 @@ def _by_usual_engine(
     """The exact cost, and the engine that found it. The next is tried only if one's tables do not fit."""
     seconds = estimates(x, question, name, symmetry)
     for attempt, engine in enumerate(sorted(seconds, key=seconds.__getitem__)):
-        if seconds[engine] > LONG and name == "auto":
+        if seconds[engine] > LONG and (name == "auto" or question.objective != EXPECTED):
             if attempt and budget().memory is not None:
                 break  # The user's own memory limit is in the way, and to raise it is the better remedy.
             cause = "The fast engine's tables do not fit" if attempt else "The instance is large"

@@ -10,6 +10,7 @@ from typing import ClassVar, NamedTuple
 
 from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.objectives import EXPECTED, Objective
 from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.utility import Coverage, Totals
 from adaptgap.theory.solvers.arrays import merged_elements
@@ -17,7 +18,7 @@ from adaptgap.theory.solvers.arrays import merged_elements
 ENDLESS = 10**100  # Counts are capped here, which keeps an estimate within the floats' range.
 
 Rule = Callable[[Position], Round | None]
-"""A policy's next round from a position, or None to give up, which only a failure allows."""
+"""A policy's next round from a position, or None to give up, which only a failure or a budget allows."""
 
 
 class Question(NamedTuple):
@@ -26,6 +27,7 @@ class Question(NamedTuple):
     rounds: int | None = None
     model: str = "threshold"
     failure: Fraction = Fraction(0)  # The chance of missing the goal that a batch policy is allowed.
+    objective: Objective = EXPECTED  # Only the reference engine is asked about any other.
 
     def rounds_left(self, position: Position) -> int | None:
         return None if self.rounds is None else self.rounds - position.played

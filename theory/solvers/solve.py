@@ -11,8 +11,10 @@ from adaptgap.runtime.errors import InputError, LimitReached, quoted, require_on
 from adaptgap.runtime.limits import checkpoint, limits, report, seconds_left
 from adaptgap.runtime.numbers import Number, whole
 from adaptgap.theory.model.cache import per_instance
+from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance, with_scenarios
 from adaptgap.theory.model.items import at_least_zero
+from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.model.policy import ROUND_MODELS, Model, Policy, Position, Round
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.bounds import find_bounds, findings_as_bounds, quick_bounds, rounded_outwards
@@ -36,33 +38,50 @@ class Solution:
     """An exact optimum, a policy that achieves it, and the name of the engine that found the optimum.
 
     That is the name given in `engine=`, if one was. It is "bounds" where a lower and an upper bound met.
+    The optimum is the `cost`. Under a budget it is the `value`, and `cost` is the policy's expected cost.
     """
 
     cost: Fraction
     policy: Policy
     engine: str
+    objective: Objective = EXPECTED
+    value: Fraction | None = None
+
+    @property
+    def optimum(self) -> Fraction:
+        return self.cost if self.value is None else self.value
+
+    def gap_to(self, adaptive: "Solution") -> Fraction | None:
+        """How many times worse it is than the adaptive solution. None is infinite."""
+        return gap(self.cost, adaptive.cost) if self.value is None else gap(adaptive.optimum, self.value)
 
 
 def solve(
     x: Instance,
     rounds: int | None = None,
     *,
-    model: str = "threshold",
+    model: str | None = None,
     failure: Number = 0,
     engine: str = "auto",
     symmetry: bool | None = None,
+    objective: str = "expected",
+    budget: Number | None = None,
 ) -> Solution:
-    """OPT or, given `rounds`, OPT_r in the model "threshold", "stopping" or "batch". Both are exact.
+    """OPT or, given `rounds`, OPT_r in the model "threshold" (the default), "stopping" or "batch", exactly.
 
     A batch policy may miss the goal with probability `failure`. `engine` forces one by its name, such as
     "reference", "kernel", "counts" or "search", and `symmetry` turns symmetry reduction on or off. The work
     is in general exponential in the kinds of item. Tables stay with the instance, so later calls are cheaper.
     At a limit, LimitReached has Bounds as its `partial`: `lower`, `upper` and the best `policy` so far.
 
+    The `objective` may also be "worst-case", or a moment such as "moment:2". With a `budget`, the solution's
+    `value` is the largest expected f of a policy that never spends more, and rounds are batches.
+    Only the reference engine takes these.
+
     >>> ag.solve(ag.families.example_4_1(6), rounds=1).cost
     Fraction(9, 2)
     """
-    question = _question(x, rounds, model, failure, engine, symmetry)
+    question = _question(x, rounds, model, failure, engine, symmetry, objective, budget)
     x = x.expanded()  # No engine knows of hidden bits.
     solved = _solved(x)
     job = (question, engine, symmetry)
@@ -71,13 +90,19 @@ def solve(
         try:
             solved[job] = _solve(x, question, engine, symmetry)
         except LimitReached as stop:
-            stop.partial = known_bounds(x, rounds, model=model, failure=failure)
+            stop.partial = _known_bounds(x, question, rounds)
             answer = _where_they_meet(stop.partial, question)
             if answer is None:
                 raise
             solved[job] = answer
-    cost, rule, name = solved[job]
-    return Solution(cost, _policy(x, question, rounds, rule), name)
+    best, rule, name = solved[job]
+    policy = _policy(x, question, rounds, rule)
+    if budget is None:
+        return Solution(best, policy, name, question.objective)
+    return Solution(evaluate(x, policy), policy, name, question.objective, value=best)
+
+
+_require_feasible = per_instance(Instance.require_feasible)
 
 
 @per_instance
@@ -109,13 +134,13 @@ def optima(
     # Refuse bad options before any long work.
     questions = [_question(x, r, **options) for r in [*wanted] or (None,)]
     report("OPT")
-    best = solve(x, **{**options, "model": "threshold", "failure": 0})
+    best = solve(x, **{name: options[name] for name in options.keys() - {"model", "failure"}})
     yield None, best
     for r in wanted:
         report(f"OPT_{r}")
         found = solve(x, r, **options)
         yield r, found
-        if rounds == "all" and found.cost == best.cost and not questions[0].failure:
+        if rounds == "all" and found.optimum == best.optimum and not questions[0].failure:
             return
 
 
@@ -124,9 +149,14 @@ def gap(cost: Fraction, opt: Fraction) -> Fraction | None:
     return cost / opt if opt else None if cost else Fraction(1)
 
 
-def known_bounds(x: Instance, rounds: int | None, *, model: str = "threshold", failure: Number = 0) -> Bounds:
-    """Exact bounds on an optimum, from all the work on this instance so far and a little more."""
-    question = _question(x, rounds, model, failure if rounds else 0)
+def known_bounds(x: Instance, rounds: int | None, *, failure: Number = 0, **options: Any) -> Bounds:
+    """Exact bounds on an optimum of `solve`, from all the work on this instance so far and a little more."""
+    return _known_bounds(x, _question(x, rounds, failure=failure if rounds else 0, **options), rounds)
+
+
+def _known_bounds(x: Instance, question: Question, rounds: int | None) -> Bounds:
+    if question.objective != EXPECTED:
+        return _plain_bounds(x.expanded(), question.objective)
     if x.bits is not None and not question.failure and not with_scenarios.is_made(x):
         return rounded_outwards(bit_bounds(x, question.model))
     x = x.expanded()
@@ -137,7 +167,9 @@ def known_bounds(x: Instance, rounds: int | None, *, model: str = "threshold", f
             bounds.policy = bounds.rule and _policy(x, question, rounds, bounds.rule)
             found.append(bounds)
     lower = max(bounds.lower for bounds in found)
-    for ((r, its_model, its_failure), _, _), (cost, rule, _) in _solved(x).items():
+    for ((r, its_model, its_failure, objective), _, _), (cost, rule, _) in _solved(x).items():
+        if objective != EXPECTED:
+            continue
         if r is None and not question.failure:  # No policy that always reaches the goal beats OPT.
             lower = max(lower, cost)
         fewer_rounds = question.rounds is None or (r is not None and r <= question.rounds)
@@ -151,40 +183,63 @@ def known_bounds(x: Instance, rounds: int | None, *, model: str = "threshold", f
     return result
 
 
+def _plain_bounds(x: Instance, objective: Objective) -> Bounds:
+    """No policy beats the adaptive optimum, if that is known, and none pays more than all items cost."""
+    adaptive = [answer.cost for job, answer in _solved(x).items() if job[0] == Question(objective=objective)]
+    if objective.budget is not None:
+        return Bounds(Fraction(0), min(adaptive, default=x.Q))
+    everything = sum((item.cost for item in x.items), Fraction(0))
+    return Bounds(max(adaptive, default=Fraction(0)), everything**objective.power)
+
+
 def _policy(x: Instance, question: Question, rounds: int | None, rule: Rule) -> Policy:
     kind = cast(Model, "adaptive" if rounds is None else question.model)
     allowed = None if rounds is None else whole(rounds, "rounds")
     remembers = question.failure > 0 and question.rounds != 1  # One batch has no later choice to make.
-    return Policy(x, rule, kind, allowed, question.failure, remembers)
+    return Policy(x, rule, kind, allowed, question.failure, remembers, budget=question.objective.budget)
 
 
 def _question(
     x: Instance,
     rounds: int | None,
-    model: str = "threshold",
+    model: str | None = None,
     failure: Number = 0,
     engine: str = "auto",
     symmetry: bool | None = None,
+    objective: str = "expected",
+    budget: Number | None = None,
 ) -> Question:
     """The question that the arguments of `solve` ask, or InputError."""
     if not isinstance(x, Instance):
         raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    if model is None:
+        model = "threshold" if budget is None else "batch"
     require_one_of(model, ROUND_MODELS, "model")
     require_one_of(engine, NAMES, "engine")
     epsilon = at_least_zero(failure, "failure")
+    wanted = objective_of(objective, budget)
+    if wanted != EXPECTED and (epsilon or symmetry or engine not in ("auto", "reference")):
+        option = "`failure=`" if epsilon else "`symmetry=`" if symmetry else "`engine=`"
+        raise InputError(f"{option} serves only the expected cost", "Leave it out.")
+    if budget is not None and model != "batch":
+        raise InputError("under a budget, rounds are batches", "Leave out `model=`.")
+    if budget is None and not x.must_cover:
+        _require_feasible(x)
     if epsilon and (model != "batch" or rounds is None):
         raise InputError("only batch rounds may fail", 'Add `model="batch"` and `rounds=`.', "failure")
     if epsilon >= 1:
         raise InputError("it is a probability, and must be below 1", "Give one like 1/10.", "failure")
-    question = Question()
+    question = Question(objective=wanted)
     if rounds is not None:  # Every round takes an item, so more rounds than items cannot help.
-        question = Question(min(whole(rounds, "rounds", 1), len(x.items) or 1), model, epsilon)
+        question = Question(min(whole(rounds, "rounds", 1), len(x.items) or 1), model, epsilon, wanted)
     if (engine != "auto" or symmetry) and (is_unrivalled(x, question) or not State.start(x).done):
         estimates(x.expanded(), question, engine, symmetry)  # It refuses an engine that does not take it.
     return question
 
 
 def _solve(x: Instance, question: Question, name: str, symmetry: bool | None) -> Answer:
+    if question.objective != EXPECTED:
+        return optimum(x, question, "reference", None)
     if name in ("auto", "function") and is_unrivalled(x, question):
         return optimum(x, question, name, symmetry)
     if State.start(x).done:

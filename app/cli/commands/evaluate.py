@@ -2,7 +2,8 @@
 
 import csv
 import os
-from typing import Annotated, Any
+from dataclasses import replace
+from typing import Annotated
 
 import typer
 
@@ -12,9 +13,13 @@ from adaptgap.instances.files import load_policy
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import InputError, located
 from adaptgap.runtime.numbers import text, with_decimal
+from adaptgap.theory.algorithms import Run
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import is_algorithm, run
-from adaptgap.theory.model.evaluation import evaluate
+from adaptgap.theory.model.evaluation import as_policy, evaluate
+from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.objectives import EXPECTED, objective_of
+from adaptgap.theory.model.policy import Policy
 
 
 def command(
@@ -23,6 +28,7 @@ def command(
     policy: Annotated[str | None, options.flag("FILE", "A saved policy, or an algorithm's name.")] = None,
     order: Annotated[str | None, options.flag("a,b,c", 'An ordering. "Quote" a name with a comma.')] = None,
     rounds: Annotated[int | None, typer.Option(min=1, help="Reject a policy that plays more rounds.")] = None,
+    aim: options.Objective,
     with_law: distributions.Wanted = False,
     repairs: options.Repairs,
     limits: options.Limits,
@@ -34,26 +40,48 @@ def command(
     """
     if (policy is None) == (order is None):
         raise InputError("there must be one thing to evaluate", "Give either --policy FILE or --order a,b,c.")
+    objective = objective_of(*aim)
     with supervised(*limits):
-        x = load(source, **repairs._asdict())
-        given: Any
+        x = load(source, **repairs._asdict(), must_cover=False)  # A saved policy may bring a budget.
+        given: Run | Policy
         if policy and is_algorithm(policy) and not os.path.isfile(policy):
+            if objective.budget is not None:
+                raise InputError("an algorithm keeps to no budget", "Give a saved policy or an ordering.")
+            _require_feasible(x, source)
             given = run(policy, x, rounds=rounds, variant="exact")
-            cost = (
-                given.cost if rounds is None or not given.policy else evaluate(x, given.policy, rounds=rounds)
-            )
+            if rounds is not None and given.policy:
+                evaluate(x, given.policy, rounds=rounds)  # It refuses one that plays more.
+            found = {
+                "cost": given.cost if objective == EXPECTED else objective.of_law(distribution(x, given))
+            }
         else:
-            with located("" if policy else "--order", file=str(policy or "")):
-                given = load_policy(x, policy) if policy else _names(order or "", {i.name for i in x.items})
-                cost = evaluate(x, given, rounds=rounds)
-        data, lines = distributions.shown(distribution(x, given) if with_law else None)
-    failure = getattr(given, "failure", 0) or 0
-    caveat = f" (the policy may miss the goal with probability up to {text(failure)})" if failure else ""
-    lines = [f"cost = {with_decimal(cost)}{caveat}", *lines]
-    output.emit({"cost": cost, "failure": text(failure), **data}, lines, as_json)
+            where = located("" if policy else "--order", file=str(policy or ""))
+            with where:
+                given = load_policy(x, policy) if policy else as_policy(x, _names(order or "", x))
+            if objective.budget is not None:
+                given = replace(given, budget=objective.budget)
+            if given.budget is None:
+                _require_feasible(x, source)
+            with where:
+                found = {"cost": evaluate(x, given, rounds=rounds, objective=aim.objective)}
+            if given.budget is not None:
+                found["value"] = evaluate(x, given, budget=given.budget)
+        data, law = distributions.shown(distribution(x, given) if with_law else None)
+    lines = [f"{name} = {with_decimal(number)}" for name, number in found.items()]
+    if objective != EXPECTED:
+        lines[-1] += f" ({objective})"
+    if given.failure:
+        lines[0] += f" (the policy may miss the goal with probability up to {text(given.failure)})"
+    output.emit({**found, "failure": text(given.failure or 0), **data}, [*lines, *law], as_json)
 
 
-def _names(order: str, known: set[str]) -> list[str]:
+def _require_feasible(x: Instance, source: str) -> None:
+    with located(file=source):
+        x.require_feasible()
+
+
+def _names(order: str, x: Instance) -> list[str]:
+    known = {item.name for item in x.items}
     try:
         cells = next(csv.reader([order], skipinitialspace=True))
     except csv.Error:

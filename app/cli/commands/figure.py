@@ -28,6 +28,7 @@ def command(
     rounds: Annotated[str | None, flag("1,2,3", "gap: r means 1 to r. policy, growth: one number.")] = None,
     model: Annotated[str | None, flag("NAMES", "Round models, or all.", "--model", "--models")] = None,
     failure: Annotated[str | None, flag("P", "How often a batch policy may fail.")] = None,
+    aim: options.Objective,
     algorithms: Annotated[str | None, flag("NAMES", "r-round, ggn, greedy, your own, all or none.")] = None,
     policy: Annotated[str | None, flag("FILE", "policy, distribution: a saved one.")] = None,
     nodes: Annotated[int | None, flag("N", "policy: the most decisions to show (default 64).")] = None,
@@ -63,6 +64,7 @@ def command(
     asked: dict[str, Any] = {"rounds": _rounds(kind, rounds), "models" if kind == "gap" else "model": model}
     asked |= {"failure": failure, "algorithms": algorithms, "nodes": nodes, "sizes": sizes}
     asked |= {"exact_up_to": exact_up_to, "width": width}
+    asked |= {"objective": None if aim.objective == "expected" else aim.objective, "budget": aim.budget}
     shape = shape_flags.shape(repairs.backstop)
     on_instance = kind in ("gap", "policy", "distribution", "instance")
     strays: dict[str, object] = {f"`{name}=`": asked[name] is not None for name in asked if name not in known}
@@ -79,7 +81,9 @@ def command(
         of: Any = shape if source is None else source
         if on_instance:
             default = kinds.default("policy" if kind == "instance" else kind)
-            of = load(default if source is None else source, **repairs._asdict())
+            of = load(
+                default if source is None else source, **repairs._asdict(), must_cover=aim.budget is None
+            )
         if policy:
             given = policy if is_algorithm(policy) and not os.path.isfile(policy) else load_policy(of, policy)
             if kind == "policy" and not isinstance(given, str):

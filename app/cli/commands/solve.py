@@ -17,8 +17,9 @@ from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import limits as within
 from adaptgap.runtime.numbers import exact, text, with_decimal
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.solvers.engine import Bounds
-from adaptgap.theory.solvers.solve import Solution, gap, known_bounds, optima
+from adaptgap.theory.solvers.solve import Solution, known_bounds, optima
 
 if TYPE_CHECKING:
     from adaptgap.checkers import certificates
@@ -37,7 +38,8 @@ def command(
     *,
     source: options.Source,
     rounds: Annotated[str | None, flag("1,2,3|all", "Also OPT_r. `all` goes on until OPT_r = OPT.")] = None,
-    model: Annotated[str, flag("threshold|stopping|batch", "When a round ends.")] = "threshold",
+    model: Annotated[str | None, flag("threshold|stopping|batch", "Default: threshold.")] = None,
+    aim: options.Objective,
     failure: Annotated[str, flag("P", "How often a batch policy may fail.")] = "0",
     policy: Annotated[Path | None, flag("FILE", "Save the last policy.")] = None,
     certificate: Annotated[Path | None, flag("FILE", "Save a proof for `verify`.")] = None,
@@ -57,14 +59,18 @@ def command(
     """
     until_equal = rounds is not None and rounds.strip().lower() == "all"
     numbers = [] if until_equal else options.round_numbers(rounds)
-    if certificate and rounds and model != "threshold":
+    objective = objective_of(*aim)
+    if certificate and objective != EXPECTED:
+        raise InputError("certificates cover the expected cost only", "Leave out --certificate.")
+    if certificate and rounds and model not in (None, "threshold"):
         raise InputError("certificates cover OPT and the threshold model only", "Leave out --model.")
     x: Instance | None = None
     results: Results = {}
+    terms: dict[str, Any] = {"model": model, "failure": failure, **aim._asdict()}
     try:
         with supervised(*limits):
-            x = load(source, **repairs._asdict())
-            choice = {"model": model, "failure": failure, "engine": engine, "symmetry": symmetry}
+            x = load(source, **repairs._asdict(), must_cover=aim.budget is None)
+            choice = {**terms, "engine": engine, "symmetry": symmetry}
             for r, solution in optima(x, "all" if until_equal else numbers, **choice):
                 results[r] = solution
             last = results[list(results)[-1]]
@@ -78,17 +84,17 @@ def command(
             raise
         wanted = [None, *(range(1, max(len(results), 1) + 1) if until_equal else numbers)]
         unfinished = [r for r in wanted if r not in results]
-        bounds = {r: known_bounds(x, r, model=model, failure=failure if r else 0) for r in unfinished}
+        bounds = {r: known_bounds(x, r, **terms) for r in unfinished}
         ranges = {"adaptive" if r is None else str(r): b._asdict() for r, b in bounds.items()}
-        data = {**_data(results, model, failure), "bounds": ranges}
-        shown = [*_values(x, results), *_ranges(bounds)]
+        data = {**_data(results, terms), "bounds": ranges}
+        shown = [*_values(x, results, objective), *_ranges(bounds, objective)]
         if policy and wanted[-1] in bounds:
             data["policy"] = str(policy) if _saved_in_time(bounds[wanted[-1]], policy) else None
             shown.append(_SAVED.format(policy) if data["policy"] else "No policy could be saved in time.")
         output.emit_partial(stop, data, shown, as_json)
     files = {"policy": policy, "certificate": certificate}
     saved = [f"Saved the {what} to {path}." for what, path in files.items() if path]
-    output.emit(_data(results, model, failure), shown if table else [*shown, *saved], as_json)
+    output.emit(_data(results, terms), shown if table else [*shown, *saved], as_json)
 
 
 def _saved_in_time(bounds: Bounds, path: Path) -> bool:
@@ -99,14 +105,17 @@ def _saved_in_time(bounds: Bounds, path: Path) -> bool:
     return False
 
 
-def _data(results: Results, model: str, failure: str) -> dict[str, Any]:
-    limited = {str(r): solution.cost for r, solution in results.items() if r}
+def _data(results: Results, terms: dict[str, Any]) -> dict[str, object]:
+    limited = {str(r): solution for r, solution in results.items() if r}
+    budget = terms["budget"] and exact(terms["budget"])
     return {
-        "adaptive": results[None].cost if results else None,
-        "rounds": limited,
-        "gaps": {r: gap(cost, results[None].cost) for r, cost in limited.items()},
-        "model": model,
-        "failure": exact(failure),
+        "adaptive": results[None].optimum if results else None,
+        "rounds": {r: solution.optimum for r, solution in limited.items()},
+        "gaps": {r: solution.gap_to(results[None]) for r, solution in limited.items()},
+        "model": terms["model"] or ("threshold" if budget is None else "batch"),
+        "failure": exact(terms["failure"]),
+        "objective": terms["objective"] if budget is None else "budget",
+        "budget": budget,
     }
 
 
@@ -114,29 +123,33 @@ def _shown(x: Instance, results: Results, lines: int, table: str | None) -> list
     if table:
         return [tables.table(results, style=table)]
     r = list(results)[-1]
-    drawn = ["", f"A policy that achieves {_name(r)}:", *tree(results[r].policy, lines)] if lines else []
-    return [*_values(x, results), *drawn]
+    objective = results[r].objective
+    title = f"A policy that achieves {_name(r, objective)}:"
+    drawn = ["", title, *tree(results[r].policy, lines)] if lines else []
+    return [*_values(x, results, objective), *drawn]
 
 
-def _values(x: Instance, results: Results) -> Iterator[str]:
+def _values(x: Instance, results: Results, objective: Objective) -> Iterator[str]:
     kind = "independent" if x.independent else "correlated"
     items = f"{len(x.items)} {kind} item" + "s" * (len(x.items) != 1)
     yield f"{printable(x.name) or 'The instance'}: {items}, Q = {text(x.Q)}"
+    if objective != EXPECTED:
+        yield f"The objective is {objective}."
     rows = []
     for r, solution in results.items():
-        ratio = gap(solution.cost, results[None].cost)
+        ratio = solution.gap_to(results[None])
         policy = solution.policy
         note = f"gap {'infinite' if ratio is None else with_decimal(ratio)}" if r else ""
         if policy.model in ("stopping", "batch"):
             note += f"  ({policy.model}" + (f", failure ≤ {text(policy.failure)})" if policy.failure else ")")
-        rows.append([f"{_name(r)} = {with_decimal(solution.cost)}", note])
+        rows.append([f"{_name(r, objective)} = {with_decimal(solution.optimum)}", note])
     yield from output.columns(rows)
 
 
-def _ranges(bounds: dict[int | None, Bounds]) -> Iterator[str]:
+def _ranges(bounds: dict[int | None, Bounds], objective: Objective) -> Iterator[str]:
     for r, known in bounds.items():
-        yield f"{_name(r)} is between {with_decimal(known.lower)} and {with_decimal(known.upper)}"
+        yield f"{_name(r, objective)} is between {with_decimal(known.lower)} and {with_decimal(known.upper)}"
 
 
-def _name(r: int | None) -> str:
-    return "OPT" if r is None else f"OPT_{r}"
+def _name(r: int | None, objective: Objective) -> str:
+    return objective.symbol if r is None else f"{objective.symbol}_{r}"

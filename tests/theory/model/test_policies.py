@@ -89,7 +89,7 @@ def test_a_bad_policy_is_rejected(policy, words):
     ("spoil", "words"),
     [
         (lambda data: data.update(rounds=1), "too many rounds"),
-        (lambda data: data.update(format=3), "newer"),
+        (lambda data: data.update(format=4), "newer"),
         (lambda data: data.update(failure="1/2"), "only a batch"),
         (lambda data: data["decisions"].pop(), "misses the goal"),
         (lambda data: data["decisions"][0].update(order=["X", "e1"], threshold=None), "forbids"),

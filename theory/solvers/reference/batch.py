@@ -15,21 +15,23 @@ from typing import NamedTuple
 
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
+from adaptgap.theory.model.objectives import Objective
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import History, State, distribution_after
 from adaptgap.theory.solvers.reference.memo import Best, memoized
 
 
 @memoized
-def best(state: State, r: int) -> Best:
+def best(state: State, r: int, objective: Objective) -> Best:
     """The best batch of a policy that never fails."""
     options = []
     for batch, cost, after in batches(state, state.useful()):
         if r > 1 or all(s.done for s in after):
-            options.append(Best(cost + sum(p * best(s, r - 1).cost for s, p in after.items()), batch))
+            later = objective.over([(p, best(s, r - 1, objective).optimum) for s, p in after.items()])
+            options.append(Best(objective.rise(state, cost) + later, batch))
     if not options:
         raise dead_end()
-    return min(options, key=lambda option: option.cost)
+    return min(options, key=lambda option: option.optimum)
 
 
 def batches(state: State, items: list[int]) -> Iterator[tuple[Round, Fraction, dict[State, Fraction]]]:
@@ -46,7 +48,7 @@ class Point(NamedTuple):
 
     failure: Fraction
     cost: Fraction = Fraction(0)
-    plays: tuple[tuple[History | None, Round], ...] = ()  # It gives up after any history that is not listed.
+    plays: tuple[tuple[History, Round], ...] = ()  # It gives up after any history that is not listed.
 
 
 def front(state: State, p: Fraction, r: int, budget: Fraction) -> list[Point]:
@@ -55,7 +57,7 @@ def front(state: State, p: Fraction, r: int, budget: Fraction) -> list[Point]:
         return [Point(failure=Fraction(0))]
     points = [Point(failure=p)]
     for batch, cost, after in batches(state, state.remaining() if r else []):
-        sums = [Point(Fraction(0), p * cost, ((state.history, batch),))]
+        sums = [Point(Fraction(0), p * cost, ((state.history or (), batch),))]
         for later, q in after.items():
             pairs = itertools.product(sums, front(later, p * q, r - 1, budget))
             totals = [Point(a.failure + b.failure, a.cost + b.cost, a.plays + b.plays) for a, b in pairs]

@@ -1,14 +1,16 @@
 """The reference recurrences, as an engine for `solve`."""
 
+import math
 from collections.abc import Mapping
 from fractions import Fraction
-from typing import Any
+from itertools import accumulate
 
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Position, Round
-from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.engine import Engine, Question, Rule, estimated_covers
-from adaptgap.theory.solvers.reference import batch, stopping, threshold
+from adaptgap.theory.model.state import History, State
+from adaptgap.theory.solvers.engine import ENDLESS, Engine, Question, Rule, estimated_covers
+from adaptgap.theory.solvers.reference import adaptive, batch, budget, stopping, threshold
+from adaptgap.theory.solvers.reference.memo import Best
 
 RECURRENCES = {"threshold": threshold.best, "stopping": stopping.best, "batch": batch.best}
 
@@ -28,6 +30,10 @@ class Reference(Engine):
 
     @staticmethod
     def work(x: Instance, question: Question) -> float:
+        if question.objective.budget is not None:  # Only the sets that are cheap enough count.
+            totals = accumulate(sorted(item.cost for item in x.items))
+            most = min(sum(total <= question.objective.budget for total in totals), MOST_ITEMS)
+            return SECONDS * min(sum(math.comb(len(x.kinds), k) * 4**k for k in range(most + 1)), ENDLESS)
         subsets = SECONDS * GROWTH[kind_of(question)] ** min(len(x.items), MOST_ITEMS)
         return max(subsets, SECONDS_PER_COVER * estimated_covers(x))
 
@@ -36,10 +42,10 @@ class Reference(Engine):
         self._failing: dict[Question, batch.Point] = {}
 
     def cost(self, question: Question) -> Fraction:
-        if question.rounds is None:
+        if question == Question():
             return State.start(self.x).opt
-        if not question.failure:
-            return RECURRENCES[question.model](State.start(self.x), question.rounds).cost
+        if question.rounds is None or not question.failure:
+            return _best(State.start(self.x), question.rounds, question).optimum
         start = State.start(self.x, remember=True)
         self._failing[question] = batch.front(start, Fraction(1), question.rounds, question.failure)[-1]
         return self._failing[question].cost
@@ -48,16 +54,22 @@ class Reference(Engine):
         if question.failure:
             return rule_by_history(dict(self._failing[question].plays), question)
 
-        def rule(position: Position) -> Round:
-            state = position.state
-            if question.rounds is None:
-                return Round((min(state.useful(), key=state.opt_through),))
-            return RECURRENCES[question.model](state, question.rounds - position.played).round
+        def rule(position: Position) -> Round | None:
+            first = _best(position.state, question.rounds_left(position), question).round
+            return first if first.order else None
 
         return rule
 
 
-def rule_by_history(plays: Mapping[Any, Round], question: Question) -> Rule:
+def _best(state: State, r: int | None, question: Question) -> Best:
+    if question.objective.budget is not None:
+        return budget.best(state, r, question.objective)
+    if r is None:
+        return adaptive.best(state, None, question.objective)
+    return RECURRENCES[question.model](state, r, question.objective)
+
+
+def rule_by_history(plays: Mapping[History, Round], question: Question) -> Rule:
     """Play these batches, and give up after any other history. With one round, a policy keeps no history."""
     return lambda at: plays.get(at.state.history or ()) if question.rounds_left(at) else None
 

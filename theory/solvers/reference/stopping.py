@@ -9,6 +9,7 @@ import itertools
 from fractions import Fraction
 
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.theory.model.objectives import Objective
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.reference import threshold
@@ -16,22 +17,24 @@ from adaptgap.theory.solvers.reference.memo import Best, memoized
 
 
 @memoized
-def best(state: State, r: int) -> Best:
+def best(state: State, r: int, objective: Objective) -> Best:
     """The best ordering under its best rule. The last round cannot stop early, so it is a threshold round."""
     if r == 1:
-        return threshold.best(state, 1)
+        return threshold.best(state, 1, objective)
 
     @functools.cache
     def going_on(s: State, order: tuple[int, ...]) -> Fraction:
         """The cost of taking the first of these items, and of stopping optimally afterwards."""
         checkpoint()
-        cost = s.instance.items[order[0]].cost
-        for p, _, later in s.branches(order[0]):
-            cost += p * (best(later, r - 1).cost if stops(later, order[1:]) else going_on(later, order[1:]))
-        return cost
+        i, rest = order[0], order[1:]
+        later = [(p, stopping(t) if stops(t, rest) else going_on(t, rest)) for p, t in s.successors(i)]
+        return objective.rise(s, s.instance.items[i].cost) + objective.over(later)
+
+    def stopping(s: State) -> Fraction:
+        return best(s, r - 1, objective).optimum
 
     def stops(s: State, rest: tuple[int, ...]) -> bool:
-        return s.done or not rest or best(s, r - 1).cost <= going_on(s, rest)
+        return s.done or not rest or stopping(s) <= going_on(s, rest)
 
     order = min(itertools.permutations(state.useful()), key=lambda order: going_on(state, order))
     running = {state}

@@ -2,8 +2,8 @@
 
 As f is monotone, a round is still running after the prefix A exactly when f < τ, whatever the order
 inside A. So for each τ the best ordering is a shortest path through the subsets of the unused items.
-The edge from A to A + i costs c_i · Pr[running at A], plus the expected OPT_{r−1} of the states that
-reach τ on it.
+The runs that reach τ on the edge from A to A + i pay for A + i, and then OPT_{r−1}. A path's length is the
+mean over its runs. For the worst case it is their maximum, which makes it a bottleneck path.
 """
 
 import heapq
@@ -11,45 +11,52 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.theory.model.objectives import Objective
 from adaptgap.theory.model.policy import Round
-from adaptgap.theory.model.state import State, distribution_after
+from adaptgap.theory.model.state import ONE, State, distribution_after
+from adaptgap.theory.solvers.reference.adaptive import opt
 from adaptgap.theory.solvers.reference.memo import Best, memoized
 
 
 class Prefix(NamedTuple):
     """A path: the start of a round."""
 
-    bound: Fraction  # `paid`, plus OPT where the round still runs. No completion costs less.
+    bound: Fraction  # With OPT where the round still runs. No completion costs less.
     unused: int  # Among equal bounds the longest prefix goes first.
     threshold: Fraction
     order: tuple[int, ...]
-    paid: Fraction
+    cost: Fraction  # Of all the items in `order`.
+    ended: Fraction  # The part of the objective that is due to the runs that have reached τ.
     running: dict[State, Fraction]  # The probability of each state in which f < τ.
 
 
 @memoized
-def best(state: State, r: int) -> Best:
+def best(state: State, r: int, objective: Objective) -> Best:
     """The shortest path of any threshold, by A*. The last round has τ = Q."""
     x = state.instance
     thresholds = sorted(attainable_values(state)) if r > 1 else [x.Q]
     m = len(x.items)
-    queue = [Prefix(state.opt, m, tau, (), Fraction(0), {state: Fraction(1)}) for tau in thresholds]
+    least = opt(state, objective)
+    queue = [Prefix(least, m, tau, (), Fraction(0), Fraction(0), {state: ONE}) for tau in thresholds]
     settled = set()
     while True:
         checkpoint()
-        _, unused, threshold, order, paid, running = heapq.heappop(queue)
+        _, unused, threshold, order, cost, ended, running = heapq.heappop(queue)
         if not running:
-            return Best(paid, Round(order, threshold))
+            return Best(ended, Round(order, threshold))
         if (threshold, frozenset(order)) in settled:
             continue
         settled.add((threshold, frozenset(order)))
         for i in {i for s in running for i in s.useful()}:
             after = distribution_after(running, i)
             staying = {s: p for s, p in after.items() if s.value < threshold}
-            cost = paid + x.items[i].cost * sum(running.values())
-            cost += sum(p * best(s, r - 1).cost for s, p in after.items() if s not in staying)
-            bound = cost + sum(p * s.opt for s, p in staying.items())
-            heapq.heappush(queue, Prefix(bound, unused - 1, threshold, (*order, i), cost, staying))
+            leaving = [(p, s) for s, p in after.items() if s not in staying]
+            total = cost + x.items[i].cost
+            rise = objective.rise(state, total)
+            ends = [(p, rise + best(s, r - 1, objective).optimum) for p, s in leaving]
+            due = objective.over([(ONE, ended), *ends])
+            bound = objective.over([(ONE, due), *[(p, rise + opt(s, objective)) for s, p in staying.items()]])
+            heapq.heappush(queue, Prefix(bound, unused - 1, threshold, (*order, i), total, due, staying))
 
 
 def attainable_values(state: State) -> set[Fraction]:
