@@ -1,7 +1,7 @@
 """Inequalities such as `opt(1) <= 5/4 * opt`: what they use, and whether they hold. None is executed."""
 
 import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -26,6 +26,7 @@ from adaptgap.runtime.numbers import text
 from adaptgap.theory import algorithms
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.objectives import objective_of
 from adaptgap.theory.solvers.solve import solve
 
 if TYPE_CHECKING:
@@ -36,6 +37,7 @@ else:
 Number = TypeVar("Number", Fraction, float)
 
 MODELS = {"opt": "threshold", "opt_stopping": "stopping", "opt_batch": "batch"}
+OBJECTIVES = ("opt_worst", "opt_moment", "value")
 MAX_ITEMS_RESOLVED = 8  # A witness this small is solved again by the reference tier,
 MAX_OUTCOMES_RESOLVED = 60  # unless its items have more outcomes than this in all.
 _SIGNS = {"<=": (-1, 0), "<": (-1,), ">=": (0, 1), ">": (1,), "==": (0,)}
@@ -46,7 +48,7 @@ class Quantity(NamedTuple):
 
     The argument is the rounds (an int) or the factor (a Fraction). Where it depends on m or Q, as in
     `opt(m - 1)`, it is a Node, and `on(x)` works it out. For a name of the user's, it is their Definition,
-    and `mine(2, m)` has its `parameters` besides.
+    and `mine(2, m)` has its `parameters` besides. The other objectives, like `value(4, 1)`, have only those.
     """
 
     name: str
@@ -75,6 +77,8 @@ class Quantity(NamedTuple):
         name, argument, parameters = self.on(x)
         if isinstance(argument, Definition):
             return user_quantities.value(name, argument, parameters, x, confirm)
+        if name in OBJECTIVES:
+            return _other_optimum(x, *_terms(name, parameters), confirm)
         if name in ("m", "Q"):
             return Fraction(len(x.items)) if name == "m" else x.Q
         if name == "lp":
@@ -199,6 +203,10 @@ def _bound(node: Side) -> Side:
             return node
         value = value_of(node, _no_quantity, apply)
         return value if isinstance(value, Fraction) else node
+    if node.operation in OBJECTIVES:
+        if not _sizes_in(Node(node.operation, parts)):
+            _terms(node.operation, parts)  # Bad numbers are refused at once.
+        return Quantity(node.operation, None, parts)
     if not parts:
         return Quantity("lp", Fraction(2)) if node.operation == "lp" else Quantity(node.operation)
     if _sizes_in(Node(node.operation, parts)):
@@ -226,6 +234,30 @@ def _quantity(name: str, argument: Real) -> Quantity:
     if rounds is None or rounds < 1:
         raise Undefined(f"the rounds of {name} are not a whole number from 1 on")
     return Quantity(name, rounds)
+
+
+def _terms(name: str, parameters: Sequence[Side]) -> tuple[int | None, dict[str, Any]]:
+    """The rounds and the objective that one of OBJECTIVES stands for, as `solve` takes them."""
+    numbers = [number for number in parameters if isinstance(number, Fraction)]
+    if len(numbers) < len(parameters):
+        raise Undefined(f"a parameter of {name} is not a rational number")
+    terms: dict[str, Any] = {"objective": "worst-case"}
+    if name == "opt_moment":
+        terms = {"objective": f"moment:{text(numbers.pop(0))}"}
+    elif name == "value":
+        terms = {"budget": numbers.pop(0)}
+    try:
+        objective_of(**terms)
+    except InputError as error:
+        raise Undefined(f"in {name}, {error.cause}") from None
+    return _quantity(name, numbers[0]).argument if numbers else None, terms
+
+
+def _other_optimum(x: Instance, rounds: int | None, terms: dict[str, Any], confirm: bool) -> Fraction:
+    found = solve(x, rounds, **terms)
+    if confirm and evaluate(x, found.policy, **terms) != found.optimum:
+        raise RuntimeError("an optimum is not what its own policy achieves: this is a bug in adaptgap")
+    return found.optimum
 
 
 def _leaves(node: Side) -> Iterator[Quantity]:

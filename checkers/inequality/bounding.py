@@ -49,7 +49,7 @@ def is_slow(inequality: Inequality, x: Instance) -> bool:
         return False
     if x.bits is not None and (len(x.items) > MANY_WATCHERS or cannot_be_solved(x)):
         return True
-    questions = [Question(r, MODELS[name]) if r else Question() for name, r in optima]
+    questions = [Question(r, MODELS[name]) if r else Question() for name, r, _ in optima]
     return any(min(estimates(x.expanded(), question, "auto", None).values()) > SLOW for question in questions)
 
 

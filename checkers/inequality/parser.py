@@ -23,6 +23,9 @@ QUANTITIES = {
     "opt": (0, 1),
     "opt_stopping": (1,),
     "opt_batch": (1,),
+    "opt_worst": (0, 1),
+    "opt_moment": (1, 2),
+    "value": (1, 2),
     "greedy": (0,),
     "greedy_best": (0,),
     "lp": (0, 1),
@@ -35,6 +38,7 @@ NAMES = {**QUANTITIES, **FUNCTIONS}
 RESERVED = {"opt", "opt_stopping", "opt_batch", "greedy", "greedy_best", "lp", "Q", "m"}
 RESERVED |= {"H", "ln", "sqrt", "min", "max"}
 _EXAMPLES = {"opt": "opt or opt(2)", "lp": "lp or lp(1)", "min": "min(m, Q)", "max": "max(m, Q)"}
+_EXAMPLES |= {"opt_moment": "opt_moment(k) or opt_moment(k, r)", "value": "value(B) or value(B, r)"}
 _RELATIONS = ("<=", "<", ">=", ">", "==")
 _SPELLINGS = {"≤": "<=", "≥": ">=", "=": "==", "**": "^", "−": "-", "·": "*", "×": "*"}
 _TOKEN = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?|[^\W\d]\w*|<=|>=|==|!=|\*\*|\S")
