@@ -78,6 +78,7 @@ def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None 
     >>> verify(certify(ag.families.example_4_1(6), [1])).statement["rounds"]
     {'1': '9/2'}
     """
+    x = x if x.must_cover else x.replace(must_cover=True)  # Only a feasible instance has an OPT.
     given = rounds if isinstance(rounds, Iterable) and not isinstance(rounds, str) else [rounds]
     asked = [whole(r, "rounds", 1) for r in given]
     used = [] if claim is None else _quantities(claim, x)

@@ -68,7 +68,7 @@ class BuiltIn(Space):
             return None
         x = self._with_allowed_costs(x.expanded())
         kind = Independent if x.independent else Correlated
-        if not kind.can_hold(x):
+        if not kind.can_hold(x) or not x.must_cover:
             return self.candidate_of(padded(x, self.items or 0, max(self.costs or [1])))
         candidate = kind.holding(x, rng, self)
         while candidate.size < min(self.items or 0, _LARGEST[kind]):

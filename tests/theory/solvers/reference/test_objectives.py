@@ -176,3 +176,40 @@ def test_one_objective_gives_no_bound_on_another():
 def test_a_limit_gives_bounds(cli):
     found = cli("solve", "random:items=30,elements=12", "--budget", 1000, "--time-limit", 0.2, "--json")
     assert found.status == 3 and found.json["bounds"]["adaptive"] == {"lower": "0", "upper": "12"}
+
+
+def test_inequalities_name_them(cli):
+    true = ["opt_worst == 9/2", "opt_worst(1) == 13/2", "value(m) == 57/20", "value(4, 1) == 11/4"]
+    true += ["opt_moment(1, 1) == opt(1)", "opt_moment(2) == 277/16"]
+    assert cli("check", *true, "--on", SENSORS).status == 0
+    [false] = cli("check", "value(2) <= value(2, 1)", "--items", 3, "--elements", 3, "--json").json["claims"]
+    x = ag.from_dict(false["witness"])
+    assert definitions.value(x, 2, None) > definitions.value(x, 2, 1)
+    for bad in ("value(-1)", "opt_moment(1/2)", "value(2, 0)", "value", "value(sqrt(2))", "value(opt)"):
+        assert cli("check", f"{bad} <= 1", "--on", SENSORS).status == 2
+
+
+def test_a_users_own_value_comes_first():
+    @ag.quantity
+    def value(x):
+        return 7
+
+    assert ag.check("value == 7", on=SENSORS)[0].verdict == "exhausted"
+
+
+def test_a_hunt_stays_in_a_space_that_may_miss_its_goal():
+    @ag.space
+    def risky(draw):
+        laws = [[("1/2", draw.subset([1, 2, 3])), ("1/2", [])] for _ in range(draw.integer(3, 4))]
+        return ag.Instance([ag.Item(f"X{i}", 1, law) for i, law in enumerate(laws)], must_cover=False)
+
+    found = ag.hunt("value(2) <= value(2, 1)", space=risky, episodes=1, shrink_seconds=1)
+    assert found.refuted and not found.smallest.must_cover
+    assert definitions.value(found.smallest, 2, None) > definitions.value(found.smallest, 2, 1)
+    again = ag.hunt("value(2) <= value(2, 1)", start=found.witness, episodes=1, shrink_seconds=0)
+    assert ag.from_dict(ag.to_dict(again.witness)) == again.witness
+    assert ag.hunt("opt_worst(1) <= opt_worst", items=3, episodes=1, shrink_seconds=0).refuted
+
+
+def test_a_feasible_instance_is_certified_whatever_it_admits():
+    assert ag.verify(ag.certify(ag.load(SENSORS, must_cover=False), [1])).valid
