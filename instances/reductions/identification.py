@@ -4,12 +4,12 @@ Each row of the table is a scenario and an element, and each column is an item. 
 the rows that it rules out. The true row is never ruled out, so it is found when all but one are covered.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
 
 from adaptgap.instances.files.bounds import require_within
-from adaptgap.instances.files.tables import Choices, Hypotheses, read_table
+from adaptgap.instances.files.tables import Choices, Hypotheses, Hypothesis, TableSource, read_table
 from adaptgap.instances.reductions.boolean import by_name
-from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import located
 from adaptgap.runtime.numbers import Number
 from adaptgap.theory.model.instance import Instance
@@ -21,7 +21,7 @@ MAX_SIZE = 10_000_000  # Rows times results: each result lists the rows that it 
 
 
 def from_table(
-    path: PathLike,
+    path: TableSource,
     *,
     cost: Number = 1,
     costs: Mapping[str, Number] | None = None,
@@ -33,7 +33,10 @@ def from_table(
     test: str | int | Iterable[str | int] = (),
     header: bool | None = None,
 ) -> Instance:
-    """The instance of finding the true row of a CSV table by testing its columns.
+    """The instance of finding the true row of a table by testing its columns.
+
+    The table is a CSV file, a workbook or a data frame, or else its rows: lists under a header, dictionaries
+    from titles to cells, or a dictionary from names to those. A cell counts by its text.
 
     The first column, or one titled `name`, names the rows. They are equally likely unless there is a column
     `prior`, which `normalize` rescales to sum to 1. A test costs `cost`, or its entry in `costs`. Rows that
@@ -44,9 +47,8 @@ def from_table(
     out, and `test` those that are tests whatever they look like ("*" for all). `header` says whether the
     first row holds titles. Time and memory grow with the rows times the results of all tests.
 
-    >>> from pathlib import Path
-    >>> _ = Path("plants.csv").write_text("name,tall,red,seen\\nfern,no,no,1\\ntulip,no,yes,1\\noak,yes,no,2")
-    >>> ag.solve(from_table("plants.csv", prior="seen")).cost
+    >>> rows = [["name", "tall", "red", "seen"], ["fern", 0, 0, 1], ["tulip", 0, 1, 1], ["oak", 1, 0, 2]]
+    >>> ag.solve(from_table(rows, prior="seen")).cost
     Fraction(3, 2)
     """
     table = read_table(path, Choices(names, prior, ignore, test, header), normalize=normalize, merge=merge)
@@ -55,15 +57,19 @@ def from_table(
 
 def identification(table: Hypotheses, cost: Number, costs: Mapping[str, Number] | None) -> Instance:
     """The instance of a table that has been read."""
-    prices = by_name(table.tests, cost, costs, "cost")
-    results = [dict.fromkeys(row.results[k] for row in table.rows) for k in range(len(table.tests))]
+    return of_hypotheses(table.rows, by_name(table.tests, cost, costs, "cost"), table.name)
+
+
+def of_hypotheses(rows: Sequence[Hypothesis], costs: Mapping[str, Fraction], name: str = "") -> Instance:
+    """The rows must differ. `costs` has the tests in the order of their results."""
+    results = [dict.fromkeys(row.results[k] for row in rows) for k in range(len(costs))]
     with located("the table"):
-        require_within(len(table.rows) * sum(map(len, results)), MAX_SIZE, "rows times results")
+        require_within(len(rows) * sum(map(len, results)), MAX_SIZE, "rows times results")
 
     def outcome(k: int, result: str) -> Outcome:
-        return Outcome(covers=[row.name for row in table.rows if row.results[k] != result], name=result)
+        return Outcome(covers=[row.name for row in rows if row.results[k] != result], name=result)
 
-    items = [Item(t, prices[t], [outcome(k, r) for r in results[k]]) for k, t in enumerate(table.tests)]
-    scenarios = [Scenario(row.prior, dict(zip(table.tests, row.results, strict=True))) for row in table.rows]
-    universe = [row.name for row in table.rows]
-    return Instance(items, scenarios=scenarios, universe=universe, goal=len(universe) - 1, name=table.name)
+    items = [Item(test, costs[test], [outcome(k, r) for r in results[k]]) for k, test in enumerate(costs)]
+    scenarios = [Scenario(row.prior, dict(zip(costs, row.results, strict=True))) for row in rows]
+    universe = [row.name for row in rows]
+    return Instance(items, scenarios=scenarios, universe=universe, goal=len(universe) - 1, name=name)

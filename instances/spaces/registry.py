@@ -6,6 +6,7 @@ from typing import Any
 from adaptgap.instances.spaces.drawn import KOfN, SpaceFunction, UserSpace
 from adaptgap.instances.spaces.draws import Draw
 from adaptgap.instances.spaces.space import Space
+from adaptgap.instances.spaces.tables import TableSpace
 from adaptgap.runtime import defined
 from adaptgap.runtime.errors import InputError, quoted, require_one_of
 from adaptgap.runtime.lazy import lazy
@@ -15,7 +16,8 @@ from adaptgap.theory.model.items import at_least_zero
 
 builtin = lazy("adaptgap.instances.spaces.builtin")
 
-SPACES = ("independent", "correlated", "adaptive-submodular", "k-of-n")
+SPACES = ("independent", "correlated", "adaptive-submodular", "k-of-n", "tables")
+_DRAWN: dict[str, type[Space]] = {"k-of-n": KOfN, "tables": TableSpace}
 _LIMITS = {"items": 100, "goal": 10**9, "elements": 200, "outcomes": 10**9, "denominator": 10**9}
 
 SpaceLike = str | Space | Callable[[Draw], Instance]
@@ -34,7 +36,8 @@ def space(function: Callable[[Draw], Instance]) -> SpaceFunction:
     >>> ag.hunt("opt <= 6", space=one_item, episodes=1).smallest.items[0].cost
     Fraction(7, 1)
     """
-    return SpaceFunction(function).register([name.replace("-", "_") for name in SPACES])
+    reserved = [name.replace("-", "_") for name in SPACES if name != "tables"]  # Users had that name first.
+    return SpaceFunction(function).register(reserved)
 
 
 def space_from(given: SpaceLike, *, costs: Any = None, free_items: bool = False, **sizes: Any) -> Space:
@@ -51,7 +54,7 @@ def space_from(given: SpaceLike, *, costs: Any = None, free_items: bool = False,
     if function is not None:
         return UserSpace(function.name, **fields, function=function)
     require_one_of(given, [*SPACES, *defined.names(SpaceFunction)], "space")
-    return (KOfN if given == "k-of-n" else builtin.BuiltIn)(str(given), **fields)
+    return (_DRAWN.get(str(given)) or builtin.BuiltIn)(str(given), **fields)
 
 
 def _costs(given: Any) -> tuple[Any, ...] | None:

@@ -20,7 +20,7 @@ from adaptgap.theory.model.instance import Instance
 
 _CLAIM = "An inequality, an id of the catalogue, a .py file of claims, or FILE.py:NAME."
 _SPACES = (
-    "independent, correlated, adaptive-submodular, k-of-n, or a space of your own. "
+    "independent, correlated, adaptive-submodular, k-of-n, tables, or a space of your own. "
     "By default independent, unless the premises of a statement of the catalogue ask for another."
 )
 _START = "Start from this instance or record, grown to --items, or only from `random` ones. Repeatable."

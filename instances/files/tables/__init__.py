@@ -4,6 +4,7 @@ Any cell can pass for a test's result, so a misread table is still a valid one, 
 Whatever has two readings is therefore refused, with the argument that settles it.
 """
 
+import os
 from collections import defaultdict
 from fractions import Fraction
 from pathlib import Path
@@ -14,15 +15,20 @@ from adaptgap.instances.files.decoding import label
 from adaptgap.instances.files.delimited import parse_sheet
 from adaptgap.instances.files.numerals import Numerals
 from adaptgap.instances.files.opening import text_or_sheet
+from adaptgap.instances.files.outcome_rows import COLUMNS, likeness
 from adaptgap.instances.files.repairs import rescaled, tell_rescaled
+from adaptgap.instances.files.sheets import HEAD, Sheet
 from adaptgap.instances.files.tables.columns import Column, columns_of, tabularity
+from adaptgap.instances.files.tables.python_rows import PythonRows, sheet_of
 from adaptgap.instances.files.tables.results import results_of
 from adaptgap.instances.files.tables.roles import Choices, Roles, roles_of, row_names
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import InputError, listed, located, notice, quoted
 from adaptgap.theory.model.items import at_least_zero, require_distribution
 
-__all__ = ["Choices", "Hypotheses", "Hypothesis", "read_table"]
+__all__ = ["Choices", "Hypotheses", "Hypothesis", "TableSource", "read_table"]
+
+TableSource = PathLike | PythonRows
 
 
 class Hypothesis(NamedTuple):
@@ -41,21 +47,32 @@ class Hypotheses(NamedTuple):
 
 
 def read_table(
-    path: PathLike, choices: Choices, *, normalize: bool = False, merge: bool = False
+    source: TableSource, choices: Choices, *, normalize: bool = False, merge: bool = False
 ) -> Hypotheses:
-    """The table in a CSV file or a workbook, in linear time. `from_table` explains the arguments."""
-    with located(file=label(path)):
-        source = text_or_sheet(path, lambda rows: sum(len(row.cells) > 1 for row in rows) > 1)
-        sheet = parse_sheet(source, tabularity) if isinstance(source, str) else source
-        columns = columns_of(sheet.rows, choices.header)
-        roles = roles_of(columns, choices)
-        names = row_names(roles.names, columns[0].lines)
-        priors = [Fraction(1, len(names))] * len(names)
-        if roles.prior:
-            priors = _priors(roles.prior, sheet.separator, normalize, counts=choices.prior is not None)
-        results = zip(*(results_of(test, test in roles.insisted) for test in roles.tests), strict=True)
-        rows = _distinguishable(list(map(Hypothesis, names, priors, results)), columns[0].lines, merge)
-    return Hypotheses("" if path == "-" else Path(path).stem, [t.title for t in roles.tests], rows, roles)
+    """The table in a file or in Python's rows, in linear time. `from_table` explains the arguments."""
+    if not isinstance(source, str | os.PathLike):
+        with located(file="the table"):
+            sheet, choices = sheet_of(source, choices)
+            return _hypotheses("", sheet, choices, normalize, merge)
+    with located(file=label(source)):
+        held = text_or_sheet(source, lambda rows: sum(len(row.cells) > 1 for row in rows) > 1)
+        sheet = parse_sheet(held, tabularity) if isinstance(held, str) else held
+        if choices == Choices() and likeness(sheet.rows[:HEAD]) == len(COLUMNS):
+            cause = f"it has the columns {listed(COLUMNS)}, so it is an instance, and no table of hypotheses"
+            raise InputError(cause, "Give it to `adaptgap solve` as it is, or to `load` in Python.")
+        return _hypotheses("" if source == "-" else Path(source).stem, sheet, choices, normalize, merge)
+
+
+def _hypotheses(name: str, sheet: Sheet, choices: Choices, normalize: bool, merge: bool) -> Hypotheses:
+    columns = columns_of(sheet.rows, choices.header)
+    roles = roles_of(columns, choices)
+    names = row_names(roles.names, columns[0].lines)
+    priors = [Fraction(1, len(names))] * len(names)
+    if roles.prior:
+        priors = _priors(roles.prior, sheet.separator, normalize, counts=choices.prior is not None)
+    results = zip(*(results_of(test, test in roles.insisted) for test in roles.tests), strict=True)
+    rows = _distinguishable(list(map(Hypothesis, names, priors, results)), columns[0].lines, merge)
+    return Hypotheses(name, [test.title for test in roles.tests], rows, roles)
 
 
 def _priors(column: Column, separator: str, normalize: bool, counts: bool) -> list[Fraction]:

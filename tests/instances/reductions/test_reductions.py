@@ -198,3 +198,63 @@ def test_identification_costs_what_the_best_tree_costs(table, rows, prices):
 
 def test_sorting_three_keys():
     assert ag.solve(ag.from_table(ROOT / "examples" / "sorting.csv")).cost == Fraction(8, 3)
+
+
+PLANTS = [
+    ["name", "tall", "colour", "prior"],
+    ["fern", False, "green", Fraction(1, 3)],
+    ["tulip", False, "red, white", 0.25],
+    ["oak", True, "green", "5/12"],
+]
+RECORDS = [dict(zip(PLANTS[0], row, strict=True)) for row in PLANTS[1:]]
+
+
+class Frame:
+    def to_csv(self, index=True, lineterminator="\n"):
+        rows = ["0,fern,False,green,1/3", '1,tulip,False,"red, white",0.25', "2,oak,True,green,5/12"]
+        return lineterminator.join([",name,tall,colour,prior", *rows])
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        PLANTS,
+        map(tuple, PLANTS),
+        [RECORDS[0], dict(reversed(RECORDS[1].items())), RECORDS[2]],
+        {row["name"]: {title: row[title] for title in PLANTS[0][1:]} for row in RECORDS},
+        Frame(),
+    ],
+)
+def test_rows_in_python_are_read_like_a_file(table, rows):
+    assert ag.from_table(rows) == table(Frame().to_csv()).replace(name="")
+
+
+def test_rows_with_no_titles():
+    codes = list(itertools.product([0, 1], repeat=3))
+    assert ag.solve(ag.from_table(dict(enumerate(codes)), names=1)).cost == 3
+    assert ag.solve(ag.from_table(codes, header=False, names=False)).cost == 3
+
+
+@pytest.mark.parametrize(
+    ("rows", "message"),
+    [
+        (7, "neither a file nor rows"),
+        ([], "no table"),
+        ({"a": [0, 0, 1], "b": [0, 1, 1]}, "rows or columns"),
+        (["name,a", "x,0", "y,1"], "not a row"),
+        ([*PLANTS, ["elm", True]], "line 5: it has 2 cells"),
+        ([*RECORDS, {"name": "elm"}], "other keys"),
+        ([*RECORDS, PLANTS[1]], "other keys"),
+        ([[0, 0], [0, 1], [1, 1]], "header=False"),
+        ([["name", "a", "b"], ["x", 0, 0], ["y", None, 1], ["z", 1, 1]], "unknown result"),
+    ],
+)
+def test_bad_rows(rows, message):
+    with pytest.raises(ag.InputError, match=message):
+        ag.from_table(rows)
+
+
+def test_an_instance_is_no_table(cli):
+    result = cli("make", "--identify", ROOT / "examples" / "sensors.csv")
+    assert result.status == 2
+    assert "it is an instance" in result.err
