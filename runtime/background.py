@@ -9,7 +9,7 @@ import math
 import signal
 import threading
 from array import array
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, MutableSequence
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
@@ -17,6 +17,8 @@ from adaptgap.runtime.errors import STOPS
 from adaptgap.runtime.limits import budget, checkpoint, limits, report, seconds_left
 
 T = TypeVar("T")
+Array = Any  # Of numpy, which is not imported here. Kernels index it in ways that its own types refuse.
+Signals = MutableSequence[int]
 
 STOP, DONE, TOTAL = range(3)
 """The places in `signals`. The watching thread sets STOP, and the work counts DONE up to TOTAL."""
@@ -26,31 +28,32 @@ _GRACE = 0.3  # Seconds that stopped work gets to end. A compiler that takes lon
 _FEW_VERTICES = 1000  # igraph is done with so small a graph before a limit could be missed.
 
 
-def new_signals() -> Any:
+def new_signals() -> Signals:
     """Three integers that both threads see. `np.frombuffer(signals, np.int64)` hands them to a kernel."""
     return array("q", [0, 0, 0])
 
 
-def in_background(work: Callable[[], T], signals: Any, label: str) -> T:
+def in_background(work: Callable[[], T], signals: Signals, label: str) -> T:
     """The result of `work()`. Its kernels must return soon after `signals[STOP]` is set.
 
     From then on `checkpoint()` raises in the work's thread, so call that before using a kernel's result.
     After any exception, drop the signals and all that the work could write to: it may be half filled.
     """
-    outcome: dict[str, Any] = {}
+    results: list[T] = []
+    errors: list[BaseException] = []
 
     def run() -> None:
         try:
-            outcome["result"] = work()
+            results.append(work())
         except BaseException as error:
-            outcome["error"] = error
+            errors.append(error)
 
     with limits():  # A budget of the work's own, so that ending it leaves the caller's alone.
         thread = threading.Thread(target=contextvars.copy_context().run, args=(run,), daemon=True)
         try:
             thread.start()
             thread.join(_PERIOD)
-            while not outcome:
+            while not results and not errors:
                 checkpoint()
                 if signals[DONE] < signals[TOTAL]:
                     report(f"{label}: states", signals[DONE], signals[TOTAL])
@@ -63,9 +66,9 @@ def in_background(work: Callable[[], T], signals: Any, label: str) -> T:
             if thread.is_alive():
                 thread.join(_GRACE)
             raise
-    if "error" in outcome:
-        raise outcome.pop("error")  # Its traceback holds `outcome`, and a cycle would keep the tables alive.
-    return outcome["result"]
+    if errors:
+        raise errors.pop()  # Its traceback holds the list, and a cycle would keep the tables alive.
+    return results[0]
 
 
 @contextmanager

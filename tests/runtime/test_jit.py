@@ -1,9 +1,17 @@
+import gc
 import importlib
+import inspect
 import os
 import subprocess
 import sys
+import tomllib
+import types
+from pathlib import Path
 
+import numba
 import pytest
+from numba.core import event
+from packaging.requirements import Requirement
 
 from adaptgap.runtime import jit
 
@@ -90,3 +98,39 @@ with pytest.raises(ag.InputError, match="NUMBA_DISABLE_JIT"):
     kernel(lambda: 1)()
 """
     subprocess.run([sys.executable, "-c", program], env={**os.environ, "NUMBA_DISABLE_JIT": "1"}, check=True)
+
+
+def test_numba_is_a_version_whose_private_parts_were_tested():
+    """To admit another, run this file and those of the kernels with it, and then raise the bound."""
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    bounds = [Requirement(line) for line in project["dependencies"]]
+    (tested,) = [bound.specifier for bound in bounds if bound.name == "numba" and not bound.marker]
+    assert numba.__version__ in tested
+    assert any(bound.operator == "<" for bound in tested)
+
+
+def test_plain_functions_are_compiled_to_call_others_while_the_collector_rests(monkeypatch):
+    plain = types.ModuleType(__name__)
+    plain.twice = twice
+    monkeypatch.setattr(inspect, "getsource", lambda module: "")
+    monkeypatch.setattr(jit._Cache, "load_overload", lambda *_: None)
+    monkeypatch.setattr(jit._Cache, "save_overload", lambda *_: None)
+    namespace = {"__name__": __name__, "once": jit.inner(lambda: 21)}
+    jit.compile_into(namespace, plain, ("twice",))
+    with event.install_listener("numba:run_pass", listener := CollectorListener()):
+        assert namespace["twice"]() == 42
+    assert listener.seen == {False}
+    assert gc.isenabled()
+
+
+def twice():
+    return 2 * once()  # noqa: F821
+
+
+class CollectorListener(event.Listener):
+    seen = frozenset()
+
+    def on_start(self, event):
+        self.seen |= {gc.isenabled()}
+
+    on_end = on_start

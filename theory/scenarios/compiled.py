@@ -3,11 +3,8 @@
 Each function here stands for its namesake in `plain.py`, which says what it does.
 """
 
-import functools
 import heapq  # noqa: F401
-import inspect
 from collections.abc import Callable
-from types import FunctionType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,9 +12,9 @@ from numba import types
 from numba.experimental import structref
 
 from adaptgap.runtime import bits
-from adaptgap.runtime.background import STOP, in_background, new_signals
+from adaptgap.runtime.background import STOP, Array, in_background, new_signals
 from adaptgap.runtime.errors import Infeasible
-from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.jit import compile_into, inner, kernel
 from adaptgap.runtime.limits import checkpoint, reserve
 from adaptgap.theory.model.feasibility import REMEDY
 from adaptgap.theory.scenarios import floors, search
@@ -35,51 +32,37 @@ MIXER = 0x2545F4914F6CDD1D  # An odd number with well spread bits, for hashing.
 
 
 ENTRIES = ("opt", "prefer_earlier", "improve", "greedy", "rounds")
-inner = functools.partial(kernel, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-"""A kernel that only kernels may call, which saves much of the compiler's time."""
+SOURCES = (compile_into(globals(), floors), compile_into(globals(), search, ENTRIES))
 
 
-def _compile_here(module: Any) -> str:
-    """Compile the module's functions so that they call those of this file. Returns its source."""
-    for name, function in vars(module).items():
-        if inspect.isfunction(function) and function.__module__ == module.__name__:
-            globals()[name] = (kernel if name in ENTRIES else inner)(
-                FunctionType(function.__code__, globals())
-            )
-    return inspect.getsource(module)
-
-
-SOURCES = (_compile_here(floors), _compile_here(search))  # As a constant, it is in the cache's key.
-
-
-class Arrays(NamedTuple):
-    costs: Any
+class GraphArrays(NamedTuple):
+    costs: Array
     never: int
     table: bool
     uniform: bool
     widest: int
-    cheapest_first: Any
-    keeps: Any  # [item, outcome, word]. The scenarios have words of their own, and the elements follow.
-    weights: Any  # For each bit, a scenario's weight or an element's worth.
+    cheapest_first: Array
+    keeps: Array  # [item, outcome, word]. The scenarios have words of their own, and the elements follow.
+    weights: Array  # For each bit, a scenario's weight or an element's worth.
     scenario_words: int
     slack: int
-    counts: Any
-    signals: Any
-    slots: Any  # A hash table of the states' numbers, at most half full.
-    value: Any  # [row, node]
-    plan: Any  # [row, node]: a place in `plans`, or 0.
+    counts: Array
+    signals: Array
+    slots: Array  # A hash table of the states' numbers, at most half full.
+    value: Array  # [row, node]
+    plan: Array  # [row, node]: a place in `plans`, or 0.
     # For each node:
-    states: Any
-    mass: Any
-    deficit: Any
-    lower: Any
-    upper: Any
-    first: Any
-    place: Any  # In `edges` and `ranking`, or 0. Most states are never split.
+    states: Array
+    mass: Array
+    deficit: Array
+    lower: Array
+    upper: Array
+    first: Array
+    place: Array  # In `edges` and `ranking`, or 0. Most states are never split.
     # For each place:
-    edges: Any  # [place, item, k], padded with 0.
-    ranking: Any  # The count, then the items.
-    plans: Any  # The level, the count, then the items.
+    edges: Array  # [place, item, k], padded with 0.
+    ranking: Array  # The count, then the items.
+    plans: Array  # The level, the count, then the items.
 
 
 @structref.register
@@ -91,7 +74,7 @@ class Pointer(structref.StructRefProxy):
     """The arrays as kernels get them. To pass each of them in every call would be several times slower."""
 
 
-structref.define_proxy(Pointer, _PointerType, Arrays._fields)
+structref.define_proxy(Pointer, _PointerType, GraphArrays._fields)
 
 _FILLED = dict.fromkeys(("states", "mass", "deficit", "lower", "upper", "first", "place"), NODES)
 _FILLED |= {"edges": SPLIT, "ranking": SPLIT, "plans": PLANS}
@@ -111,7 +94,7 @@ class CompiledGraph:
         keeps = np.zeros((m, ways, self.words), np.int64)
         for i, row in enumerate(masks.keeps):
             keeps[i, : len(row)] = [self._in_words(keep) for keep in row.values()]
-        self.arrays = Arrays(
+        self.arrays = GraphArrays(
             costs=np.array(masks.costs, np.int64),
             never=masks.never,
             table=masks.table,
@@ -180,7 +163,7 @@ class CompiledGraph:
         if row >= len(self.value):
             self.arrays = self.arrays._replace(**self._rows(row + 1, len(self.mass)))
 
-    def _rows(self, count: int, room: int) -> dict[str, Any]:
+    def _rows(self, count: int, room: int) -> dict[str, Array]:
         """Copies of `value` and `plan`, in a larger shape."""
         used = self.counts[NODES]
         larger = {name: np.zeros((count, room), getattr(self, name).dtype) for name in ("value", "plan")}
@@ -203,14 +186,14 @@ class CompiledGraph:
         in_background(lambda: fill_slots(pointer(arrays)), new_signals(), "search")
         self.arrays = arrays
 
-    def _in_words(self, state: int) -> Any:
+    def _in_words(self, state: int) -> Array:
         n = self.masks.n
         padded = state & self.masks.scenarios | state >> n << n + self.padding
         return np.frombuffer(padded.to_bytes(8 * self.words, "little"), "<i8")
 
 
 @kernel
-def pointer(arrays: Arrays) -> Pointer:
+def pointer(arrays: GraphArrays) -> Pointer:
     return Pointer(*arrays)
 
 
@@ -225,19 +208,19 @@ def rising(numbers: list[int]) -> list[int]:
 
 
 @inner
-def has_room(g: Any) -> bool:
+def has_room(g: GraphArrays) -> bool:
     """Whether one more state can be split, and one more plan stored."""
     return max(g.counts[NODES], g.counts[PLANS]) + g.edges.shape[1] * g.edges.shape[2] < len(g.mass)
 
 
 @inner
-def go_on(g: Any) -> bool:
+def go_on(g: GraphArrays) -> bool:
     g.counts[STEPS] -= 1
     return g.counts[STEPS] >= 0 and not g.signals[STOP] and has_room(g)
 
 
 @inner
-def slot_of(g: Any, node: int) -> int:
+def slot_of(g: GraphArrays, node: int) -> int:
     """The slot that holds the state with this node's mask, or else the free one where it belongs."""
     words = g.states.shape[1]
     code = 0
@@ -255,13 +238,13 @@ def slot_of(g: Any, node: int) -> int:
 
 
 @kernel
-def fill_slots(g: Any) -> None:
+def fill_slots(g: GraphArrays) -> None:
     for node in range(DONE + 1, g.counts[NODES]):
         g.slots[slot_of(g, node)] = node
 
 
 @inner
-def weight_in(g: Any, node: int, start: int, stop: int) -> int:
+def weight_in(g: GraphArrays, node: int, start: int, stop: int) -> int:
     """The total weight of the bits in these words of the state."""
     total = 0
     for w in range(start, stop):
@@ -273,7 +256,7 @@ def weight_in(g: Any, node: int, start: int, stop: int) -> int:
 
 
 @kernel
-def add_newest(g: Any) -> int:
+def add_newest(g: GraphArrays) -> int:
     """The number of the mask that was written in the first free node. It is 0 if no scenario is alive."""
     node = g.counts[NODES]
     alive = 0
@@ -293,7 +276,7 @@ def add_newest(g: Any) -> int:
 
 
 @inner
-def split(g: Any, node: int) -> Any:
+def split(g: GraphArrays, node: int) -> Array:
     if g.place[node] == 0:
         place = g.counts[SPLIT]
         useful = False
@@ -315,7 +298,7 @@ def split(g: Any, node: int) -> Any:
 
 
 @inner
-def distinct_items(g: Any, node: int) -> list[int]:
+def distinct_items(g: GraphArrays, node: int) -> list[int]:
     edges = g.edges[g.place[node]]
     items = [0][:0]
     for i in g.cheapest_first:
@@ -328,7 +311,7 @@ def distinct_items(g: Any, node: int) -> list[int]:
 
 
 @inner
-def leads_within(edges: Any, j: int, i: int) -> bool:
+def leads_within(edges: Array, j: int, i: int) -> bool:
     """Whether item i can lead to every state short of the goal that item j can, and to no other."""
     difference = 0
     for k in range(edges.shape[1]):
@@ -342,7 +325,7 @@ def leads_within(edges: Any, j: int, i: int) -> bool:
 
 
 @inner
-def ways_of(children: Any) -> int:
+def ways_of(children: Array) -> int:
     ways = len(children)
     while children[ways - 1] == 0:
         ways -= 1
@@ -350,17 +333,17 @@ def ways_of(children: Any) -> int:
 
 
 @inner
-def useless(children: Any, node: int) -> bool:
+def useless(children: Array, node: int) -> bool:
     return children[0] == node
 
 
 @inner
-def heaviest(g: Any, node: int) -> int:
+def heaviest(g: GraphArrays, node: int) -> int:
     return 1 if g.uniform else weights_of(g, node)[-1]
 
 
 @inner
-def weights_of(g: Any, node: int) -> list[int]:
+def weights_of(g: GraphArrays, node: int) -> list[int]:
     weights = [0][:0]
     for w in range(g.scenario_words):
         word = g.states[node, w]
@@ -371,19 +354,19 @@ def weights_of(g: Any, node: int) -> list[int]:
 
 
 @inner
-def rank(g: Any, node: int, items: list[int]) -> None:
+def rank(g: GraphArrays, node: int, items: list[int]) -> None:
     g.ranking[g.place[node], 0] = len(items)
     for k, i in enumerate(items):
         g.ranking[g.place[node], 1 + k] = i
 
 
 @inner
-def ranked(g: Any, node: int) -> Any:
+def ranked(g: GraphArrays, node: int) -> Array:
     return g.ranking[g.place[node], 1 : 1 + g.ranking[g.place[node], 0]]
 
 
 @inner
-def remember(g: Any, row: int, node: int, order: list[int], level: int) -> None:
+def remember(g: GraphArrays, row: int, node: int, order: list[int], level: int) -> None:
     place = g.counts[PLANS]
     g.plans[place, 0] = level
     g.plans[place, 1] = len(order)

@@ -4,8 +4,9 @@ import itertools
 import os
 from collections import defaultdict
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
+from adaptgap.runtime.background import Array
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.cache import per_instance
@@ -13,14 +14,16 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element, weigher
 from adaptgap.theory.model.utility import Cover, Coverage, Demands, Totals
 
-np = lazy("numpy")
+if TYPE_CHECKING:
+    import numpy as np
+else:
+    np = lazy("numpy")
 
 MAX_ITEMS = 56  # A set of items is a mask in one machine word.
 WORD = 62  # The bits used of each word, so that the sum of two words cannot overflow.
 TINY = 1e-140
 """Float probabilities are raised to this. No product of two underflows, so one is 0 only if it truly is."""
 
-Array = Any
 Words = tuple[int, ...]
 
 
@@ -45,15 +48,15 @@ class ArrayForm:
     """
 
     def __init__(self, x: Instance) -> None:
-        f: Any = x.utility
+        f = x.utility
         self.adds = isinstance(f, Totals)
         self.Q = x.Q
         # Whether f is the worth of a cover. Otherwise Python finds f, once for each cover.
         self.linear = isinstance(f, Coverage | Demands)
         self._value = x.valuation.value
-        if self.adds:
+        if isinstance(f, Totals):
             worth = dict(enumerate(f.demands[row] for row in x.universe))
-        elif self.linear:
+        elif isinstance(f, Coverage):
             worth = merged_elements(x, f)
             weights = list(worth.values())
             if sum(weights) * common_denominator([x.Q, *weights]) >= 1 << WORD:

@@ -7,8 +7,9 @@ sees only failures until the end, so it gives OPT and every OPT_r as well.
 
 from collections.abc import Iterator
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
+from adaptgap.runtime.background import Array
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint, memory_left, report
 from adaptgap.theory.model.feasibility import dead_end
@@ -19,7 +20,10 @@ from adaptgap.theory.model.utility import Coverage
 from adaptgap.theory.scenarios.masks import Masks, is_table, masks_of
 from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
 
-np = lazy("numpy")
+if TYPE_CHECKING:
+    import numpy as np
+else:
+    np = lazy("numpy")
 
 MOST_ITEMS = 26
 BYTES_PER_SET = 32
@@ -61,9 +65,8 @@ class Orderings(Engine):
         masks = self.masks
         if self.best is None:
             fits = masks.never + sum(masks.weights) < 2**61
-            if (BYTES_PER_SET if fits else 200 + masks.never.bit_length()) << len(
-                masks.costs
-            ) > memory_left():
+            bytes_per_set = BYTES_PER_SET if fits else 200 + masks.never.bit_length()
+            if bytes_per_set << len(masks.costs) > memory_left():
                 raise TooLarge
             running = np.zeros(1 << len(masks.costs), np.int64 if fits else object)
             (_weigh_failures if self.finish_or_nothing else _weigh_open_elements)(masks, running)
@@ -88,7 +91,7 @@ def finish_or_nothing(x: Instance) -> bool:
     return all([value for value in row if value < x.Q] in ([], [0]) for row in values)
 
 
-def _weigh_failures(masks: Masks, running: Any) -> None:
+def _weigh_failures(masks: Masks, running: Array) -> None:
     """Make running[A] the mass of the scenarios in which all the items of A fail."""
     failures = [{o for o, keep in row.items() if masks.deficit(keep) > 0} for row in masks.keeps]
     for weight, row in zip(masks.weights, masks.rows, strict=True):
@@ -99,7 +102,7 @@ def _weigh_failures(masks: Masks, running: Any) -> None:
         halves[:, 0] += halves[:, 1]
 
 
-def _weigh_open_elements(masks: Masks, running: Any) -> None:
+def _weigh_open_elements(masks: Masks, running: Array) -> None:
     """Make running[A] the mass of the scenarios in which the items of A leave some element open.
 
     For one scenario, those sets A are a family that is closed under taking subsets. It is held as one
@@ -121,7 +124,7 @@ def _weigh_open_elements(masks: Masks, running: Any) -> None:
         np.add(running, masks.weights[k], out=running, where=flags)
 
 
-def _sets_that_leave_an_element(masks: Masks) -> Iterator[Any]:
+def _sets_that_leave_an_element(masks: Masks) -> Iterator[Array]:
     """For each scenario and each element that it needs, the set of the items that do not cover it."""
     if masks.table:
         rows = np.array(masks.rows)
@@ -137,11 +140,11 @@ def _sets_that_leave_an_element(masks: Masks) -> Iterator[Any]:
         yield sets[needed]
 
 
-def _as_integer(flags: Any) -> int:
+def _as_integer(flags: Array) -> int:
     return int.from_bytes(np.packbits(flags, bitorder="little").tobytes(), "little")
 
 
-def _shortest_path(masks: Masks, running: Any) -> tuple[int, list[int]]:
+def _shortest_path(masks: Masks, running: Array) -> tuple[int, list[int]]:
     """rest(A) = min over items i outside A of c_i · running[A] + rest(A + i), from the largest sets down."""
     if running[-1]:
         raise dead_end()

@@ -3,23 +3,20 @@
 The sets are met depth first, and c(A) + E[OPT(s after A)] bounds A and all its supersets.
 """
 
-from typing import Any
-
 import numpy as np
 
-from adaptgap.runtime.background import STOP
+from adaptgap.runtime.background import STOP, Array
 from adaptgap.runtime.bits import count, lowest, subset_index, u64
-from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.jit import inner, kernel
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.arrays import Array
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
 from adaptgap.theory.solvers.tables.exact_pass import ExactPass
 from adaptgap.theory.solvers.tables.later import Later, plenty, solve_last_round
-from adaptgap.theory.solvers.tables.orderings import append_step, ordering_costs
+from adaptgap.theory.solvers.tables.orderings import append_step, nth_item
 
 
 class Batches:
@@ -49,8 +46,7 @@ class Batches:
     def _proposed(self, c: int, U: int, r: int) -> list[int]:
         floats = self.exact.floats
         if r == 1:
-            floats.require_subsets(U)
-            found = last_batches(floats.g, floats.misses, c, U, floats.scratch, floats.errors)
+            found = last_batches(floats.g, *floats.last_round(c, U, batch=True), U, floats.errors)
         else:
             found = best_batches(floats.g, floats.later(r - 1, batch=True), c, U, r, floats.errors)[1]
         checkpoint()
@@ -70,16 +66,18 @@ class Batches:
 
 
 @kernel
-def last_batches(g: Graph, misses: Array, c: int, U: int, scratch: Array, errors: Errors) -> Any:
+def last_batches(g: Graph, R: Array, G: Array, U: int, errors: Errors) -> list[int]:
     """The minimal sets that surely reach the goal, at a cost within these errors of the least."""
-    R, G, items = ordering_costs(g, misses, c, U, scratch, np.bool_(True))
     limit = G[-1] * (1 + errors[0]) + errors[1]
     found = [0 for _ in range(0)]  # An empty list, of a type that numba can infer.
     for A in range(1, len(R)):
         if R[A] == 0 and G[A] <= limit:
             batch, rest = 0, A
-            while rest and R[A ^ (rest & -rest)] > 0 and not U & ~batch & g.copies[items[lowest(rest)]]:
-                batch |= 1 << items[lowest(rest)]
+            while rest and R[A ^ (rest & -rest)] > 0:
+                i = nth_item(U, lowest(rest))
+                if U & ~batch & g.copies[i]:
+                    break
+                batch |= 1 << i
                 rest &= rest - 1
             if not rest:
                 found.append(batch)
@@ -87,7 +85,7 @@ def last_batches(g: Graph, misses: Array, c: int, U: int, scratch: Array, errors
 
 
 @kernel
-def best_batches(g: Graph, t: Later, c: int, U: int, r: int, errors: Errors) -> Any:
+def best_batches(g: Graph, t: Later, c: int, U: int, r: int, errors: Errors) -> tuple[float, list[int]]:
     """OPT_r of a state for r ≥ 2, and the first batches within these errors of it."""
     # The distribution after the s items of the present set lies in the lists from ends[s] to ends[s + 1].
     covers, masses = [c], [1.0]
@@ -135,8 +133,10 @@ def best_batches(g: Graph, t: Later, c: int, U: int, r: int, errors: Errors) -> 
     return best, [A for cost, A in found if cost <= limit]
 
 
-@kernel
-def _expected(g: Graph, t: Later, covers: Any, masses: Any, start: int, U: int, r: int) -> Any:
+@inner
+def _expected(
+    g: Graph, t: Later, covers: list[int], masses: list[float], start: int, U: int, r: int
+) -> tuple[float, float, int]:
     """Over the lists from `start` on: E[OPT], the bound on E[OPT_r], and the items useful anywhere."""
     offset, unsure, opt, lower = g.offset, g.unsure, t.opt, t.lower[r - 1]
     adaptive = limited = 0.0

@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from adaptgap.runtime.background import DONE, STOP, TOTAL
-from adaptgap.runtime.bits import count, lowest, subset_index, u64
+from adaptgap.runtime.background import DONE, STOP, TOTAL, Array
+from adaptgap.runtime.bits import count, i64, lowest, subset_index, u64
 from adaptgap.runtime.jit import kernel
-from adaptgap.theory.solvers.arrays import Array
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
 
 _RUN = 32  # Consecutive states that are worked on as one vector. It must be a power of two.
@@ -23,7 +22,8 @@ def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
     earlier state of the same run, so that term is added last, state by state. All others are vectors.
     """
     cost, first, p, after, offset, unsure = g.cost, g.first, g.p, g.after, g.offset, g.unsure
-    next_offset, next_unsure = np.empty((2, len(p)), np.int64)  # By outcome, for the present cover.
+    next_offset = np.empty(len(p), np.int64)  # By outcome, for the present cover.
+    next_unsure = np.empty(len(p), np.int64)
     unused = np.empty(_RUN, np.int64)
     best = np.empty(_RUN)
     option = np.empty((len(cost), _RUN))  # Row b is the b-th inner item's cost. The others share the last.
@@ -82,6 +82,6 @@ def best_items(g: Graph, value: Array, c: int, U: int, errors: Errors) -> int:
         if U >> i & 1 and not U & g.copies[i]:
             cost = g.cost[i]
             for k in range(g.first[i], g.first[i + 1]):
-                cost += g.p[k] * value[state_index(g, np.int64(g.after[c, k]), U & ~(1 << i))]
+                cost += g.p[k] * value[state_index(g, i64(g.after[c, k]), U & ~(1 << i))]
             found |= int(cost <= limit) << i
     return found

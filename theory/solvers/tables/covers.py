@@ -6,23 +6,27 @@ A useful item that is in no way to reach c must be unused. Only the remaining, *
 a bit, so the states of c fill one block of the table. Every step from a block leads into a block.
 """
 
+from collections.abc import Callable
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from adaptgap.runtime.background import STOP
+from adaptgap.runtime.background import STOP, Array
 from adaptgap.runtime.bits import lowest, subset_index
-from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.jit import inner, kernel
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.theory.solvers.arrays import WORD, Array, ArrayForm, Arrays, Words
+from adaptgap.theory.solvers.arrays import WORD, ArrayForm, Arrays, Words
 from adaptgap.theory.solvers.engine import TooLarge
 
 Errors = tuple[float, float]
 """A relative and an absolute error, within which a float counts as the least."""
+Values = Callable[[int], Fraction]
 
-_MIXER = 0x2545F4914F6CDD1D  # An odd number whose multiples spread well over the bits of a word.
+MIXER = 0x2545F4914F6CDD1D  # An odd number whose multiples spread well over the bits of a word.
 _GOAL, _EMPTY = 0, 1  # The first two rows of `Found`.
+_ALWAYS, _SOMETIMES = 0, 1  # The columns of `Found.ways`.
+_FIRST_ROWS = 1024
 
 
 class Graph(NamedTuple):
@@ -56,8 +60,7 @@ class Found(NamedTuple):
     n: int
     words: Array
     size: Array  # The worth of what is covered. A cover reaches the goal if this reaches `Arrays.goal`.
-    always: Array  # The mask of the items that are in every way to reach the cover.
-    sometimes: Array  # Those that are in at least one.
+    ways: Array  # Two masks: the items that are in every way to reach the cover, and in at least one.
     slots: Array  # A hash table of the rows, at most half full.
 
 
@@ -76,8 +79,11 @@ class Covers:
         self._numbers[order] = np.arange(len(order))
         self._ranks, level_start, level = np.unique(rank[order], return_index=True, return_inverse=True)
         self._value = values
-        after, useful, unsure, depth = _link(a, self._found, order, self._numbers, level, signals)
+        after = np.empty((len(order), len(a.p)), np.int32)
+        useful, depth = np.zeros((2, len(order)), np.int64)
+        _link(a, self._found, order, self._numbers, level, after, useful, depth, signals)
         checkpoint()
+        unsure = useful & self._found.ways[order, _SOMETIMES]
         bits = np.bitwise_count(unsure)
         if 9 * np.ldexp(1.0, bits).sum() > room:
             raise TooLarge
@@ -96,82 +102,92 @@ class Covers:
         return self._value(int(self._ranks[level]))
 
 
-def _explore(form: ArrayForm, a: Arrays, most: int, signals: Array) -> tuple[Found, Array, Any]:
+def _explore(form: ArrayForm, a: Arrays, most: int, signals: Array) -> tuple[Found, Array, Values]:
     """All covers, integers that order them as f does, and the function from these integers to f."""
-    size, always, sometimes = np.zeros((3, 2), np.int64)
-    size[_GOAL] = a.goal
-    found = Found(
-        2, np.zeros((2, a.words.shape[1]), np.int64), size, always, sometimes, np.zeros(0, np.int32)
-    )
-
-    def joined(start: int, end: int) -> Found:
-        more = _with_items(a, found, start, end, most, signals)
-        checkpoint()
-        if more.n > most:
-            raise TooLarge
-        return more
-
-    if form.linear:
-        found = joined(0, len(a.cost))
-        return found, found.size[: found.n], lambda size: Fraction(size, form.unit)
-    # Python finds f after each item, so that no cover past the goal is extended.
+    found = _with_room(None, _FIRST_ROWS, a.words.shape[1])
+    found.size[_GOAL] = a.goal
     f = [form.Q, Fraction(0)]
     for i in range(len(a.cost)):
-        found = joined(i, i + 1)
-        for row in range(len(f), found.n):
+        found = _with_item(a, found, i, most, signals)
+        # Unless f is linear, Python finds it after each item, so that no cover past the goal is extended.
+        for row in () if form.linear else range(len(f), found.n):
             checkpoint()
             f.append(form.value(found.words[row].tolist()))
             if f[row] == form.Q:
                 found.size[row] = a.goal
+    if form.linear:
+        return found, found.size[: found.n], lambda size: Fraction(size, form.unit)
     values = sorted(set(f))
     rank = {value: k for k, value in enumerate(values)}
     return found, np.array([rank[value] for value in f]), values.__getitem__
 
 
-@kernel
-def _with_items(a: Arrays, found: Found, start: int, end: int, most: int, signals: Array) -> Found:
-    """Add the covers that arise with these items too. As in a knapsack, each item joins at most once."""
-    n, words, size, always, sometimes, slots = found
-    for i in range(start, end):
-        bit = 1 << i
-        old_always, old_sometimes = always[:n].copy(), sometimes[:n].copy()
-        for c in range(_EMPTY, n):
-            if n > most or signals[STOP]:
-                break
-            while n + len(a.p) >= len(size):
-                rows = max(2 * len(size), 128)
-                words, size = _grown(words, rows), _grown(size, rows)
-                always, sometimes = _grown(always, rows), _grown(sometimes, rows)
-                slots = np.zeros(2 * rows, np.int32)
-                for known in range(_EMPTY, n):
-                    slots[_slot(slots, words, known)] = known
-            for k in range(a.first[i], a.first[i + 1]):
-                # The next cover is written in the first free row, and stays there only if it is new.
-                size[n] = size[c] + _join(words, c, n, a.words, k, a.worth, a.adds)
-                if size[n] < a.goal:
-                    slot = _slot(slots, words, n)
-                    if not slots[slot]:
-                        slots[slot] = n
-                        always[n] = -1
-                        n += 1
-                    always[slots[slot]] &= old_always[c] | bit
-                    sometimes[slots[slot]] |= old_sometimes[c] | bit
-    return Found(n, words, size, always, sometimes, slots)
+def _with_item(a: Arrays, found: Found, i: int, most: int, signals: Array) -> Found:
+    """Add the covers that arise with this item too. As in a knapsack, it joins at most once."""
+    before = found.ways[: found.n].copy()
+    while True:
+        found = Found(_join_all(a, found, i, before, signals), *found[1:])
+        checkpoint()
+        if found.n > most:
+            raise TooLarge
+        if found.n + 1 < len(found.size):
+            return found
+        found = _with_room(found, 2 * len(found.size), a.words.shape[1])
+
+
+def _with_room(old: Found | None, rows: int, width: int) -> Found:
+    """The same covers in larger arrays, whose hash table is still empty."""
+    arrays = [np.zeros(shape, np.int64) for shape in ((rows, width), rows, (rows, 2))]
+    for array, filled in zip(arrays, old[1:-1] if old else (), strict=False):
+        array[: len(filled)] = filled
+    return Found(old.n if old else _EMPTY + 1, *arrays, np.zeros(2 * rows, np.int32))
 
 
 @kernel
-def _link(a: Arrays, found: Found, order: Array, numbers: Array, level: Array, signals: Array) -> Any:
-    """`after`, `useful`, `unsure` and `depth`. A cover that was not found lies past the goal."""
-    free, words, size, always, sometimes, slots = found
-    after = np.empty((len(order), len(a.p)), np.int32)
-    useful, unsure, depth = np.zeros_like(order), np.zeros_like(order), np.zeros_like(order)
+def _join_all(a: Arrays, found: Found, i: int, before: Array, signals: Array) -> int:
+    """Join item i to the covers that had these ways before it, while there is room. Returns the new `n`."""
+    n, words, size, ways, slots = found
+    if not slots[_slot(slots, words, n - 1)]:
+        for known in range(_EMPTY, n):
+            slots[_slot(slots, words, known)] = known
+    for c in range(_EMPTY, len(before)):
+        for k in range(a.first[i], a.first[i + 1]):
+            if n + 1 == len(size) or signals[STOP]:
+                return n
+            # The next cover is written in the first free row, and stays there only if it is new.
+            size[n] = size[c] + _join(words, c, n, a.words, k, a.worth, a.adds)
+            if size[n] < a.goal:
+                slot = _slot(slots, words, n)
+                if not slots[slot]:
+                    slots[slot] = n
+                    ways[n, _ALWAYS] = -1
+                    n += 1
+                ways[slots[slot], _ALWAYS] &= before[c, _ALWAYS] | 1 << i
+                ways[slots[slot], _SOMETIMES] |= before[c, _SOMETIMES] | 1 << i
+    return n
+
+
+@kernel
+def _link(
+    a: Arrays,
+    found: Found,
+    order: Array,
+    numbers: Array,
+    level: Array,
+    after: Array,
+    useful: Array,
+    depth: Array,
+    signals: Array,
+) -> None:
+    """Fill in `after`, `useful` and `depth`. A cover that was not found lies past the goal."""
+    free, words, size, ways, slots = found
     for c in range(len(order) - 1, -1, -1):
         if signals[STOP]:
             break
         row = order[c]
         for i in range(len(a.cost)):
             for k in range(a.first[i], a.first[i + 1]):
-                used = row == _GOAL or always[row] >> i & 1
+                used = row == _GOAL or ways[row, _ALWAYS] >> i & 1
                 gain = 0 if used else _join(words, row, free, a.words, k, a.worth, a.adds)
                 later = c
                 if gain:
@@ -179,17 +195,6 @@ def _link(a: Arrays, found: Found, order: Array, numbers: Array, level: Array, s
                     useful[c] |= 1 << i
                     depth[c] = max(depth[c], depth[later] + (level[later] > level[c]))
                 after[c, k] = later
-        unsure[c] = useful[c] & sometimes[row]
-    return after, useful, unsure, depth
-
-
-@kernel
-def _grown(array: Array, size: int) -> Array:
-    larger = np.zeros((size,) + array.shape[1:], array.dtype)  # noqa: RUF005
-    old, new = array.ravel(), larger.ravel()
-    for j in range(len(old)):  # A slice assignment would take seconds longer to compile.
-        new[j] = old[j]
-    return larger
 
 
 @kernel
@@ -197,8 +202,8 @@ def _slot(slots: Array, words: Array, c: int) -> int:
     """Open addressing: the slot that holds a cover equal to c, or else the empty one for it."""
     slot = 0
     for w in range(words.shape[1]):
-        slot = (slot + words[c, w]) * _MIXER
-        slot = (slot ^ slot >> 31) * _MIXER
+        slot = (slot + words[c, w]) * MIXER
+        slot = (slot ^ slot >> 31) * MIXER
     slot >>= 29
     while True:
         slot = (slot + 1) & (len(slots) - 1)
@@ -209,7 +214,7 @@ def _slot(slots: Array, words: Array, c: int) -> int:
             return slot
 
 
-@kernel
+@inner
 def _join(words: Array, c: int, into: int, rows: Array, k: int, worth: Array, adds: bool) -> int:
     """Write cover c with outcome k added, and return the gain in f."""
     gain = 0

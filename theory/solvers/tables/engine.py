@@ -1,7 +1,7 @@
 """The tables as an engine."""
 
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adaptgap.runtime.background import in_background, new_signals
 from adaptgap.runtime.lazy import lazy
@@ -10,9 +10,12 @@ from adaptgap.theory.model.policy import Round
 from adaptgap.theory.solvers.arrays import array_form, array_obstacle
 from adaptgap.theory.solvers.engine import Bounds, Engine, Question, Rule, estimated_covers, has_first_policy
 
-exact_pass = lazy("adaptgap.theory.solvers.tables.exact_pass")
-batch = lazy("adaptgap.theory.solvers.tables.batch")
-exact_stopping = lazy("adaptgap.theory.solvers.tables.exact_stopping")
+if TYPE_CHECKING:
+    from adaptgap.theory.solvers.tables import batch, exact_pass, exact_stopping
+else:
+    exact_pass = lazy("adaptgap.theory.solvers.tables.exact_pass")
+    batch = lazy("adaptgap.theory.solvers.tables.batch")
+    exact_stopping = lazy("adaptgap.theory.solvers.tables.exact_stopping")
 
 # CPU seconds, measured on random instances by `benchmarks/choice.py`.
 SETTING_UP = 1e-3  # The thread, the arrays and the exact pass.

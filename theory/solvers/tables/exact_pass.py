@@ -9,12 +9,13 @@ from collections import defaultdict
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.background import Array
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.arrays import Array, ArrayForm
+from adaptgap.theory.solvers.arrays import ArrayForm
 from adaptgap.theory.solvers.tables.covers import Graph
 from adaptgap.theory.solvers.tables.float_pass import FloatPass
 

@@ -21,8 +21,9 @@ from functools import cached_property
 
 import numpy as np
 
+from adaptgap.runtime.background import Array
 from adaptgap.runtime.limits import checkpoint, memory_left
-from adaptgap.theory.solvers.arrays import Array, ArrayForm
+from adaptgap.theory.solvers.arrays import ArrayForm
 from adaptgap.theory.solvers.engine import TooLarge
 from adaptgap.theory.solvers.tables import bellman, orderings, rounds
 from adaptgap.theory.solvers.tables.covers import Covers, state_index
@@ -31,7 +32,7 @@ from adaptgap.theory.solvers.tables.later import Later
 ABSOLUTE_ERROR = 1e-110
 MOST_RANGES = 12  # Each takes a sweep for each r. With more thresholds than this, neighbours share a bound.
 SUBSETS_PER_STATE = 10  # A sweep for every range costs about as much as OPT_1 on this many subsets a state.
-BYTES_FOR_ROUNDS = 200  # For each state: its rows in `rounds.Bounds`, with room to copy them.
+BYTES_FOR_ROUNDS = 200  # For each state: its rows in `rounds.RoundTables`, with room to copy them.
 _SMALL = 1 << 20  # Bytes that need no look at the memory.
 
 
@@ -50,7 +51,7 @@ class FloatPass:
         # If the bounds for a few rounds do not fit, OPT is the only bound.
         self.has_room = BYTES_FOR_ROUNDS * self.states < room
         self.scratch = np.zeros(self.covers)
-        self.bounds: rounds.Bounds | None = None
+        self.bounds: rounds.RoundTables | None = None
         self._later: dict[bool, Later] = {}
 
     def index(self, c: int, U: int) -> int:
@@ -64,17 +65,25 @@ class FloatPass:
         checkpoint()
         return bellman.best_items(self.g, self.opt, c, U, self.errors)
 
-    def edges(self, c: int, U: int, r: int) -> list[tuple[int, int, int]]:
-        """The edges (level, prefix, item) of the first rounds that could be optimal, shortest first."""
+    def edges(self, c: int, U: int, r: int) -> list[orderings.Edge]:
+        """The edges of the first rounds that could be optimal, shortest first."""
         if r == 1:
-            self.require_subsets(U)
-            found = orderings.best_orderings(self.g, self.misses, c, U, self.scratch, self.errors)
+            R, G = self.last_round(c, U, batch=False)
+            found = orderings.best_orderings(self.g, R, G, U, np.zeros(len(R), np.bool_), self.errors)
         else:
             while self.bounds is None or len(self.bounds.lower) < r - 1:
                 self.bounds = self._with_another_round(self.bounds)
             found = rounds.best_rounds(self.g, self.bounds, c, U, r, self.errors)[1]
         checkpoint()
         return found[::-1]
+
+    def last_round(self, c: int, U: int, *, batch: bool) -> tuple[Array, Array]:
+        """R and G of `orderings.py`, on the subsets of U."""
+        self.require_subsets(U)
+        R = orderings.miss_chances(self.g, self.misses, c, U, self.scratch)
+        G = orderings.ordering_costs(self.g, R, U, batch)
+        checkpoint()
+        return R, G
 
     def later(self, r: int, *, batch: bool) -> Later:
         """The tables for up to r batches or stopping rounds."""
@@ -106,9 +115,11 @@ class FloatPass:
         m = len(self.g.cost)
         low = max(0, min(m - 4, m // 2 + 2, 25 - self.covers.bit_length()))
         _require(8 * self.covers << low)
-        return orderings.miss_table(self.g, low)
+        table = np.zeros((self.covers, 1 << low))
+        orderings.fill_misses(self.g, table, low)
+        return table
 
-    def _with_another_round(self, old: rounds.Bounds | None) -> rounds.Bounds:
+    def _with_another_round(self, old: rounds.RoundTables | None) -> rounds.RoundTables:
         """The tables with one more row: `lower` for r rounds, and `running` for r + 1."""
         g = self.g
         r = 1 if old is None else len(old.lower) + 1
@@ -136,7 +147,7 @@ class FloatPass:
                 bellman.sweep(g, value, g.level_start[high], g.level_start[low])
             checkpoint()
             running[-1, start[high] :][: below[high]] = value[: below[high]]
-        return rounds.Bounds(lower, solved, running, start, self.misses, self.scratch)
+        return rounds.RoundTables(lower, solved, running, start, self.misses, self.scratch)
 
     def _bound_one_round(self, lower: Array, solved: Array) -> None:
         """OPT_1 itself near the goal, where it is cheap. Before that, adaptive play up to there."""
@@ -145,7 +156,8 @@ class FloatPass:
         if self.has_room:
             subsets = np.cumsum(2.0 ** np.bitwise_count(self.g.useful[::-1]))
             near = self.covers - max(1, int(np.searchsorted(subsets, SUBSETS_PER_STATE * self.states)))
-            orderings.fill_one_round(self.g, self.misses, lower, solved, near, self.scratch)
+            goal = self.covers - 1
+            orderings.fill_one_round(self.g, self.misses, lower, solved, near, goal, -1, self.scratch, False)
             bellman.sweep(self.g, lower, near, near)
             solved[self.g.offset[near] :] = True
 

@@ -2,13 +2,13 @@
 
 from typing import NamedTuple
 
+from adaptgap.runtime.background import Array
 from adaptgap.runtime.bits import count
-from adaptgap.runtime.jit import kernel
-from adaptgap.theory.solvers.arrays import Array
+from adaptgap.runtime.jit import inner
 from adaptgap.theory.solvers.tables.covers import Graph
-from adaptgap.theory.solvers.tables.orderings import fill_subsets
+from adaptgap.theory.solvers.tables.orderings import fill_one_round
 
-_CALL = 64  # What one call of `fill_subsets` costs beyond its subsets, counted in subsets.
+_CALL = 64  # What one call of `fill_one_round` costs beyond its subsets, counted in subsets.
 
 
 class Later(NamedTuple):
@@ -17,22 +17,22 @@ class Later(NamedTuple):
     solved: Array  # Likewise: whether `lower` is OPT_r itself.
     spent: Array  # By cover: the subsets that were visited for its last rounds.
     opt: Array  # By state.
-    misses: Array  # This and `scratch` are for `ordering_costs`.
+    misses: Array  # This and `scratch` are for `miss_chances`.
     scratch: Array
     rows: Array  # Room for two floats for each cover. The goal's stay 0.
 
 
-@kernel
+@inner
 def plenty(g: Graph, c: int, U: int, r: int, batch: bool) -> bool:
     """Whether OPT_r is plainly OPT: there is a round for each item or, but for batches, each rise of f."""
     return r >= count(U & g.useful[c]) or (not batch and r >= g.depth[c])
 
 
-@kernel
+@inner
 def solve_last_round(g: Graph, t: Later, c: int, U: int) -> None:
     """Solve this state. Once its cover has cost a good part of what all its states would, solve them all."""
     U &= g.useful[c]
     t.spent[c] += _CALL + (1 << count(U))
     if 4 * t.spent[c] >= 1 << count(g.useful[c]):
         U = g.useful[c]
-    fill_subsets(g, t.misses, t.lower[0], t.solved[0], c, U, t.scratch, t.batch)
+    fill_one_round(g, t.misses, t.lower[0], t.solved[0], c, c + 1, U, t.scratch, t.batch)

@@ -8,19 +8,21 @@ The search proposes prefixes, one of which begins an optimal ordering. It leaves
 prefixes or between stopping and going on, to the exact pass.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from adaptgap.runtime.background import STOP
-from adaptgap.runtime.bits import count, subset_index, u64
-from adaptgap.runtime.jit import kernel
-from adaptgap.theory.solvers.arrays import Array
+from adaptgap.runtime.background import STOP, Array
+from adaptgap.runtime.bits import count, i64, subset_index, u64
+from adaptgap.runtime.jit import inner, kernel
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
 from adaptgap.theory.solvers.tables.later import Later, plenty, solve_last_round
 
 _STILL = 99  # Longer than any prefix.
 _MAYBE, _SURELY = 1, 2  # How certain it is, despite rounding, that the round can run up to a state.
+
+Pairs = list[tuple[int, int]]
+Proposal = tuple[float, Array, Pairs]
 
 
 class Layers(NamedTuple):
@@ -29,14 +31,16 @@ class Layers(NamedTuple):
     order: Array
     unused: Array  # By layer: a mask of items.
     start: Array  # By layer: its first entry.
-    covers: Any
-    stop: Any  # The bound on OPT_{r−1}.
-    going: Any  # The bound on the cost of going on.
-    until: Any  # The length of the prefix from which on the round does not go on here.
+    covers: list[int]
+    stop: list[float]  # The bound on OPT_{r−1}.
+    going: list[float]  # The bound on the cost of going on.
+    until: list[int]  # The length of the prefix from which on the round does not go on here.
 
 
 @kernel
-def best_orders(g: Graph, t: Later, c: int, U: int, r: int, free: int, errors: Errors) -> Any:
+def best_orders(
+    g: Graph, t: Later, c: int, U: int, r: int, free: int, errors: Errors
+) -> tuple[float, list[Proposal]]:
     """OPT_r of a state, and the proposals: (bound, prefix, the entries (layer, cover) that clearly stop).
 
     With errors of 0 it proposes nothing. The `free` items go first, which loses nothing.
@@ -96,7 +100,7 @@ def best_orders(g: Graph, t: Later, c: int, U: int, r: int, free: int, errors: E
     return best, [proposal for proposal in found if proposal[0] <= limit]
 
 
-@kernel
+@inner
 def _add_layer(g: Graph, t: Later, s: Layers, n: int, i: int, r: int) -> None:
     """Go back to the prefix of n − 1 items, and add item i to it."""
     covers, stop, going, until, seen = s.covers, s.stop, s.going, s.until, t.scratch
@@ -109,7 +113,7 @@ def _add_layer(g: Graph, t: Later, s: Layers, n: int, i: int, r: int) -> None:
     U = s.unused[n] = s.unused[n - 1] & ~(1 << i)
     for e in range(s.start[n - 1], end):
         for k in range(g.first[i], g.first[i + 1] if until[e] == _STILL else 0):
-            d = np.int64(g.after[covers[e], k])
+            d = i64(g.after[covers[e], k])
             if d != len(seen) - 1 and not seen[d]:
                 seen[d] = 1.0
                 covers.append(d)
@@ -121,7 +125,7 @@ def _add_layer(g: Graph, t: Later, s: Layers, n: int, i: int, r: int) -> None:
         seen[covers[e]] = 0.0
 
 
-@kernel
+@inner
 def _backwards(g: Graph, t: Later, s: Layers, n: int, last: int) -> float:
     """The bound of the prefix of n − 1 items and then `last`. It fills in `going`."""
     after, p, offset, unsure, opt = g.after, g.p, g.offset, g.unsure, t.opt
@@ -148,8 +152,8 @@ def _backwards(g: Graph, t: Later, s: Layers, n: int, last: int) -> float:
     return going[0]
 
 
-@kernel
-def _forwards(g: Graph, t: Later, s: Layers, n: int, r: int, errors: Errors) -> Any:
+@inner
+def _forwards(g: Graph, t: Later, s: Layers, n: int, r: int, errors: Errors) -> tuple[int, int, Pairs]:
     """Mark the entries at which the round no longer goes on.
 
     It returns how certain it is that the round outlasts the prefix, the items that may then be useful,
@@ -187,14 +191,14 @@ def _forwards(g: Graph, t: Later, s: Layers, n: int, r: int, errors: Errors) -> 
     return runs, useful, unsolved
 
 
-@kernel
+@inner
 def _set_stop(s: Layers, e: int, cost: float) -> None:
     """In `best_orders` itself, numba would drop this assignment as dead code."""
     s.stop[e] = cost
 
 
-@kernel
-def _stopped(s: Layers, n: int) -> Any:
+@inner
+def _stopped(s: Layers, n: int) -> Pairs:
     return [
         (j, s.covers[e]) for j in range(n) for e in range(s.start[j], s.start[j + 1]) if s.until[e] != _STILL
     ]
