@@ -104,7 +104,7 @@ D = TypeVar("D", bound=Definition)
 class UserFile(NamedTuple):
     """A Python file that has been run."""
 
-    names: dict[str, Any]
+    names: dict[str, object]
     modules: user_code.Modules
     made: list[Any]  # All that decorators made meanwhile, even if a later one took its name.
 

@@ -112,7 +112,7 @@ class Modules:
         exec(compile(source, file, "exec"), vars(module))
 
 
-def load(path: str | os.PathLike[str]) -> tuple[dict[str, Any], Modules]:
+def load(path: str | os.PathLike[str]) -> tuple[dict[str, object], Modules]:
     """Run a file as `python FILE` would, but not as `__main__`. Return its names, and the modules it uses.
 
     Activate those modules before calling its functions. An error in the file is an InputError.

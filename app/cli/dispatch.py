@@ -27,7 +27,7 @@ _With = Annotated[list[str] | None, typer.Option("--with", metavar="FILE.py", he
 class _Commands(TyperGroup):
     """Imports a command only when it is asked for."""
 
-    def list_commands(self, context: Any) -> list[str]:
+    def list_commands(self, context: object) -> list[str]:
         return list(COMMANDS)
 
     def get_command(self, context: Any, name: str) -> Any:
@@ -41,7 +41,7 @@ class _Commands(TyperGroup):
         flags.offer(flag for option in command.params for flag in (*option.opts, *option.secondary_opts))
         return command
 
-    def format_commands(self, context: Any, formatter: Any) -> None:
+    def format_commands(self, context: object, formatter: Any) -> None:
         for purpose, summaries in GROUPS.items():
             with formatter.section(purpose):
                 formatter.write_dl([(name.ljust(8), summary) for name, summary in summaries.items()])
@@ -102,7 +102,7 @@ def _root(
 
 
 def run(arguments: list[str]) -> int:
-    """The status that the command chose, or 2 for a misused flag. Any other failure is raised."""
+    """The status that the command chose, or 2 for a misused flag. Other failures are raised."""
     app = typer.Typer(
         cls=_Commands,
         callback=_root,

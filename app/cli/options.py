@@ -4,21 +4,22 @@ Flags that go together are a NamedTuple. A command's parameter of such a type st
 """
 
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import typer
+from typer.models import ArgumentInfo, OptionInfo
 
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.errors import InputError, quoted, suggestion
 from adaptgap.runtime.numbers import whole
 
 
-def flag(metavar: str, meaning: str, *names: str) -> Any:
+def flag(metavar: str, meaning: str, *names: str) -> OptionInfo:
     """A flag that takes a value, which the help shows as `metavar`."""
     return typer.Option(*names, metavar=metavar, help=meaning)
 
 
-def argument(metavar: str, meaning: str) -> Any:
+def argument(metavar: str, meaning: str) -> ArgumentInfo:
     return typer.Argument(metavar=metavar, help=meaning, show_default=False)
 
 

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from adaptgap.instances.enumeration import Shape
     from adaptgap.instances.families.edifices import Edifice
     from adaptgap.runtime.numbers import Number
+    from adaptgap.theory.algorithms.cost_distribution import Playable
     from adaptgap.theory.model.instance import Instance
     from adaptgap.theory.model.policy import Policy
     from adaptgap.theory.solvers.solve import Solution
@@ -47,7 +48,7 @@ __all__ = [
 
 
 def figure(
-    kind: str, of: Any = None, *, output: atomic.PathLike | Iterable[atomic.PathLike], **options: Any
+    kind: str, of: object = None, *, output: atomic.PathLike | Iterable[atomic.PathLike], **options: object
 ) -> list[Path]:
     """Write a figure to files.
 
@@ -59,8 +60,7 @@ def figure(
     >>> [path.name for path in ag.figure("gap", "example-4.1:n=3", output=["gap.tikz", "gap.csv"])]
     ['gap.tikz', 'gap.csv']
     """
-    several = isinstance(output, Iterable) and not isinstance(output, str)
-    given: list[Any] = list(output) if several else [output]  # type: ignore[arg-type]
+    given = list(output) if isinstance(output, Iterable) and not isinstance(output, str) else [output]
     for path in given:
         formats.suffix_of(path)
     atomic.require_outputs(*given, inputs=[of] if isinstance(of, str | os.PathLike) else [])
@@ -74,7 +74,7 @@ def gap(
     *,
     rounds: int | Iterable[int] | None = None,
     models: Iterable[str] | None = None,
-    algorithms: Iterable[str | Policy | Callable[..., Any]] | None = None,
+    algorithms: Iterable[Playable] | None = None,
     failure: Number | None = None,
     objective: str | None = None,
     budget: Number | None = None,
@@ -103,7 +103,7 @@ def policy(
     rounds: int | None = None,
     model: str | None = None,
     failure: Number | None = None,
-    algorithms: Any = None,
+    algorithms: Playable | Iterable[Playable] | None = None,
     nodes: int | None = None,
     width: float | None = None,
     ax: Axes | None = None,
@@ -126,7 +126,7 @@ def growth(
     rounds: int | None = None,
     sizes: Iterable[Number] | None = None,
     exact_up_to: int | None = None,
-    algorithms: Iterable[Any] | None = None,
+    algorithms: Iterable[Playable] | None = None,
     seed: int = 0,
     width: float | None = None,
     ax: Axes | None = None,
@@ -148,7 +148,7 @@ def distribution(
     x: Instance | atomic.PathLike | None = None,
     *,
     rounds: int | Iterable[int] | None = None,
-    algorithms: Iterable[Any] | None = None,
+    algorithms: Iterable[Playable] | None = None,
     seed: int = 0,
     width: float | None = None,
     ax: Axes | None = None,
@@ -220,7 +220,7 @@ def save(ax: Axes, path: atomic.PathLike) -> None:
     >>> ag.figures.save(ag.figures.edifice(), "edifice.svg")
     """
     suffix = formats.suffix_of(path, formats.IMAGES)
-    atomic.write(path, matplotlib_backend.rendered(_checked(ax).figure, suffix))
+    atomic.write(path, matplotlib_backend.rendered(_checked(ax), suffix))
 
 
 def _drawn(kind: str, subject: str, arguments: dict[str, Any]) -> Axes:

@@ -23,7 +23,7 @@ def drawing(
     of: Instance | PathLike,
     *,
     rounds: int | Iterable[int] = 1,
-    algorithms: Iterable[Any] = (),
+    algorithms: Iterable[object] = (),
     seed: int = 0,
     width: float | None = None,
 ) -> Drawing:

@@ -37,7 +37,7 @@ def content(drawing: Drawing, suffix: str) -> str | bytes:
     if suffix == "csv":
         return _csv(drawing.data)
     if suffix in IMAGES:
-        return matplotlib_backend.rendered(matplotlib_backend.on_new_axes(drawing.picture).figure, suffix)
+        return matplotlib_backend.rendered(matplotlib_backend.on_new_axes(drawing.picture), suffix)
     return tikz_backend.source(drawing.picture, drawing.caption, document=suffix == "tex")
 
 

@@ -32,7 +32,7 @@ def drawing(
     *,
     rounds: int | Iterable[int] | None = None,
     models: Iterable[str] = (),
-    algorithms: Iterable[Any] = (),
+    algorithms: Iterable[object] = (),
     failure: Number = 0,
     objective: str = "expected",
     budget: Number | None = None,

@@ -6,16 +6,18 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from adaptgap.figures import axis_ticks, staircase_chart
-from adaptgap.figures.drawings import Chart, Drawing, Series, inches
+from adaptgap.figures import axis_ticks
+from adaptgap.figures.drawings import Axis, Chart, Drawing, Series, inches
 from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, as_list, compared, series_of, whole_numbers
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, path_cost
+from adaptgap.instances.families.hidden_staircase import MAX_STEPS, checked, greedy_over_rows
 from adaptgap.instances.families.user_family import UserFamily
 from adaptgap.runtime.errors import InputError, located, quoted
-from adaptgap.runtime.limits import report
-from adaptgap.runtime.numbers import exact, whole
+from adaptgap.runtime.limits import checkpoint, report
+from adaptgap.runtime.numbers import decimal, exact, whole
 from adaptgap.theory.algorithms import run
+from adaptgap.theory.algorithms.cost_distribution import Playable
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import estimates
@@ -30,6 +32,10 @@ _TRIALS = 100
 _USUAL = (2, 3, 4, 5, 6, 8, 12, 16, 24, 32)  # The sizes of a family that is not the paper's.
 _USUAL_FRACTIONS = [Fraction(k, 20) for k in range(1, 20)]  # For a probability or a cost.
 _EASY = 3  # Estimated seconds.
+_STAIRCASES = (1, 2, 3, 5, 7, 12, 20, 37, 60, 100, 200)
+_IN_PRINT = 1.3  # Greedy's worst ratio in Harris and Nagarajan (2024).
+
+Parameters = dict[str, Any]  # Of a family, by name.
 
 
 class _Member(NamedTuple):
@@ -44,12 +50,12 @@ class _Member(NamedTuple):
     is_easy: bool = False  # Whether an engine expects to solve it quickly, however many items it has.
 
 
-def _random(given: dict[str, Any]) -> _Member:
+def _random(given: Parameters) -> _Member:
     x = families.random(**given)
     return _Member(lambda: x, given["items"], x.Q)
 
 
-def _example(given: dict[str, Any]) -> _Member:
+def _example(given: Parameters) -> _Member:
     x = families.example_4_1(given["n"])
     opt = min(x.Q, Fraction(2))  # No item covers two elements or more in full, and X with one singleton does.
 
@@ -59,7 +65,7 @@ def _example(given: dict[str, Any]) -> _Member:
     return _Member(lambda: x, len(x.items), x.Q, 1, (opt, opt), policy_cost)
 
 
-def _edifice(given: dict[str, Any]) -> _Member:
+def _edifice(given: Parameters) -> _Member:
     e = Edifice(**{"k": 2, **given})
     # A cover that holds all k vertices of the realized path needs one more item. One that first leaves out
     # the vertex u gets nothing in U_u from u's ancestors, and from any other item at most the share 1/q of
@@ -82,9 +88,9 @@ def drawing(
     family: str | UserFamily,
     *,
     rounds: int | None = None,
-    sizes: Iterable[Any] | None = None,
+    sizes: Iterable[int | Fraction] | None = None,
     exact_up_to: int | None = None,
-    algorithms: Iterable[Any] | None = None,
+    algorithms: Iterable[Playable] | None = None,
     seed: int = 0,
     width: float | None = None,
 ) -> Drawing:
@@ -94,7 +100,7 @@ def drawing(
     if known.name == "staircase":  # Rounds gain nothing there: what grows is greedy's ratio.
         if (rounds, exact_up_to, algorithms) != (None, None, None):
             raise InputError("the staircase's figure draws greedy alone", "Give only `sizes=` and `width=`.")
-        return staircase_chart.drawing(given, sizes, width)
+        return _staircase(given, sizes, width)
     is_papers = known.name in _FAMILIES  # Only their growth is measured against the paper's rate.
     parameter = _FAMILIES[known.name][1] if is_papers else _size_parameter(known, given)
     width = inches(width)
@@ -124,7 +130,7 @@ def drawing(
     if not points:
         raise InputError("no size is solved or bounded", "Lower `sizes=`, or raise `exact_up_to=`.")
     points.sort(key=lambda point: ["optimum", *drawn].index(point.series))
-    rates = {size: _root(member.Q, r) for size, member in members.items()}
+    rates: dict[int | Fraction, float] = {size: _root(member.Q, r) for size, member in members.items()}
     series = list(series_of(points, {"optimum": rf"$\mathrm{{OPT}}_{{{r}}}$"}))
     if is_papers:
         rate = "rate $Q$" if r == 1 else f"rate $Q^{{1/{r}}}$"
@@ -142,7 +148,7 @@ def drawing(
     return Drawing(Chart(x, y, series, width), data, caption)
 
 
-def _members(family: str, given: dict[str, Any], sizes: Iterable[int] | None) -> dict[int, _Member]:
+def _members(family: str, given: Parameters, sizes: Iterable[int] | None) -> dict[int, _Member]:
     """The sizes asked for, or else the usual ones up to the family's own, if it names one."""
     member, parameter, usual = _FAMILIES[family]
     members = {}
@@ -156,7 +162,7 @@ def _members(family: str, given: dict[str, Any], sizes: Iterable[int] | None) ->
     return {size: member(given | {parameter: size}) for size in sizes}
 
 
-def _size_parameter(family: families.Family, given: dict[str, Any]) -> str:
+def _size_parameter(family: families.Family, given: Parameters) -> str:
     """The first that has no number, or else the first that is a whole number, or else the first."""
     counts = [name for name, meaning in family.parameters.items() if "whole" in meaning]
     candidates = [*family.missing(given), *counts, *family.parameters]
@@ -167,7 +173,7 @@ def _size_parameter(family: families.Family, given: dict[str, Any]) -> str:
 
 
 def _other_members(
-    family: families.Family, given: dict[str, Any], parameter: str, sizes: Iterable[int] | None, r: int
+    family: families.Family, given: Parameters, parameter: str, sizes: Iterable[int] | None, r: int
 ) -> Iterator[tuple[int, _Member]]:
     """The sizes asked for, or else the usual ones, up to the family's own or to the last that is easy."""
     usual = sizes is None
@@ -182,7 +188,7 @@ def _other_members(
 
 
 def _fraction_members(
-    family: families.Family, given: dict[str, Any], parameter: str, values: Iterable[Fraction] | None, r: int
+    family: families.Family, given: Parameters, parameter: str, values: Iterable[Fraction] | None, r: int
 ) -> Iterator[tuple[Fraction, _Member]]:
     """The values asked for, or else those between 0 and 1 that the family does not refuse."""
     refusals = []
@@ -244,3 +250,30 @@ def _points(
 
 def _root(Q: Fraction, r: int) -> float:
     return 10 ** min((math.log10(Q.numerator) - math.log10(Q.denominator)) / r, 300)
+
+
+def _staircase(given: Parameters, sizes: Iterable[int | Fraction] | None, width: float | None) -> Drawing:
+    """Greedy's ratio against n. `given` may fix h and the largest n. Otherwise h is the best 1/k."""
+    largest = whole(given.get("n", _STAIRCASES[-1]), "n", most=MAX_STEPS)
+    usual = [*(n for n in _STAIRCASES if n < largest), largest]
+    points = []
+    for n in usual if sizes is None else whole_numbers(sizes, "sizes", MAX_STEPS):
+        checkpoint()
+        _, h = checked(n, given.get("h", _best_h(n)))
+        points.append((n, h, greedy_over_rows(n, h)))
+    ns = [n for n, _, _ in points]
+    ends = [min(ns), max(ns)]
+    series = [
+        Series("staircase, at least", "exact", 0, ns, [ratio for _, _, ratio in points]),
+        Series("$e$, conjectured", "rule", 0, ends, [math.e] * 2),
+        Series("1.3, in print", "rule", 1, ends, [_IN_PRINT] * 2),
+    ]
+    y = Axis("greedy / OPT", 0.9, 2.9, [(1, "1"), (_IN_PRINT, "1.3"), (2, "2"), (math.e, "$e$")])
+    data = [("n", "h", "at_least", "decimal"), *((n, h, ratio, decimal(ratio)) for n, h, ratio in points)]
+    chart = Chart(axis_ticks.logarithmic("size $n$", ns), y, series, inches(width))
+    return Drawing(chart, data, "A lower bound on greedy/OPT for the staircase, against n.")
+
+
+def _best_h(n: int) -> Fraction:
+    """Floats choose it. The ratio that is drawn is exact."""
+    return Fraction(1, max(range(2, 30), key=lambda k: greedy_over_rows(n, 1 / k)))

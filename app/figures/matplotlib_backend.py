@@ -2,11 +2,13 @@
 
 import io
 import math
+from collections.abc import Callable
 from typing import Any
 
 import matplotlib.style
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.container import Container
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path as Curve
@@ -37,10 +39,10 @@ _STYLE = {
 _STYLES: Any = ["default", _STYLE]  # Ours, whatever the user's matplotlibrc says.
 _LEGEND: dict[str, Any] = {"loc": "lower right", "bbox_to_anchor": (1, 1), "frameon": False, "borderpad": 0}
 _LEGEND |= {"borderaxespad": 0.2, "columnspacing": 1.2, "handletextpad": 0.5, "labelspacing": 0.3}
-_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
+_UNDATED: dict[str, dict[str, None]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}, "png": {}}
 
 
-def on_new_axes(picture: Chart | Diagram, make: Any = Figure) -> Axes:
+def on_new_axes(picture: Chart | Diagram, make: Callable[..., Figure] = Figure) -> Axes:
     """`make` is `Figure`, or `pyplot.figure` for one that shows in a notebook."""
     with matplotlib.style.context(_STYLES):
         if isinstance(picture, Diagram):
@@ -60,7 +62,9 @@ def draw(picture: Chart | Diagram, ax: Axes) -> Axes:
     return ax
 
 
-def rendered(figure: Any, suffix: str) -> bytes:
+def rendered(ax: Axes, suffix: str) -> bytes:
+    """The whole figure that holds these axes."""
+    figure = ax.figure.figure  # The axes may lie in a subfigure.
     with matplotlib.style.context(_STYLES), io.BytesIO() as buffer:
         figure.savefig(buffer, format=suffix, metadata=_UNDATED[suffix])
         return buffer.getvalue()
@@ -86,7 +90,7 @@ def _chart(chart: Chart, ax: Axes) -> None:
         )
 
 
-def _series(series: Series, ax: Axes) -> Any:
+def _series(series: Series, ax: Axes) -> Artist | Container:
     xs, ys, colour = list(map(float, series.xs)), list(map(float, series.ys)), _colour(series.colour)
     if series.look == "bars":
         return ax.bar(xs, ys, series.size, label=series.label, color=colour, linewidth=0)

@@ -66,7 +66,7 @@ def drawing(
     rounds: int | None = None,
     model: str = "threshold",
     failure: Number = 0,
-    algorithms: Any = (),
+    algorithms: object = (),
     nodes: int = 64,
     width: float | None = None,
     explored: int = MOST_EXPLORED,

@@ -22,7 +22,7 @@ class Ratio(NamedTuple):
     """One point: `cost` over `opt`, at a number of rounds or a size."""
 
     series: str
-    at: Any  # A whole number, or a Fraction for a parameter that is a probability or a cost.
+    at: int | Fraction  # A Fraction for a parameter that is a probability or a cost.
     status: str  # A key of _LOOKS.
     cost: Fraction
     opt: Fraction
@@ -71,7 +71,7 @@ def series_of(points: Sequence[Ratio], labels: dict[str, str]) -> Iterator[Serie
         yield Series(label, _LOOKS[status], style, xs, gaps, intervals, size=size, literal=name not in labels)
 
 
-def as_list(given: Any) -> list[Any]:
+def as_list(given: object) -> list[Any]:
     """A list from a collection, from a text like "ggn,greedy", or from one thing."""
     if isinstance(given, str):
         return [word.strip() for word in given.split(",") if word.strip()]

@@ -57,8 +57,8 @@ def on_processes(
         upcoming = next(tasks, None)  # Drawn ahead, so that no worker waits while it is made.
         while running:
             checkpoint()
-            answered: list[Any] = wait(list(running), 0.1)
-            for pipe in answered:
+            answered = wait(list(running), 0.1)
+            for pipe in [pipe for pipe in running if pipe in answered]:
                 index, task = running.pop(pipe)
                 try:
                     result, error = pickle.loads(pipe.recv_bytes())
@@ -103,7 +103,7 @@ def _start(work: Callable[[Task], object] | bytes, gigabytes: float) -> tuple[Co
     return near, process
 
 
-def _serve(work: Any, pipe: Connection, gigabytes: float) -> None:
+def _serve(work: Callable[[Task], object] | bytes, pipe: Connection, gigabytes: float) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle.
     sys.stdout = sys.stderr  # What a user's claim prints must not get into the parent's JSON.
     threading.Thread(target=_leave_with_parent, daemon=True).start()
@@ -111,9 +111,10 @@ def _serve(work: Any, pipe: Connection, gigabytes: float) -> None:
         while True:
             task, seconds = pickle.loads(pipe.recv_bytes())
             try:
-                work = pickle.loads(work) if isinstance(work, bytes) else work
+                function = pickle.loads(work) if isinstance(work, bytes) else work
+                work = function
                 with limits(seconds=seconds, gigabytes=gigabytes, progress=lambda *_: None):
-                    answer = cloudpickle.dumps((work(task), None))
+                    answer = cloudpickle.dumps((function(task), None))
             except Exception as error:
                 answer = cloudpickle.dumps((None, error))
             pipe.send_bytes(answer)

@@ -1,7 +1,7 @@
 """`adaptgap census`."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -51,11 +51,12 @@ def command(
             raise
         output.emit_partial(stop, _data(known), _lines(known), as_json)
     data = _data(result)
-    lines = _lines(result) if table is None else [data.setdefault("table", tables.table(result, style=table))]
-    output.emit(data, lines, as_json)
+    if table is not None:
+        data["table"] = tables.table(result, style=table)
+    output.emit(data, [str(data["table"])] if table else _lines(result), as_json)
 
 
-def _data(result: Census) -> dict[str, Any]:
+def _data(result: Census) -> dict[str, object]:
     keys = ("classes", "total", "max_gap", "attained", "with_gap", "engine")
     return {
         "shape": result.shape.to_dict(),

@@ -1,6 +1,6 @@
 """`adaptgap families`: list the families, describe one instance of them, or check a tree of sets."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -13,7 +13,7 @@ from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cos
 from adaptgap.runtime.errors import InputError, located
 from adaptgap.runtime.numbers import short, text, with_decimal
 
-Shown = tuple[dict[str, Any], list[str]]
+Shown = tuple[dict[str, object], list[str]]
 
 
 def command(

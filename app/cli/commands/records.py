@@ -1,7 +1,7 @@
 """`adaptgap records`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from adaptgap.checkers import certificates
 from adaptgap.checkers.claims.claim import as_claim
@@ -39,12 +39,13 @@ def command(
         raise InputError("a file holds one record", "Name it, as in: adaptgap records greedy-q1 -o FILE.")
     found = [record for record in found if name in (None, record.name)]
     with supervised(*limits):
-        data: dict[str, Any] = {"records": [_data(record) for record in found] if as_json else []}
+        data: dict[str, object] = {"records": [_data(record) for record in found] if as_json else []}
         for record in found:
             _check(record)
         lines = output.columns([["name", "quantity", "items", "ratio ≈", "found by"], *map(_row, found)])
         if table is not None:
-            lines = [data.setdefault("table", tables.table(found, style=table))]
+            lines = [tables.table(found, style=table)]
+            data["table"] = lines[0]
         elif name is not None:
             lines += sketch(found[0].witness)
         if witness is not None:
@@ -69,6 +70,6 @@ def _row(record: Record) -> list[str]:
     return [record.name, record.quantity, str(record.items), ratio, record.command]
 
 
-def _data(record: Record) -> dict[str, Any]:
+def _data(record: Record) -> dict[str, object]:
     keys = ("name", "quantity", "space", "items", "ratio", "command", "exact")
     return {key: getattr(record, key) for key in keys} | {"witness": to_dict(record.witness)}

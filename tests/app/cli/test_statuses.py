@@ -10,8 +10,7 @@ import typer
 
 from adaptgap.cli import flags
 from adaptgap.cli.commands import GROUPS, lp
-from adaptgap.cli.progress import ProgressLine
-from adaptgap.cli.supervision import supervised
+from adaptgap.cli.supervision import ProgressLine, supervised
 from adaptgap.runtime.errors import InputError, LimitReached
 
 SMALL = "example-4.1:n=3"
