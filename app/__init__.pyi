@@ -6,8 +6,9 @@ from .checkers.certificates import save_verifier as save_verifier
 from .checkers.certificates import verify as verify
 from .checkers.checking.check import check as check
 from .checkers.claims.claim import Claim as Claim
-from .checkers.claims.claim import assume as assume
-from .checkers.claims.claim import claim as claim
+from .checkers.claims.drafts import claim as claim
+from .checkers.claims.judgements import Judgement as Judgement
+from .checkers.claims.judgements import at_most as at_most
 from .checkers.export import export as export
 from .checkers.formulas import formula as formula
 from .checkers.hunting import hunt as hunt
@@ -15,6 +16,8 @@ from .checkers.hunting import shrink as shrink
 from .checkers.inequality.user_quantities import algorithm as algorithm
 from .checkers.inequality.user_quantities import quantity as quantity
 from .checkers.proofs import symbolic as symbolic
+from .checkers.sweeps.domains import Cases as Cases
+from .checkers.sweeps.domains import Listed as Listed
 from .checkers.verdicts import Verdict as Verdict
 from .figures import figure as figure
 from .instances import families as families
@@ -38,6 +41,7 @@ from .runtime.errors import InputError as InputError
 from .runtime.errors import LimitReached as LimitReached
 from .runtime.errors import Notice as Notice
 from .runtime.limits import limits as limits
+from .runtime.premises import assume as assume
 from .theory import algorithms as algorithms
 from .theory.algorithms import run as run
 from .theory.algorithms.cost_distribution import distribution as distribution

@@ -11,8 +11,9 @@ class Method:
 
     name = ""
     takes_instances = False  # Whether the instances that a user names can take the place of its own.
+    in_process = False  # Whether it can be neither sent to a worker nor saved.
 
-    def parts(self) -> Iterable[Any]:
+    def parts(self) -> Iterable[object]:
         return [None]
 
     def run(self, part: Any) -> Any:
@@ -27,7 +28,7 @@ class Method:
         """The verdict from the results in order. They are not `complete` if a limit came first."""
         raise NotImplementedError
 
-    def fingerprint(self) -> Any:
+    def fingerprint(self) -> object:
         """Plain JSON that tells this work from other work on the same statement."""
         return self.name
 
@@ -41,6 +42,7 @@ class Statement(NamedTuple):
     methods: Sequence[Method]
     standing: str | None = "true"  # In the literature: "true", "false" or "open". None for a user's claim.
     reconstructed: bool = False  # Whether the statement or its constants are ours, and not the source's.
+    expect: str | None = None  # For a user's claim, what they expect.
 
 
 def counted(number: int, noun: str, plural: str = "") -> str:

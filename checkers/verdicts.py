@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any
+from typing import Any, SupportsIndex
 
 from adaptgap.instances.files import to_dict
 from adaptgap.runtime.numbers import text
@@ -19,7 +19,7 @@ VERDICTS = (*SUPPORTING, "measured", "refuted", "undecided")
 class Verdict:
     """The result of one method on one claim. `scope` says what was checked, and what is on trust.
 
-    A verdict is true exactly when it supports the claim, so `assert all(check(...))` fails on a claim
+    A verdict is true exactly when it supports the claim, so `assert check(...)` fails on a claim
     that is refuted, undecided or never tested.
     """
 
@@ -44,7 +44,9 @@ class Verdict:
     depends_on: Sequence[str] | None = None  # For a proof: the statements that it uses,
     rules: Sequence[str] | None = None  # the basic rules in its own steps,
     specifications: Sequence[str] | None = None  # and the algorithms' specifications below it, at any depth.
-    state: Mapping[str, Any] | None = None  # The witness's state in which a lemma over `states` fails.
+    state: Mapping[str, object] | None = None  # The witness's state in which a lemma over `states` fails.
+    expect: str | None = None  # What the claim's author expects of this very check.
+    proof: str = field(default="", repr=False)  # The steps of a user's lemma.
 
     def __bool__(self) -> bool:
         return self.verdict in SUPPORTING
@@ -58,12 +60,19 @@ class Verdict:
         if self.standing == "false":
             witness_failed = self.method == "witness" and self.verdict != "refuted" and not self.limited
             return self.verdict == "proved" or witness_failed
-        return self.verdict == "refuted"
+        return bool(self) if self.expect == "false" else self.verdict == "refuted"
 
-    def to_dict(self) -> dict[str, Any]:
+    @property
+    def unsettled(self) -> bool:
+        """Whether a limit was reached, a proof does not go through, or what was expected was not tested."""
+        is_owed = self.expect is not None or self.method == "z3"
+        return self.limited or (self.verdict == "undecided" and is_owed)
+
+    def to_dict(self) -> dict[str, object]:
         """The entry of `adaptgap check --json`. Keys that do not apply are left out."""
         data = {
             **vars(self),
+            "proof": None,
             "witness": self.witness and to_dict(self.witness),
             "tightest": self.tightest and to_dict(self.tightest),
             "ratio": None if self.ratio is None else text(self.ratio),
@@ -72,3 +81,18 @@ class Verdict:
             "figures": [dict(row) for row in self.figures] or None,
         }
         return {key: value for key, value in data.items() if value or type(value) in (int, list)}
+
+
+class Verdicts(list[Verdict]):
+    """A list that is true only if it is not empty and every verdict in it is. So are its slices and sums."""
+
+    def __bool__(self) -> bool:
+        return len(self) > 0 and all(self)
+
+    def __getitem__(self, place: SupportsIndex | slice) -> Any:
+        return (
+            Verdicts(super().__getitem__(place)) if isinstance(place, slice) else super().__getitem__(place)
+        )
+
+    def __add__(self, others: list[Verdict]) -> "Verdicts":  # type: ignore[override]
+        return Verdicts([*self, *others])

@@ -30,8 +30,8 @@ class _Box(Slot):
 def drawing(of: Any, *, width: float | None = None) -> Drawing:
     """`of` is "all", the id of one statement, or verdicts that are already known."""
     room = inches(width) * POINTS
-    known = isinstance(of, list) and of and all(isinstance(verdict, Verdict) for verdict in of)
-    verdicts = [v for v in of if v.depends_on is not None] if known else _checked(of)
+    known = isinstance(of, list) and len(of) > 0 and all(isinstance(verdict, Verdict) for verdict in of)
+    verdicts = [v for v in of if v.depends_on is not None and not v.proof] if known else _checked(of)
     shown = {verdict.id: verdict.verdict for verdict in verdicts}
     lemmas = [
         each

@@ -20,7 +20,7 @@ from adaptgap.runtime.errors import printable
 from adaptgap.runtime.numbers import decimal
 
 
-def table(thing: Any, most: int = 60) -> Markup:
+def table(thing: object, most: int = 60) -> Markup:
     return Markup(_views.tables(tables.grids_of(thing), most))
 
 
@@ -39,16 +39,16 @@ def image(drawing: Drawing) -> Markup:
     return Markup(_views.image(drawing.caption, round(1.5 * points), base64.b64encode(svg).decode()))
 
 
-def display(view: str, thing: Any) -> str:
+def display(view: str, thing: object) -> str:
     """The thing in a notebook, by the macro of this name in views.html."""
     return str(_views.literal(getattr(_views, view)(thing)))
 
 
-def page(**contents: Any) -> str:
+def page(**contents: object) -> str:
     return _templates.get_template("report.html").render(version=__version__, **contents)
 
 
-def _diagram(policy: Any) -> Drawing:
+def _diagram(policy: object) -> Drawing:
     """Only the top of a large policy, as a display must not keep the user waiting."""
     return kinds.drawing("policy", policy, nodes=16, explored=500)
 

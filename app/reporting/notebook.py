@@ -31,8 +31,8 @@ def register() -> None:
         formatter.for_type_by_name(module, name, lambda thing, view=name: html_views.display(view, thing))
 
     def show_list(things: list[object]) -> str | None:
-        """`check` returns a plain list. Any other list goes to whatever showed it before."""
-        if things and all(type(thing).__module__ == _HOMES["Verdict"] for thing in things):
+        """A list of anything but verdicts goes to whatever showed it before."""
+        if len(things) > 0 and all(type(thing).__module__ == _HOMES["Verdict"] for thing in things):
             return html_views.display("Verdicts", things)
         return before(things) if before else None
 

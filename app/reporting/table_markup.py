@@ -17,6 +17,7 @@ _PAGE = 38  # Lines. A tabular cannot break across pages, so a longer table is c
 class Math(NamedTuple):
     latex: str
     plain: str
+    label: str = ""  # Text that LaTeX sets before the formula.
 
 
 Cell = str | int | Fraction | Math
@@ -99,7 +100,7 @@ def _wrapping(rows: Sequence[Sequence[Cell]]) -> list[int | None]:
 
 def _latex_cell(cell: Cell, width: int | None) -> str:
     if isinstance(cell, Math):
-        return f"${cell.latex}$"
+        return f"{escaped(cell.label)}${cell.latex}$"
     if width is None:
         return escaped(plain(cell))
     lines = _breakable(plain(cell), width)

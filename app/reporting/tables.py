@@ -4,9 +4,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import Any
 
+from adaptgap.checkers.census import Census
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.reporting import table_markup
 from adaptgap.reporting.table_markup import Cell, Grid, Math
+from adaptgap.reporting.typesetting import typeset
 from adaptgap.runtime.errors import InputError, quoted, require_one_of
 from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.algorithms import Run
@@ -26,7 +28,7 @@ _MOST_LISTED = 10  # Elements of a utility that is known only by its values.
 _SCENARIO_COLUMNS = 45  # Letters. Past that, a scenario's outcomes share one cell.
 
 
-def table(thing: Any, *, style: str = "latex") -> str:
+def table(thing: object, *, style: str = "latex") -> str:
     """`thing` as a "latex" (booktabs) or "markdown" table, with exact numbers, and names as plain text.
 
     It is an Instance, a Solution or a mapping from None and numbers of rounds to Solutions, verdicts,
@@ -41,7 +43,7 @@ def table(thing: Any, *, style: str = "latex") -> str:
     return ("\n\n\\medskip\n" if style == "latex" else "\n\n").join(map(_STYLES[style], grids_of(thing)))
 
 
-def grids_of(thing: Any) -> list[Grid]:
+def grids_of(thing: object) -> list[Grid]:
     if isinstance(thing, Instance):
         return [_items(thing), *_scenarios(thing), *_values(thing)]
     if isinstance(thing, Solution):
@@ -52,11 +54,11 @@ def grids_of(thing: Any) -> list[Grid]:
         chances: list[list[Cell]] = [[cost, *_exact_and_rounded(p)] for cost, p in thing.items()]
         note = f"The mean is {text(thing.mean)}, and the variance {text(thing.variance)}."
         return [Grid(["cost", "probability", "decimal"], chances, note)]
-    if hasattr(thing, "max_gap"):
+    if isinstance(thing, Census):
         return [_census(thing)]
-    things = list(thing) if isinstance(thing, Iterable) and not isinstance(thing, str) else [thing]
+    things: list[Any] = list(thing) if isinstance(thing, Iterable) and not isinstance(thing, str) else [thing]
     if all(isinstance(one, Verdict) for one in things):
-        rows: list[list[Cell]] = [[v.id, v.verdict, v.scope] for v in things]
+        rows: list[list[Cell]] = [[_statement(v), v.verdict, v.scope] for v in things]
         return [Grid(["statement", "verdict", "scope"], rows, prose=True)]
     if all(isinstance(one, Run) for one in things):
         return [_runs(things)]
@@ -65,6 +67,13 @@ def grids_of(thing: Any) -> list[Grid]:
         return [Grid(["record", "ratio of", "items", "ratio", "decimal"], rows)]
     remedy = "Give an instance, solutions, runs, a distribution, verdicts, a census or records."
     raise InputError(f"{quoted(thing)} has no table", remedy)
+
+
+def _statement(verdict: Verdict) -> Cell:
+    latex = typeset(verdict.inequality) if verdict.inequality else None
+    if latex is None:
+        return verdict.id
+    return Math(latex, verdict.id, "" if verdict.id == verdict.inequality else f"{verdict.id}: ")
 
 
 def _exact_and_rounded(number: Fraction | None, most: int = 10**9) -> list[Cell]:
@@ -109,8 +118,8 @@ def _runs(runs: Sequence[Run]) -> Grid:
     return Grid(["algorithm", "cost", "decimal"], rows)
 
 
-def _census(found: Any) -> Grid:
-    rows = [
+def _census(found: Census) -> Grid:
+    rows: list[list[Cell]] = [
         [r, found.classes - found.distribution[r].get(1, 0), *_exact_and_rounded(top), found.attained[r]]
         for r, top in found.max_gap.items()
     ]

@@ -1,14 +1,17 @@
-"""The statements that `adaptgap check` knows. Each module declares some, in its list `STATEMENTS`.
+"""The statements that `adaptgap check` knows: a draft like a user's, in the modules' lists `CLAIMS`.
 
-A statement's proof is found by its id, in `checkers/proofs/paper`, and becomes the first of its methods.
+Claims that share an id are the methods of one statement, and the first says what that is. A proof with this
+id, in `checkers/proofs/paper`, comes before them.
 """
 
 import functools
 import importlib
 
-from adaptgap.checkers.methods import Statement
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.methods import Method, Statement
 from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.checkers.proofs.proof import Proof
+from adaptgap.checkers.sweeps.own import methods_of
 
 _MODULES = (
     "submodularity",
@@ -30,10 +33,21 @@ _MODULES = (
 @functools.cache
 def statements() -> dict[str, Statement]:
     """Every statement by its id: the paper's, then those about adaptive greedy, then our conjectures."""
-    modules = [importlib.import_module(f"{__name__}.{name}") for name in _MODULES]
-    known = {statement.id: statement for module in modules for statement in module.STATEMENTS}
+    by_id: dict[str, list[Claim]] = {}
+    for name in _MODULES:
+        for claim in importlib.import_module(f"{__name__}.{name}").CLAIMS:
+            by_id.setdefault(claim.id, []).append(claim)
     for id, lemma in LIBRARY.items():
         if not lemma.auxiliary:
-            statement = known.get(id, Statement(id, lemma.text, "", []))
-            known[id] = statement._replace(methods=[Proof(id), *statement.methods])
-    return known
+            by_id.setdefault(id, [Claim(lemma)])
+    return {id: _statement(claims) for id, claims in by_id.items()}
+
+
+def _statement(claims: list[Claim]) -> Statement:
+    first = claims[0]
+    text = first.statement or LIBRARY[first.id].text
+    methods: list[Method] = [Proof(first.id)] if first.id in LIBRARY else []
+    methods += [method for claim in claims for method in methods_of(claim)]
+    if first.expect == "false":  # Its own instance is a counterexample, which stays when others are named.
+        methods[0].name = "witness"
+    return Statement(first.id, text, first.source, methods, first.expect or "true", first.ours)

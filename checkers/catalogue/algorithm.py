@@ -8,19 +8,17 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import (
     NO_GOAL,
-    PAPER,
     Ratio,
     could_fail,
-    proved,
+    paper,
     verified,
     worst_of,
 )
 from adaptgap.checkers.catalogue.reduce import INSTANCES, ROUNDS, all_constants, bounded_above, factor
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.inequality.reals import apply, lower_bound
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import Measure, witness
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.sweeps.domains import Cases, Listed
 from adaptgap.instances.families import build, example_4_1
 from adaptgap.runtime.errors import listed
 from adaptgap.runtime.numbers import decimal, text
@@ -127,43 +125,46 @@ def ratio_row(case: tuple[str, int]) -> dict[str, Any]:
     return {"instance": name, "Q": x.Q, "r": r, **rounded}
 
 
-STATEMENTS = [
-    proved(
-        "theorem-5.1",
-        "Theorem 5.1 in the proceedings, with its slips repaired; the explicit constants are ours",
-        Sweep(
-            theorem_5_1,
-            INSTANCES,
-            f"For r ≤ {ROUNDS[-1]}, the cost is an exact mean over all of Select's samples, and the policy "
-            "of seed 0 must reach Q. The bound",
+CLAIMS = [
+    claim(
+        theorem_5_1,
+        id="theorem-5.1",
+        source=paper(
+            "Theorem 5.1 in the proceedings, with its slips repaired; the explicit constants are ours"
         ),
         ours=True,
+        on=INSTANCES,
+        what=f"For r ≤ {ROUNDS[-1]}, the cost is an exact mean over all of Select's samples, and the policy "
+        "of seed 0 must reach Q. The bound",
     ),
-    Statement(
-        "theorem-5.1-as-printed",
-        "The r-round algorithm reaches Q when round k ends at f ≥ Q − Q^((r−k)/r).",
-        f"{PAPER}, Theorem 5.1 in the proceedings, read to the letter",
-        [witness(as_printed, lambda: example_4_1(4), "Example 4.1 with n = 4", "Run with that rule, it")],
-        standing="false",
+    claim(
+        as_printed,
+        id="theorem-5.1-as-printed",
+        statement="The r-round algorithm reaches Q when round k ends at f ≥ Q − Q^((r−k)/r).",
+        source=paper("Theorem 5.1 in the proceedings, read to the letter"),
+        expect="false",
+        on=Listed("Example 4.1 with n = 4", lambda: [example_4_1(4)]),
+        what="Run with that rule, it",
     ),
-    Statement(
-        "result-1",
-        "With independent items, the r-round algorithm costs at most Q^(1/r)·OPT times factors in r, "
+    claim(
+        ratio_row,
+        id="result-1",
+        statement="With independent items, the r-round algorithm costs at most Q^(1/r)·OPT times "
+        "factors in r, "
         "log Q and log(mC).",
-        f"{PAPER}, Result 1; theorem-5.1 is its explicit form",
-        [
-            Measure(
-                ratio_row,
-                itertools.product(_FAMILIES, ROUNDS),
-                "The exact cost of the policy that seed 0 gives, over OPT, beside Q^(1/r), to three digits",
-            ),
-            Sweep(
-                real_runs,
-                INSTANCES,
-                f"`r_round` runs with r ≤ {ROUNDS[-1]} and {_SEEDS} seeds. It must reach Q, and play only "
-                "orderings that Reduce's law allows. The bound of theorem-5.1",
-                measures=True,
-            ),
-        ],
+        source=paper("Result 1; theorem-5.1 is its explicit form"),
+        on=Cases(
+            "The exact cost of the policy that seed 0 gives, over OPT, beside Q^(1/r), to three digits",
+            itertools.product(_FAMILIES, ROUNDS),
+        ),
+        measures=True,
+    ),
+    claim(
+        real_runs,
+        id="result-1",
+        on=INSTANCES,
+        what=f"`r_round` runs with r ≤ {ROUNDS[-1]} and {_SEEDS} seeds. It must reach Q, and play only "
+        "orderings that Reduce's law allows. The bound of theorem-5.1",
+        measures=True,
     ),
 ]

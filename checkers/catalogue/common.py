@@ -3,11 +3,9 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from adaptgap.checkers.claims.claim import assume
 from adaptgap.checkers.claims.judgements import Judgement
-from adaptgap.checkers.methods import Method, Statement
-from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.instances.enumeration import Shape
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.model.instance import Instance
 
 PAPER = "Agarwal, Assadi and Khanna (2019)"
@@ -25,9 +23,8 @@ UNEVEN = Shape(items=3, elements=2, costs=(1, 100))
 Ratio = Fraction | int
 
 
-def proved(id: str, place: str, *methods: Method, ours: bool = False) -> Statement:
-    """A statement of the paper that has a proof, in the words of that proof. `place` says where it is."""
-    return Statement(id, LIBRARY[id].text, f"{PAPER}, {place}", methods, reconstructed=ours)
+def paper(place: str) -> str:
+    return f"{PAPER}, {place}"
 
 
 def independent(x: Instance) -> bool:

@@ -3,13 +3,13 @@
 from collections.abc import Iterator
 
 from adaptgap.checkers.catalogue.greedy import THREE_BITS, adaptive_submodular, integer_valued
-from adaptgap.checkers.claims.claim import Claim, assume
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.claims.drafts import claim
+from adaptgap.checkers.sweeps.domains import Listed
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.families import staircase
 from adaptgap.instances.records import records
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.model.instance import Instance
 
 _SOURCE = "Our conjecture"
@@ -29,7 +29,7 @@ def two_items(x: Instance) -> bool:
 
 
 def greedy_within(factor: str) -> Claim:
-    return Claim(f"greedy <= {factor} * opt", [one_way_to_fail, integer_valued, adaptive_submodular])
+    return claim(f"greedy <= {factor} * opt", given=[one_way_to_fail, integer_valued, adaptive_submodular])
 
 
 def _records(quantity: str) -> Iterator[Instance]:
@@ -41,46 +41,40 @@ def _worst_for_greedy() -> Iterator[Instance]:
     yield from (staircase(n, h) for n in (1, 2, 3, 4) for h in ("1/2", "1/3"))
 
 
-STATEMENTS = [
-    Statement(
-        "gap-half-m",
-        "With m ≥ 2 items, OPT_1 ≤ (m/2)·OPT.",
-        _SOURCE,
-        [
-            Sweep(
-                Claim("opt(1) <= m/2 * opt", [two_items]),
-                Joined(
-                    Shape(items=3, elements=2, costs=(0, 1, 2)),
-                    Listed(
-                        "Example 4.1 with a free random item and 3 to 7 items, which is tight",
-                        lambda: _records("opt(1)/opt"),
-                    ),
-                ),
-                "The bound",
-            )
+CLAIMS = [
+    claim(
+        "opt(1) <= m/2 * opt",
+        id="gap-half-m",
+        statement="With m ≥ 2 items, OPT_1 ≤ (m/2)·OPT.",
+        source=_SOURCE,
+        expect="open",
+        ours=True,
+        given=two_items,
+        on=[
+            Shape(items=3, elements=2, costs=(0, 1, 2)),
+            Listed(
+                "Example 4.1 with a free random item and 3 to 7 items, which is tight",
+                lambda: _records("opt(1)/opt"),
+            ),
         ],
-        standing="open",
-        reconstructed=True,
+        what="The bound",
     ),
-    Statement(
-        "greedy-e",
-        "With adaptive submodularity, Q = 1, an integer f and one way for each item to fail, greedy ≤ e·OPT.",
-        _SOURCE,
-        [
-            Sweep(
-                greedy_within("e"),
-                Joined(
-                    THREE_BITS,
-                    Listed(
-                        "greedy's records of 4 and 7 items, and the staircases with n ≤ 4, h = 1/2 or 1/3 "
-                        "(larger ones come nearer to e, but their OPT is out of reach)",
-                        _worst_for_greedy,
-                    ),
-                ),
-                "Under the worst ties, the bound",
-            )
+    claim(
+        greedy_within("e"),
+        id="greedy-e",
+        statement="With adaptive submodularity, Q = 1, an integer f and one way for each item to fail, "
+        "greedy ≤ e·OPT.",
+        source=_SOURCE,
+        expect="open",
+        ours=True,
+        on=[
+            THREE_BITS,
+            Listed(
+                "greedy's records of 4 and 7 items, and the staircases with n ≤ 4, h = 1/2 or 1/3 "
+                "(larger ones come nearer to e, but their OPT is out of reach)",
+                _worst_for_greedy,
+            ),
         ],
-        standing="open",
-        reconstructed=True,
+        what="Under the worst ties, the bound",
     ),
 ]

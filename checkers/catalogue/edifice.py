@@ -3,10 +3,10 @@
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.catalogue.common import PAPER
+from adaptgap.checkers.catalogue.common import paper
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import Cases, Measure
+from adaptgap.checkers.sweeps.domains import Cases
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost, path_policy
 from adaptgap.runtime.numbers import decimal, text
 from adaptgap.theory.model.evaluation import evaluate
@@ -55,28 +55,36 @@ def conjectured(size: Size) -> tuple[Instance, Judgement]:
     return x, Judgement(True, found == expected, detail=detail)
 
 
-STATEMENTS = [
-    Statement(
-        "result-2",
-        "On the edifice with k levels, k + 1 rounds cost k + 1, but k rounds cost Ω(q) = Ω(Q^(1/k)).",
-        f"{PAPER}, Result 2, on our edifice from polynomials; theorem-6.1 is its explicit form",
-        [Measure(gap_row, MEASURED, "Exact optima of small edifices, with OPT_k over q = Q^(1/k)")],
-        reconstructed=True,
+CLAIMS = [
+    claim(
+        gap_row,
+        id="result-2",
+        statement="On the edifice with k levels, k + 1 rounds cost k + 1, but k rounds cost Ω(q) = "
+        "Ω(Q^(1/k)).",
+        source=paper("Result 2, on our edifice from polynomials; theorem-6.1 is its explicit form"),
+        ours=True,
+        on=Cases("Exact optima of small edifices, with OPT_k over q = Q^(1/k)", MEASURED),
+        measures=True,
     ),
-    Statement(
-        "edifice-axioms",
-        "The polynomial construction is an edifice with s equal to its degree. Following the realized path "
+    claim(
+        as_described,
+        id="edifice-axioms",
+        statement="The polynomial construction is an edifice with s equal to its degree. Following the "
+        "realized path "
         "costs k + 1 with k + 1 rounds, and k − 1 + min(q, (q + 3)/2) with k.",
-        "the axioms are Chakrabarti and Wirth's; the construction from polynomials is ours",
-        [Cases(as_described, BUILT, words(BUILT))],
-        reconstructed=True,
+        source="the axioms are Chakrabarti and Wirth's; the construction from polynomials is ours",
+        ours=True,
+        on=Cases(words(BUILT), BUILT),
     ),
-    Statement(
-        "edifice-conjecture",
-        "For degree at most 1, following the path is best with k rounds: OPT_k = k − 1 + min(q, (q + 3)/2).",
-        "our conjecture",
-        [Cases(conjectured, IN_REACH, words(IN_REACH), "Equality")],
-        standing="open",
-        reconstructed=True,
+    claim(
+        conjectured,
+        id="edifice-conjecture",
+        statement="For degree at most 1, following the path is best with k rounds: OPT_k = k − 1 + "
+        "min(q, (q + 3)/2).",
+        source="our conjecture",
+        expect="open",
+        ours=True,
+        on=Cases(words(IN_REACH), IN_REACH),
+        what="Equality",
     ),
 ]

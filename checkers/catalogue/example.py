@@ -4,9 +4,9 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.checkers.catalogue.common import PAPER, proved
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import Cases
+from adaptgap.checkers.catalogue.common import paper
+from adaptgap.checkers.claims.drafts import claim
+from adaptgap.checkers.sweeps.domains import Cases
 from adaptgap.instances.families import example_4_1
 from adaptgap.theory.algorithms import F
 from adaptgap.theory.model.evaluation import evaluate
@@ -45,16 +45,20 @@ def one_batch_costs_n(n: int, model: str = "batch") -> tuple[Instance, bool]:
     return x, solve(x, 1, model=model).cost == n and solve(x).cost == 2
 
 
-STATEMENTS = [
-    proved(
-        "example-4.1",
-        "Example 4.1; the closed forms are ours",
-        Cases(solver_agrees, range(2, 9), "Example 4.1 with n = 2 to 8", "Agreement with the solver"),
+CLAIMS = [
+    claim(
+        solver_agrees,
+        id="example-4.1",
+        source=paper("Example 4.1; the closed forms are ours"),
+        on=Cases("Example 4.1 with n = 2 to 8", range(2, 9)),
+        what="Agreement with the solver",
     ),
-    Statement(
-        "remark-1.1",
-        "A batch that must be sure to cover can be costly: in Example 4.1 one batch costs n, and OPT is 2.",
-        f"{PAPER}, Remark 1.1",
-        [Cases(one_batch_costs_n, range(2, 9), "Example 4.1 with n = 2 to 8")],
+    claim(
+        one_batch_costs_n,
+        id="remark-1.1",
+        statement="A batch that must be sure to cover can be costly: in Example 4.1 one batch costs n, "
+        "and OPT is 2.",
+        source=paper("Remark 1.1"),
+        on=Cases("Example 4.1 with n = 2 to 8", range(2, 9)),
     ),
 ]

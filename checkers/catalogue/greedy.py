@@ -6,13 +6,12 @@ from fractions import Fraction
 
 from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, could_fail, independent
 from adaptgap.checkers.catalogue.tight import HARMONIC, recorded
-from adaptgap.checkers.claims.claim import Claim, ClaimLike, assume
+from adaptgap.checkers.claims.claim import Claim, ClaimLike
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import witness
-from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.sweeps.domains import Listed
 from adaptgap.instances.records.bits import from_bits
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms import greedy
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.scaling import scaled
@@ -34,9 +33,7 @@ def adaptive_submodular(x: Instance) -> bool:
 
 def bound(text: str, given: Iterable[ClaimLike] = (integer_valued, adaptive_submodular)) -> Claim:
     """A bound on greedy's cost."""
-    made = Claim(text, given)
-    made.note = _could_fail
-    return made
+    return claim(text, given=given, note=_could_fail)
 
 
 def _could_fail(x: Instance, judgement: Judgement) -> str:
@@ -76,37 +73,39 @@ _WITNESS = "a stored instance of 4 items with Q = 1, solved afresh and checked t
 _FOUR_LOG = bound("greedy <= 4 * (1 + ln(Q)) * opt")
 _WHAT = "Under the worst ties, the bound"
 
-STATEMENTS = [
-    Statement(
-        "greedy-independent",
-        "With independent items and an integer f, greedy ≤ H(Q)·OPT.",
-        "Hellerstein, Kletenik and Parthasarathy (2021)",
-        [
-            Sweep(
-                bound("greedy <= H(Q) * opt", [independent, integer_valued]),
-                Joined(HARMONIC, CENSUS, WIDER),
-                _WHAT,
-            )
-        ],
+CLAIMS = [
+    claim(
+        bound("greedy <= H(Q) * opt", [independent, integer_valued]),
+        id="greedy-independent",
+        statement="With independent items and an integer f, greedy ≤ H(Q)·OPT.",
+        source="Hellerstein, Kletenik and Parthasarathy (2021)",
+        on=[HARMONIC, CENSUS, WIDER],
+        what=_WHAT,
     ),
-    Statement(
-        "greedy-log",
-        "With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)·OPT.",
-        "Golovin and Krause (2011); Nan and Saligrama (2017) found the error in its proof",
-        [witness(bound("greedy <= (1 + ln(Q)) * opt"), lure, _WITNESS, "The bound")],
-        standing="false",
+    claim(
+        bound("greedy <= (1 + ln(Q)) * opt"),
+        id="greedy-log",
+        statement="With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)·OPT.",
+        source="Golovin and Krause (2011); Nan and Saligrama (2017) found the error in its proof",
+        expect="false",
+        on=Listed(_WITNESS, lambda: [lure()]),
+        what="The bound",
     ),
-    Statement(
-        "greedy-log-squared",
-        "With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)²·OPT.",
-        "The 2017 repair of that bound; Harris and Nagarajan (2024) refuted it",
-        [witness(bound("greedy <= (1 + ln(Q))^2 * opt"), lure, _WITNESS, "The bound")],
-        standing="false",
+    claim(
+        bound("greedy <= (1 + ln(Q))^2 * opt"),
+        id="greedy-log-squared",
+        statement="With adaptive submodularity and an integer f, greedy ≤ (1 + ln Q)²·OPT.",
+        source="The 2017 repair of that bound; Harris and Nagarajan (2024) refuted it",
+        expect="false",
+        on=Listed(_WITNESS, lambda: [lure()]),
+        what="The bound",
     ),
-    Statement(
-        "greedy-four-log",
-        "With adaptive submodularity and an integer f, greedy ≤ 4(1 + ln Q)·OPT.",
-        "Al-Thani, Cui and Nagarajan",
-        [Sweep(_FOUR_LOG, Joined(_RECORDS, THREE_BITS, UNEVEN), _WHAT)],
+    claim(
+        _FOUR_LOG,
+        id="greedy-four-log",
+        statement="With adaptive submodularity and an integer f, greedy ≤ 4(1 + ln Q)·OPT.",
+        source="Al-Thani, Cui and Nagarajan",
+        on=[_RECORDS, THREE_BITS, UNEVEN],
+        what=_WHAT,
     ),
 ]

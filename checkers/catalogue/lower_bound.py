@@ -6,16 +6,17 @@ Each check takes its constants as arguments, so that the tests can tighten them 
 import itertools
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
-from adaptgap.checkers.catalogue.common import PAPER, Ratio, proved, verified, worst_of
+from adaptgap.checkers.catalogue.common import Ratio, paper, verified, worst_of
 from adaptgap.checkers.catalogue.edifice import BUILT, Size, words
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import Cases
+from adaptgap.checkers.proofs.lemmas import LIBRARY
+from adaptgap.checkers.sweeps.domains import Cases
 from adaptgap.instances.families.edifices import Edifice, name, path_policy
 from adaptgap.theory.algorithms.playing import then_by_cost
 from adaptgap.theory.model.instance import Instance
@@ -188,55 +189,70 @@ def cost_is_rarely_low(case: Case, share: Ratio = 1) -> Checked:
     return best.x, worst_of(best.below(chances, share * beta(best.edifice), "the cost"), _VACUOUS)
 
 
-def _on_optima(test: Callable[[Case], Checked], sizes: list[Size], what: str) -> Cases:
+def _optima(sizes: list[Size]) -> Cases:
     cases = [
         *itertools.product(sizes, ("threshold", "stopping")),
         *((size, "threshold") for size in _THRESHOLD_ONLY),
     ]
     others = ", ".join(map(str, _THRESHOLD_ONLY))
-    return Cases(
-        test,
-        cases,
-        f"{words(sizes)} under threshold and stopping rounds; {others} under threshold rounds",
-        what,
-    )
+    description = f"{words(sizes)} under threshold and stopping rounds; {others} under threshold rounds"
+    return Cases(description, cases)
 
 
 _STEP = "This step is checked on an optimal policy, for each B at which its right side is below 1. "
 
-STATEMENTS = [
-    Statement(
-        "claim-6.1",
-        "On the edifice, following the true path covers everything with k + 1 items in k + 1 rounds.",
-        f"{PAPER}, Claim 6.1 in the proceedings",
-        [Cases(claim_6_1, BUILT, words(BUILT), "Under every realization, it")],
+CLAIMS = [
+    claim(
+        claim_6_1,
+        id="claim-6.1",
+        statement="On the edifice, following the true path covers everything with k + 1 items in k + 1 "
+        "rounds.",
+        source=paper("Claim 6.1 in the proceedings"),
+        on=Cases(words(BUILT), BUILT),
+        what="Under every realization, it",
     ),
-    Statement(
-        "lemma-6.2",
-        "On the edifice, any B items other than the true leaf's cover at most s·B of its points.",
-        f"{PAPER}, Lemma 6.2 in the proceedings, which has 4k where our edifice has s = max(1, degree)",
-        [Cases(lemma_6_2, BUILT, words(BUILT), "For every true leaf, all outcomes and every B, it")],
+    claim(
+        lemma_6_2,
+        id="lemma-6.2",
+        statement="On the edifice, any B items other than the true leaf's cover at most s·B of its points.",
+        source=paper("Lemma 6.2 in the proceedings, which has 4k where our edifice has s = max(1, degree)"),
+        on=Cases(words(BUILT), BUILT),
+        what="For every true leaf, all outcomes and every B, it",
     ),
-    proved("theorem-6.1-arithmetic", "the last step of our proof of Theorem 6.1", ours=True),
-    Statement(
-        "theorem-6.1",
-        "On the edifice, OPT_k ≥ (1 + 1/β)/2, where β = (k − 1)/q^(degree+1) + s/q. This holds for stopping "
+    claim(
+        LIBRARY["theorem-6.1-arithmetic"],
+        source=paper("the last step of our proof of Theorem 6.1"),
+        ours=True,
+    ),
+    claim(
+        theorem_6_1,
+        id="theorem-6.1",
+        statement="On the edifice, OPT_k ≥ (1 + 1/β)/2, where β = (k − 1)/q^(degree+1) + s/q. This "
+        "holds for stopping "
         "rounds too.",
-        f"{PAPER}, Theorem 6.1 in the proceedings, which omit its proof; the constant and the proof are ours",
-        [
-            _on_optima(theorem_6_1, _ONE_LEVEL + _DEEPER, "With the exact OPT_k, the bound"),
-            _on_optima(
-                child_is_rarely_listed,
-                _DEEPER,
-                f"{_STEP}Pr[L_j holds the item of v_(j+1), given G_j] ≤ B/q^(degree+1)",
-            ),
-            _on_optima(
-                point_is_rarely_covered,
-                _ONE_LEVEL + _DEEPER,
-                f"{_STEP}Pr[L_k covers the missing point, given G_k] ≤ sB/q",
-            ),
-            _on_optima(cost_is_rarely_low, _ONE_LEVEL + _DEEPER, f"{_STEP}Pr[cost ≤ B] ≤ βB"),
-        ],
-        reconstructed=True,
+        source=paper(
+            "Theorem 6.1 in the proceedings, which omit its proof; the constant and the proof are ours"
+        ),
+        ours=True,
+        on=_optima(_ONE_LEVEL + _DEEPER),
+        what="With the exact OPT_k, the bound",
+    ),
+    claim(
+        child_is_rarely_listed,
+        id="theorem-6.1",
+        on=_optima(_DEEPER),
+        what=f"{_STEP}Pr[L_j holds the item of v_(j+1), given G_j] ≤ B/q^(degree+1)",
+    ),
+    claim(
+        point_is_rarely_covered,
+        id="theorem-6.1",
+        on=_optima(_ONE_LEVEL + _DEEPER),
+        what=f"{_STEP}Pr[L_k covers the missing point, given G_k] ≤ sB/q",
+    ),
+    claim(
+        cost_is_rarely_low,
+        id="theorem-6.1",
+        on=_optima(_ONE_LEVEL + _DEEPER),
+        what=f"{_STEP}Pr[cost ≤ B] ≤ βB",
     ),
 ]

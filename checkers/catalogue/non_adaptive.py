@@ -13,14 +13,13 @@ from adaptgap.checkers.catalogue.common import (
     Ratio,
     assume_independence_and_a_goal,
     could_fail,
-    proved,
+    paper,
     worst_of,
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.inequality import Quantity
-from adaptgap.checkers.sweeps.domains import Joined
-from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import F, non_adapt_greedy
 from adaptgap.theory.model.instance import Instance
 
@@ -57,22 +56,28 @@ def theorem_2(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(1, 3)) -
     return at_most(run.cost, bound, could_fail(x, bound), "for the cost, ") if covers.holds else covers
 
 
-_SUITE = Joined(JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK)
+_SUITE = [JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK]
 
-STATEMENTS = [
-    proved(
-        "lemma-4.5",
-        "Lemma 4.5 (Lemma 4.4 in the proceedings)",
-        Sweep(lemma_4_5, _SUITE, "With ties to the first item, the bound on each pick"),
+CLAIMS = [
+    claim(
+        lemma_4_5,
+        id="lemma-4.5",
+        source=paper("Lemma 4.5 (Lemma 4.4 in the proceedings)"),
+        on=_SUITE,
+        what="With ties to the first item, the bound on each pick",
     ),
-    proved(
-        "lemma-4.4",
-        "Lemma 4.4 (Lemma 4.3 in the proceedings)",
-        Sweep(lemma_4_4, _SUITE, "Under the worst ties, cost(A) ≤ 3P"),
+    claim(
+        lemma_4_4,
+        id="lemma-4.4",
+        source=paper("Lemma 4.4 (Lemma 4.3 in the proceedings)"),
+        on=_SUITE,
+        what="Under the worst ties, cost(A) ≤ 3P",
     ),
-    proved(
-        "theorem-2",
-        "Theorem 2 (Theorem 4.2 in the proceedings)",
-        Sweep(theorem_2, _SUITE, "Under the ties that cost most, each of the two bounds"),
+    claim(
+        theorem_2,
+        id="theorem-2",
+        source=paper("Theorem 2 (Theorem 4.2 in the proceedings)"),
+        on=_SUITE,
+        what="Under the ties that cost most, each of the two bounds",
     ),
 ]

@@ -16,16 +16,15 @@ from adaptgap.checkers.catalogue.common import (
     Ratio,
     assume_independence_and_a_goal,
     could_fail,
-    proved,
+    paper,
     worst_of,
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly, recorded
-from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
-from adaptgap.checkers.sweeps.domains import Joined
-from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms.reduce_law import ReduceLaw, expected_round
 from adaptgap.theory.algorithms.reduction import Constants
 from adaptgap.theory.algorithms.scaling import scaled
@@ -174,7 +173,7 @@ def lemma_5_5(x: Instance, factor: Callable[[Constants], Ratio] = factor) -> Jud
 
 
 # A sure item of cost 10^6 is what a wrong ordering could pay for, above bounds like 3ΨΛΓ·OPT.
-INSTANCES = Joined(
+INSTANCES = [
     rarely_costly(10**6),
     coins([1, 2, 5], ["1/3", "9/10", "144/145"], [4, 10**6]),
     patches(4),
@@ -182,42 +181,47 @@ INSTANCES = Joined(
     JUST_SHORT,
     recorded("gap-r1-m3", "gap-r1-m4", "gap-r2-m4"),
     Shape(items=2, elements=2, costs=(1, 10**6), backstop=True),
-)
+]
 _MORE_ITEMS_THAN_PHASES = coins([10], ["144/145"], [2])
 _EVERY_ROUND = f"Every round that can arise for r ≤ {ROUNDS[-1]} is tried, over all of Select's samples."
 _OURS = "in the proceedings; the explicit constants are ours"
 
-STATEMENTS = [
-    proved(
-        "claim-5.2",
-        f"Claim 5.2 {_OURS}",
-        Sweep(claim_5_2, INSTANCES, f"{_EVERY_ROUND} The bound on each phase"),
+CLAIMS = [
+    claim(
+        claim_5_2,
+        id="claim-5.2",
+        source=paper(f"Claim 5.2 {_OURS}"),
         ours=True,
+        on=INSTANCES,
+        what=f"{_EVERY_ROUND} The bound on each phase",
     ),
-    proved(
-        "lemma-5.3",
-        f"Lemma 5.3 {_OURS}",
-        Sweep(
-            lemma_5_3,
-            Joined(_MORE_ITEMS_THAN_PHASES, coins([2, 5], ["1/3", "9/10"], [4]), patches(4)),
-            f"{_EVERY_ROUND} The bound",
-        ),
-        Sweep(phases_halve, INSTANCES, "Its main step is that each phase halves Pr[E(S)]. That"),
+    claim(
+        lemma_5_3,
+        id="lemma-5.3",
+        source=paper(f"Lemma 5.3 {_OURS}"),
         ours=True,
+        on=[_MORE_ITEMS_THAN_PHASES, coins([2, 5], ["1/3", "9/10"], [4]), patches(4)],
+        what=f"{_EVERY_ROUND} The bound",
     ),
-    proved(
-        "claim-5.4",
-        "Claim 5.4 in the proceedings",
-        Sweep(
-            claim_5_4,
-            Joined(JUST_SHORT, UNEVEN),
-            f"Every S is tried, with {conditioning.EVENTS}. The bound",
-        ),
+    claim(
+        phases_halve,
+        id="lemma-5.3",
+        on=INSTANCES,
+        what="Its main step is that each phase halves Pr[E(S)]. That",
     ),
-    proved(
-        "lemma-5.5",
-        f"Lemma 5.5 {_OURS}",
-        Sweep(lemma_5_5, INSTANCES, f"{_EVERY_ROUND} The bound"),
+    claim(
+        claim_5_4,
+        id="claim-5.4",
+        source=paper("Claim 5.4 in the proceedings"),
+        on=[JUST_SHORT, UNEVEN],
+        what=f"Every S is tried, with {conditioning.EVENTS}. The bound",
+    ),
+    claim(
+        lemma_5_5,
+        id="lemma-5.5",
+        source=paper(f"Lemma 5.5 {_OURS}"),
         ours=True,
+        on=INSTANCES,
+        what=f"{_EVERY_ROUND} The bound",
     ),
 ]

@@ -1,20 +1,18 @@
 """Claim 4.3 and Lemma 4.2: LP (2) is a lower bound on OPT."""
 
-from adaptgap.checkers.catalogue.common import CENSUS, WEAK, WIDER, independent, proved
+from adaptgap.checkers.catalogue.common import CENSUS, WEAK, WIDER, independent, paper
 from adaptgap.checkers.catalogue.tight import LONG_CYCLE, arcs
-from adaptgap.checkers.claims.claim import Claim
-from adaptgap.checkers.sweeps.domains import Joined
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.claims.drafts import claim
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 
-STATEMENTS = [
-    proved("claim-4.3", "Claim 4.3 (Claim 4.2 in the proceedings)"),
-    proved(
-        "lemma-4.2",
-        "Lemma 4.2 (Lemma 4.1 in the proceedings)",
-        Sweep(
-            Claim("lp <= opt", [independent]),
-            Joined(LONG_CYCLE, arcs(7), CENSUS, WIDER, WEAK),
-            "P ≤ OPT",
-        ),
+CLAIMS = [
+    claim(LIBRARY["claim-4.3"], source=paper("Claim 4.3 (Claim 4.2 in the proceedings)")),
+    claim(
+        "lp <= opt",
+        id="lemma-4.2",
+        source=paper("Lemma 4.2 (Lemma 4.1 in the proceedings)"),
+        given=independent,
+        on=[LONG_CYCLE, arcs(7), CENSUS, WIDER, WEAK],
+        what="P ≤ OPT",
     ),
 ]

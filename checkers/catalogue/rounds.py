@@ -6,11 +6,9 @@ from fractions import Fraction
 
 from adaptgap.checkers.catalogue.common import CENSUS, PAPER, worst_of
 from adaptgap.checkers.catalogue.tight import recorded
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import witness
-from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.sweeps.domains import Listed
 from adaptgap.instances import families
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
@@ -69,33 +67,31 @@ def two_sensors() -> Instance:
     return Instance(items, utility=Coverage(weights), name="two sensors")
 
 
-STATEMENTS = [
-    Statement(
-        "round-models",
-        "OPT ≤ stopping ≤ min(threshold, batch) for every r. Each falls as r grows, and equals OPT at r = m.",
-        SOURCE,
-        [
-            Sweep(
-                models_are_ordered,
-                Joined(
-                    _STOPPING_HELPS,
-                    recorded("gap-r1-m4", "gap-r2-m4", "gap-r2-m5"),
-                    CENSUS,
-                    Listed(
-                        f"random:items=5,elements=3 with seeds 0 to {_SEEDS - 1}, each as it is, with "
-                        "scenarios=8 and with demand=2",
-                        _seeded,
-                    ),
-                ),
-                "The order, for every r up to m,",
-            )
+CLAIMS = [
+    claim(
+        models_are_ordered,
+        id="round-models",
+        statement="OPT ≤ stopping ≤ min(threshold, batch) for every r. Each falls as r grows, and "
+        "equals OPT at r = m.",
+        source=SOURCE,
+        on=[
+            _STOPPING_HELPS,
+            recorded("gap-r1-m4", "gap-r2-m4", "gap-r2-m5"),
+            CENSUS,
+            Listed(
+                f"random:items=5,elements=3 with seeds 0 to {_SEEDS - 1}, each as it is, with "
+                "scenarios=8 and with demand=2",
+                _seeded,
+            ),
         ],
+        what="The order, for every r up to m,",
     ),
-    Statement(
-        "threshold-below-batch",
-        "Threshold rounds never cost more than as many batches.",
-        f"a tempting reading of {SOURCE}",
-        [witness("opt(2) <= opt_batch(2)", two_sensors, "two sensors with three patches each")],
-        standing="false",
+    claim(
+        "opt(2) <= opt_batch(2)",
+        id="threshold-below-batch",
+        statement="Threshold rounds never cost more than as many batches.",
+        source=f"a tempting reading of {SOURCE}",
+        expect="false",
+        on=Listed("two sensors with three patches each", lambda: [two_sensors()]),
     ),
 ]

@@ -17,15 +17,14 @@ from adaptgap.checkers.catalogue.common import (
     Ratio,
     assume_independence_and_a_goal,
     could_fail,
-    proved,
+    paper,
     verified,
     worst_of,
 )
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly
-from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
-from adaptgap.checkers.sweeps.domains import Joined
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms import select
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.scaling import scaled
@@ -153,53 +152,53 @@ def claim_5_1(
     return worst_of(found, NO_GOAL)
 
 
-_STEPS = Joined(JUST_SHORT, rarely_costly(200), patches(4), arcs(4), UNEVEN)
-_SELECT = Joined(JUST_SHORT, rarely_costly(200), patches(5), coins([2], ["1/3"], [4]), arcs(5), UNEVEN, WEAK)
+_STEPS = [JUST_SHORT, rarely_costly(200), patches(4), arcs(4), UNEVEN]
+_SELECT = [JUST_SHORT, rarely_costly(200), patches(5), coins([2], ["1/3"], [4]), arcs(5), UNEVEN, WEAK]
 _EVERY_S = "Every S with Δ > 0 is tried, with the least α and the exact law of T."
 
-STATEMENTS = [
-    proved(
-        "claim-4.6",
-        "Claim 4.6 (Claim 4.5 in the proceedings)",
-        Sweep(claim_4_6, _SELECT, f"{_EVERY_S} The bound"),
+CLAIMS = [
+    claim(
+        claim_4_6,
+        id="claim-4.6",
+        source=paper("Claim 4.6 (Claim 4.5 in the proceedings)"),
+        on=_SELECT,
+        what=f"{_EVERY_S} The bound",
     ),
-    proved(
-        "select-progress",
-        "Claim 4.7 in the proceedings",
-        Sweep(select_progress, _STEPS, f"For every S with Δ > 0 and every i ≤ {_FIRST_SETS}, the bound"),
+    claim(
+        select_progress,
+        id="select-progress",
+        source=paper("Claim 4.7 in the proceedings"),
+        on=_STEPS,
+        what=f"For every S with Δ > 0 and every i ≤ {_FIRST_SETS}, the bound",
     ),
-    proved(
-        "select-contracts",
-        "from the proof of Lemma 4.7; this form is ours",
-        Sweep(
-            select_contracts,
-            _STEPS,
-            f"For every S with Δ > 0, and Ψ = {', '.join(map(str, _SAMPLE_COUNTS))} and ⌈6Q/Δ⌉, the bound",
-        ),
+    claim(
+        select_contracts,
+        id="select-contracts",
+        source=paper("from the proof of Lemma 4.7; this form is ours"),
         ours=True,
+        on=_STEPS,
+        what=f"For every S with Δ > 0, and Ψ = {', '.join(map(str, _SAMPLE_COUNTS))} and ⌈6Q/Δ⌉, the bound",
     ),
-    proved(
-        "lemma-4.7",
-        "Lemma 4.7 (Lemma 4.6 in the proceedings)",
-        Sweep(lemma_4_7, _SELECT, f"{_EVERY_S} The bound"),
+    claim(
+        lemma_4_7,
+        id="lemma-4.7",
+        source=paper("Lemma 4.7 (Lemma 4.6 in the proceedings)"),
+        on=_SELECT,
+        what=f"{_EVERY_S} The bound",
     ),
-    proved(
-        "theorem-1",
-        "Theorem 1 (Theorem 4.1 in the proceedings)",
-        Sweep(
-            theorem_1,
-            _SELECT,
-            f"{_EVERY_S} The sampled `select` runs too, with {_SEEDS} seeds, and must give a set that this "
-            "law allows. Each of the two bounds",
-        ),
+    claim(
+        theorem_1,
+        id="theorem-1",
+        source=paper("Theorem 1 (Theorem 4.1 in the proceedings)"),
+        on=_SELECT,
+        what=f"{_EVERY_S} The sampled `select` runs too, with {_SEEDS} seeds, and must give a set that this "
+        "law allows. Each of the two bounds",
     ),
-    proved(
-        "claim-5.1",
-        "Claim 5.1 in the proceedings",
-        Sweep(
-            claim_5_1,
-            _STEPS,
-            f"Every S is tried, with {conditioning.EVENTS}. Each of the two bounds",
-        ),
+    claim(
+        claim_5_1,
+        id="claim-5.1",
+        source=paper("Claim 5.1 in the proceedings"),
+        on=_STEPS,
+        what=f"Every S is tried, with {conditioning.EVENTS}. Each of the two bounds",
     ),
 ]

@@ -9,9 +9,9 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import assume_independence_and_a_goal
 from adaptgap.checkers.catalogue.finite_model import FiniteModel
-from adaptgap.checkers.claims.claim import assume
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement
-from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel.syntax import variables
 from adaptgap.checkers.proofs.lemmas import Postulate
@@ -19,12 +19,12 @@ from adaptgap.checkers.proofs.paper import reduce, specifications
 from adaptgap.checkers.proofs.printing import shown
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import truth
-from adaptgap.checkers.sweeps.domains import Joined, Listed
-from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.sweeps.domains import Listed
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.families import example_4_1
 from adaptgap.instances.families.example import singletons
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms.reduction import Constants
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.lp.relaxation import lp
@@ -39,6 +39,7 @@ SMALL_CONSTANTS = [{"Ψ": [1], "Λ": [1], "Γ": [3]}, {"Ψ": [2], "Λ": [2], "Γ
 
 Case = tuple[Any, dict[str, list[Any]]]
 """A formula, and for each of its variables the values to try."""
+Formulas = Callable[[FiniteModel], Iterator[Case]]
 
 
 def _instances() -> Iterator[Instance]:
@@ -61,11 +62,9 @@ INSTANCES = Listed(
     "four items on weighted elements, and three items with a demand",
     _instances,
 )
-_NARROW = Joined(INSTANCES)
-_WIDE = Joined(INSTANCES, Shape(items=3, elements=2))
 
 
-def judged(cases: Callable[[FiniteModel], Iterator[Case]], rounds: tuple[int, ...], x: Instance) -> Judgement:
+def judged(cases: Formulas, rounds: tuple[int, ...], x: Instance) -> Judgement:
     assume_independence_and_a_goal(x)
     assume(sum(map(len, x.chances)) <= MAX_OUTCOMES, f"the items have over {MAX_OUTCOMES} outcomes in all")
     whole = scaled(x).Q == x.Q and all(item.cost >= 1 and item.cost.denominator == 1 for item in x.items)
@@ -166,40 +165,45 @@ def r_round(finite: FiniteModel) -> Iterator[Case]:
         yield from _each("r-round", {**constants, **ranges, "k": range(3), "n": range(len(finite.items))})
 
 
-def _statement(name: str, text: str, what: str, cases: Any, rounds: tuple[int, ...] = (2,)) -> Statement:
+def _specification(name: str, text: str, what: str, cases: Formulas, rounds: tuple[int, ...] = (2,)) -> Claim:
     quick = cases in (definitions, greedy)
-    over = _WIDE if quick else _NARROW
-    sweep = Sweep(functools.partial(judged, cases, rounds), over, what)
-    return Statement(f"spec-{name}", text, "our specification, which the proofs take on trust", [sweep])
+    return claim(
+        functools.partial(judged, cases, rounds),
+        id=f"spec-{name}",
+        statement=text,
+        source="our specification, which the proofs take on trust",
+        on=[INSTANCES, Shape(items=3, elements=2)] if quick else INSTANCES,
+        what=what,
+    )
 
 
 _SAMPLES = "Every way that the samples can turn out is run. Each formula"
-STATEMENTS = [
-    _statement(
+CLAIMS = [
+    _specification(
         "definitions",
         "The solver's optimal policy meets the proofs' definitions, and so do OPT and P.",
         "The real solver and LP stand for the symbols. Each definition",
         definitions,
     ),
-    _statement(
+    _specification(
         "non-adapt-greedy",
         "non-adapt-greedy does what the proofs say that it does.",
         "From every state, each formula of the specification",
         greedy,
     ),
-    _statement(
+    _specification(
         "select",
         "Select does what the proofs say that it does.",
         f"Every S is tried, with and without E(S), and with up to 3 samples. {_SAMPLES}",
         select,
     ),
-    _statement(
+    _specification(
         "reduce",
         "Reduce does what the proofs say that it does, and its constants are as large as they need.",
         f"Every state is tried, with r = 2 and with Ψ, Λ and Γ at most 3. {_SAMPLES}",
         reduce_,
     ),
-    _statement(
+    _specification(
         "r-round",
         "The r-round algorithm does what the proofs say that it does.",
         f"It runs with r = 1, 2 and 3, and with Ψ, Λ and Γ at most 3. {_SAMPLES}",

@@ -7,24 +7,24 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adaptgap.checkers.checking import resuming
 from adaptgap.checkers.claims.claim import Claim
-from adaptgap.checkers.claims.files import claims_from, is_id, load_files
+from adaptgap.checkers.claims.drafts import claims_from, is_id, load_files
 from adaptgap.checkers.methods import Method, Statement
 from adaptgap.checkers.sweeps.domains import (
-    DEFAULT_SAMPLES,
     Batch,
     Domain,
     Given,
-    Samples,
     Stream,
     chosen,
 )
+from adaptgap.checkers.sweeps.own import methods_of
 from adaptgap.checkers.sweeps.sweep import Sweep
-from adaptgap.checkers.verdicts import Verdict
+from adaptgap.checkers.verdicts import Verdict, Verdicts
 from adaptgap.instances.enumeration import Shape
+from adaptgap.instances.spaces.registry import SpaceLike
 from adaptgap.runtime import defined
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import STOPS, InputError, notice, quoted, suggestion
@@ -35,33 +35,40 @@ from adaptgap.theory.model.instance import Instance
 
 __all__ = ["check"]
 
-all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
-catalogue = lazy("adaptgap.checkers.catalogue")
+if TYPE_CHECKING:  # These load the proofs, or an LP solver.
+    from adaptgap.checkers import catalogue
+    from adaptgap.checkers.checking import lemmas
+    from adaptgap.checkers.sweeps import all_costs
+else:
+    catalogue = lazy("adaptgap.checkers.catalogue")
+    lemmas = lazy("adaptgap.checkers.checking.lemmas")
+    all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
 
 _DEFAULTS = " These are default instances: you can give your own, a shape or a number of samples."
 
 
 @defined.scope()
 def check(
-    *claims: Any,
-    on: Instance | PathLike | Iterable[Instance] | None = None,
+    *claims: object,
+    on: Instance | PathLike | Iterable[Instance | PathLike | Shape] | None = None,
     shape: Shape | None = None,
-    space: Any = None,
+    space: SpaceLike | None = None,
     samples: int | None = None,
     costs: str | None = None,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
     resume: PathLike | None = None,
-) -> list[Verdict]:
+) -> Verdicts:
     """Check claims, or with none the whole catalogue. There is one verdict for each method used.
 
-    A claim is an id of the catalogue, an inequality, a function of an instance, a Python file of
-    claims, or FILE.py:NAME. It is checked `on` given instances (a generator is read as needed),
-    on every class of a `shape`,
-    or on random `samples` (of the shape, or of a `space`). With none of these, the catalogue uses its own
-    instances, and other claims get a small shape and then 300 samples. A sweep solves each instance,
-    and ends at its first counterexample.
+    A claim is an id of the catalogue, an inequality, a function of an instance, a lemma, a Python file of
+    claims and lemmas, or FILE.py:NAME. It is checked `on` given instances (a generator is read as needed),
+    on every class of a `shape`, or on random `samples` (of the shape, or of a `space`). With none of these,
+    it is checked on its own instances or, if it has none, on a small shape and then 300 samples. A sweep
+    solves each instance, and ends at its first counterexample.
+
+    The list is true only if it is not empty and every verdict in it is, so `assert check(...)` is safe.
 
     With `costs="any"`, here or in the shape, each instance stands for itself at all costs from 0 on.
     Every claim must then be of the form "opt(r) <= c * opt", and each instance costs a `worst`.
@@ -74,35 +81,35 @@ def check(
     """
     load_files(claims)
     domain = chosen(on, shape, samples, seed, space)
-    any_costs = costs is not None or getattr(shape or on, "any_costs", False)
-    if any_costs:
-        domain = all_costs.domain_for(claims, costs, domain)
-    statements = _statements(claims, seed)
+    statements = _statements(claims, seed, has_instances=domain is not None)
     if not claims:
         statements = [s for s in catalogue.statements().values() if on is None or _sweeps(s)]
-    elif not statements:  # `all` of no verdicts would be true.
+    elif not statements:
         raise InputError("the list of claims is empty", "Give at least one claim.")
     distinct = {id(statement): statement for statement in statements}.values()
-    if any_costs:
-        checks = [_Check(s, m, True) for s in distinct for m in all_costs.sweeps(s.id, _sweeps(s), domain)]
+    if costs is not None or getattr(shape or on, "any_costs", False):
+        checks = [each for s in distinct for each in _at_any_costs(s, claims, costs, domain)]
     else:
         checks = [each for s in distinct for each in _checks(s, domain, named=bool(claims))]
     if resume is not None:
-        own = {s.id for s in statements if s.standing is None}
-        resume, names = resuming.open_folder(
-            resume, [(c.statement.id, c.method) for c in checks], domain, own
-        )
-        for each, name in zip(checks, names, strict=True):
-            each.saved_as = name
+        resume = _open_folder(resume, checks, domain)
     try:
-        _run([each for each in checks if not each.separate], jobs=jobs, scheduler=scheduler, resume=resume)
+        _run([each for each in checks if not each.separate], jobs, scheduler, resume)
         for each in checks:
-            if each.separate and not _already_refuted(each, checks):
-                _run([each], jobs=jobs, scheduler=scheduler, resume=resume)
+            if each.method.in_process:
+                each.results = [each.method.run(part) for part in each.method.parts()]
+            elif each.separate and not _already_refuted(each, checks):
+                _run([each], jobs, scheduler, resume)
     except STOPS as stop:
         vars(stop)["partial"] = _verdicts(checks)
         raise
     return _verdicts(checks)
+
+
+def known_verdicts(stop: BaseException) -> list[Verdict]:
+    """Those that `check` had when a limit or Ctrl-C stopped it."""
+    known = getattr(stop, "partial", None)
+    return known if isinstance(known, Verdicts) else []
 
 
 @dataclass(eq=False)
@@ -112,6 +119,7 @@ class _Check:
     statement: Statement
     method: Method
     separate: bool  # A user's sweep may be endless, so it runs by itself and can be cut short.
+    expect: str | None = None
     default: bool = False  # Whether it is a user's claim, on instances that the user did not choose.
     saved_as: str = ""
     results: list[Any] = field(default_factory=list)
@@ -128,6 +136,7 @@ class _Check:
             statement=self.statement.text,
             source=self.statement.source,
             standing=self.statement.standing,
+            expect=self.expect,
             reconstructed=self.statement.reconstructed,
             inequality=claim.inequality.text if claim and claim.inequality else "",
         )
@@ -135,22 +144,25 @@ class _Check:
 
 class _Task(NamedTuple):
     check: int  # Its place in the list that is being run.
-    part: Any
+    part: object
     key: str
     last: bool
 
 
-def _statements(given: Any, seed: int) -> list[Statement]:
+def _statements(given: object, seed: int, has_instances: bool) -> list[Statement]:
     if isinstance(given, Statement):
         return [given]
     if isinstance(given, list | tuple):
-        return [statement for each in given for statement in _statements(each, seed)]
+        return [statement for each in given for statement in _statements(each, seed, has_instances)]
     if is_id(given):
-        return [_from_catalogue(given)]
-    defaults = [Shape(items=3, elements=2, costs=(1, 2)), Samples(DEFAULT_SAMPLES, seed)]
-    return [
-        Statement(c.id, c.text, "", [Sweep(c, over) for over in defaults], None) for c in claims_from(given)
-    ]
+        return [_from_catalogue(str(given))]
+    return [_own_statement(claim, seed, has_instances) for claim in claims_from(given)]
+
+
+def _own_statement(claim: Claim, seed: int, has_instances: bool) -> Statement:
+    methods = [lemmas.OwnProof(claim)] if claim.lemma else methods_of(claim, seed, replaced=has_instances)
+    text = claim.statement or claim.text
+    return Statement(claim.id, text, claim.source, methods, None, claim.ours, claim.expect)
 
 
 def swept_claims(id: str) -> list[Claim]:
@@ -175,20 +187,49 @@ def _sweeps(statement: Statement) -> list[Sweep]:
 
 
 def _checks(statement: Statement, domain: Domain | None, named: bool) -> list[_Check]:
-    """A user's instances replace a statement's own. Its other methods stay, except for given instances."""
+    """Named instances replace a statement's own. Its other methods stay, except for given instances."""
     own = statement.standing is None
     if domain is None or not _sweeps(statement):
-        if domain is not None and named:
+        if domain is not None and named and not any(method.in_process for method in statement.methods):
             notice(f"{statement.id} is not checked instance by instance, so it does not use those named.")
-        return [_Check(statement, method, separate=own, default=own) for method in statement.methods]
+        expect = statement.expect or statement.standing
+        return [_Check(statement, m, own, expect, own and _has_defaults(m)) for m in statement.methods]
     kept = [m for m in statement.methods if not m.takes_instances or m.name == "witness"]
     sweeps = [Sweep(m.claim, domain, m.what, measures=m.measures) for m in _sweeps(statement)]
     if isinstance(domain, Stream):
         domain.readers += len(sweeps)
-    others = (
-        [] if isinstance(domain, Given | Stream) else [_Check(statement, m, separate=False) for m in kept]
-    )
-    return others + [_Check(statement, sweep, separate=True) for sweep in sweeps]
+    if isinstance(domain, Given | Stream):
+        kept = []
+    # The literature says nothing of how a statement fares on a user's instances.
+    others = [_Check(statement, method, separate=False, expect=statement.standing) for method in kept]
+    return others + [_Check(statement, sweep, separate=True, expect=statement.expect) for sweep in sweeps]
+
+
+def _at_any_costs(
+    statement: Statement, claims: Sequence[object], costs: str | None, domain: Domain | None
+) -> list[_Check]:
+    if any(method.in_process for method in statement.methods):
+        return _checks(statement, None, named=True)
+    usual = _sweeps(statement)
+    if domain is None and statement.standing is None and usual and usual[0].claim.on:
+        domain = usual[0].over
+    sweeps = all_costs.sweeps(statement.id, usual, all_costs.domain_for(claims, costs, domain))
+    return [_Check(statement, sweep, separate=True, expect=statement.expect) for sweep in sweeps]
+
+
+def _has_defaults(method: Method) -> bool:
+    return isinstance(method, Sweep) and not method.claim.on
+
+
+def _open_folder(folder: PathLike, checks: Sequence[_Check], domain: Domain | None) -> PathLike | None:
+    saved = [each for each in checks if not each.method.in_process]
+    if not saved:
+        return None
+    own = {each.statement.id for each in saved if each.statement.standing is None}
+    results, names = resuming.open_folder(folder, [(c.statement.id, c.method) for c in saved], domain, own)
+    for each, name in zip(saved, names, strict=True):
+        each.saved_as = name
+    return results
 
 
 def _already_refuted(one: _Check, checks: Sequence[_Check]) -> bool:
@@ -197,7 +238,7 @@ def _already_refuted(one: _Check, checks: Sequence[_Check]) -> bool:
     return one.statement.standing is None and any(other.refuted for other in siblings)
 
 
-def _run(checks: Sequence[_Check], **where: Any) -> None:
+def _run(checks: Sequence[_Check], jobs: int, scheduler: str | None, resume: PathLike | None) -> None:
     if not checks:
         return
     under_way: deque[_Task] = deque()  # Results come in the order of their tasks.
@@ -217,7 +258,15 @@ def _run(checks: Sequence[_Check], **where: Any) -> None:
 
     work = partial(_work, [each.method for each in checks])
     progress = _Progress(checks)
-    results = run_tasks(work, tasks(), job=resuming.JOB, key=lambda task: task.key, **where)
+    results = run_tasks(
+        work,
+        tasks(),
+        job=resuming.JOB,
+        key=lambda task: task.key,
+        jobs=jobs,
+        scheduler=scheduler,
+        resume=resume,
+    )
     with limits(progress=progress.show), closing(results):
         for _, result in results:
             task = under_way.popleft()
@@ -232,7 +281,7 @@ def _run(checks: Sequence[_Check], **where: Any) -> None:
                 return
 
 
-def _work(methods: Sequence[Method], task: _Task) -> Any:
+def _work(methods: Sequence[Method], task: _Task) -> object:
     return methods[task.check].run(task.part)
 
 
@@ -263,7 +312,23 @@ class _Progress:
             self.listener(*(inner if one_large_solve else self.now))
 
 
-def _verdicts(checks: Sequence[_Check]) -> list[Verdict]:
+def _verdicts(checks: Sequence[_Check]) -> Verdicts:
     # A new context has no limits, so what is known can still be put into words after one was reached.
     context = contextvars.Context()
-    return [context.run(each.verdict) for each in checks if not _already_refuted(each, checks)]
+    found = {each: context.run(each.verdict) for each in checks if not _already_refuted(each, checks)}
+    refuted = [verdict for verdict in found.values() if verdict.verdict == "refuted"]
+    verdicts = Verdicts()
+    for each, verdict in found.items():
+        if refuted and verdict.verdict == "proved" and verdict.depends_on is not None:
+            verdict = context.run(lemmas.in_view_of, refuted, verdict, each.method)
+        if each.statement.standing is None:
+            verdict = _beside(verdict, [found[other] for other in found if other.statement is each.statement])
+        verdicts.append(verdict)
+    return verdicts
+
+
+def _beside(verdict: Verdict, all_of_its_claim: Sequence[Verdict]) -> Verdict:
+    """A user expects something of a claim, and not of each of its sweeps."""
+    tested_by_another = verdict.verdict == "undecided" and any(all_of_its_claim)
+    may_yet_fail = any(each.limited for each in all_of_its_claim)
+    return replace(verdict, expect=None) if tested_by_another or (verdict and may_yet_fail) else verdict

@@ -7,11 +7,11 @@ import pickle
 import re
 from collections.abc import Callable, Iterable
 from types import CodeType
-from typing import TypeAlias
+from typing import Protocol, TypeAlias, runtime_checkable
 
 from adaptgap.checkers import floats
 from adaptgap.checkers.claims import failing_states
-from adaptgap.checkers.claims.judgements import Judgement, of_answer, of_inequality
+from adaptgap.checkers.claims.judgements import Judgement, of_answer, of_case, of_inequality
 from adaptgap.checkers.inequality import Inequality, parse
 from adaptgap.checkers.inequality.user_quantities import UserQuantity
 from adaptgap.checkers.sketch import sketch
@@ -19,65 +19,89 @@ from adaptgap.runtime import defined, premises, user_code
 from adaptgap.runtime.errors import STOPS, InputError, LimitReached, quoted, shown
 from adaptgap.runtime.limits import budget, checkpoint
 from adaptgap.runtime.numbers import decimal
-from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 
-__all__ = ["Claim", "assume", "claim"]
+Test = Callable[..., object]  # Of an instance, or of one of some `Cases`.
+Note = Callable[[Instance, Judgement], str]
+ClaimLike: TypeAlias = "str | Test | Provable | Claim"
 
-Test = Callable[[Instance], object]
-ClaimLike: TypeAlias = "str | Test | Claim"
 
 _NUDGED = "floats met exact numbers, and nudging them there did not change the outcome"
 _UNWATCHED = "the rounding of the floats in its code was not tested, as none met a Fraction"
 _ANSWERS = "Return True or False, or a pair of finite numbers (left, right) for left <= right."
+_CASE_ANSWERS = "Return the instance of the case and the answer on it, or with `measures` a dict of figures."
 _EXACT_NUMBERS = (
     'Use exact numbers: Fraction(4, 3) for 4 / 3, Fraction("1.1") for 1.1, and no float(). '
     "For roots and logarithms, return a pair (left, right) with sympy.root(x.Q, 3) or sympy.log(x.Q) in it."
 )
 
 
+@runtime_checkable
+class Provable(Protocol):
+    """A lemma with its proof, from `symbolic`."""
+
+    @property
+    def id(self) -> str: ...
+    @property
+    def text(self) -> str: ...
+    @property
+    def argue(self) -> Callable[..., object]: ...
+
+
 class Claim:
-    """A statement about every instance: an inequality, or a function of one. Make it with `claim`."""
+    """An inequality or a function that is to hold on every instance, or a lemma. Make it with `claim`."""
 
     id: str
     text: str
     inequality: Inequality | None = None
     function: Test | None = None
+    lemma: Provable | None = None
     premises: tuple["Claim", ...] = ()  # An instance on which one of these fails is passed over.
-    note: Callable[[Instance, Judgement], str] | None = None  # Words on an instance, for a sweep to count.
     exact = True  # Whether adaptgap can vouch that no float has a part in it.
     file = ""  # Where the function was written.
+    draft = ""  # The file that was being run when `claim` made it.
     modules: user_code.Modules | None = None  # None if it imports from this process, as any function does.
 
-    def __init__(self, test: str | Test | None = None, given: Iterable[ClaimLike] = ()) -> None:
+    # What `claim` was told.
+    on: tuple[object, ...] = ()
+    expect: str | None = None
+    statement = source = what = ""
+    note: Note | None = None
+    measures = ours = False
+
+    def __init__(self, test: str | Test | Provable | None = None, given: Iterable[ClaimLike] = ()) -> None:
         """With no test, a subclass must have its own `judge`."""
         self.premises = tuple(map(as_claim, given))
         if isinstance(test, str):
             self.inequality = parse(test)
             self.id = self.text = self.inequality.text
+        elif isinstance(test, Provable):
+            self.lemma = test
+            self.id = test.id
+            self.text = test.text
+            self.file = _file_of(test.argue)
         elif test is not None:
-            inner = inspect.unwrap(getattr(test, "func", test))
             self.function = test
             self.id = getattr(test, "__name__", "claim")
             self.text = " ".join((test.__doc__ or "").split()) if inspect.isfunction(test) else ""
-            self.file = inner.__code__.co_filename if inspect.isfunction(inner) else ""
-            self.exact = str(getattr(inner, "__module__", "")).startswith("adaptgap.checkers.catalogue")
+            self.file = _file_of(test)
+            self.exact = is_built_in(test)
 
     def judge(self, x: Instance) -> Judgement:
         return self._judge(x, confirm=False)
 
     def confirm(self, x: Instance) -> Judgement:
         """Judge a witness again, on a copy that is validated anew and shares no solver's table."""
-        copy = x.replace()
+        fresh = x.replace() if isinstance(x, Instance) else x  # Or it is one of some `Cases`.
         if self.inequality is not None:
-            return self._judge(copy, confirm=True)
+            return self._judge(fresh, confirm=True)
 
         def afresh() -> Judgement:
             self._clear_caches()  # A cache would take the copy for x.
-            return self.judge(copy)
+            return self.judge(fresh)
 
-        return failing_states.located(copy, afresh)
+        return failing_states.located(fresh, afresh)
 
     def __call__(self, x: Instance) -> bool:
         """Whether the claim is true of x. Under Hypothesis, an x that fails the premise is rejected."""
@@ -105,7 +129,7 @@ class Claim:
 
     def _call(self, x: Instance) -> Judgement:
         if self.function is None:
-            raise NotImplementedError
+            raise InputError("a lemma is not about one instance", "Give it to `check`.", self._place)
         refusals = budget().refusals
         earlier = len(refusals)
         try:
@@ -120,9 +144,12 @@ class Claim:
         checkpoint()
         if len(refusals) > earlier:
             raise LimitReached(refusals[-1])
-        judgement = Judgement(False, None, note=unmet[0]) if unmet else of_answer(answer)
+        if unmet:
+            return Judgement(False, None, note=unmet[0])
+        read, remedy = (of_answer, _ANSWERS) if isinstance(x, Instance) else (of_case, _CASE_ANSWERS)
+        judgement = read(answer)
         if judgement is None:
-            raise user_code.CodeError(f"it returned {shown(answer)}", _ANSWERS, self._place, self.file)
+            raise user_code.CodeError(f"it returned {shown(answer)}", remedy, self._place, self.file)
         return judgement
 
     def _call_guarded(self, x: Instance) -> Judgement:
@@ -189,9 +216,14 @@ class Claim:
         given = [each.fingerprint() for each in self.premises if each.inequality or not each.exact]
         return " given ".join([words, *given])
 
+    def __copy__(self) -> "Claim":
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        return twin
+
     def __getstate__(self) -> dict[str, object]:
         """A user's function travels by value. Every worker has the catalogue's."""
-        state = {name: value for name, value in vars(self).items() if name != "definitions"}
+        state = {name: value for name, value in vars(self).items() if name not in ("definitions", "on")}
         if self.function is not None and not self.exact:
             modules = self.modules or user_code.modules_of(self.function)
             state |= {"function": user_code.dumps((self.function, modules)), "modules": None}
@@ -203,28 +235,25 @@ class Claim:
             self.function, self.modules = pickle.loads(pickled)
 
 
-def claim(function: ClaimLike) -> Claim:
-    """Make a claim of a function of an instance, for `check`, `hunt` and tests.
-
-    The function returns True or False, or a pair of numbers (left, right) that stands for left <= right.
-    A pair may hold sympy's roots and logarithms, which are compared exactly, and it gives a hunt a ratio
-    to climb. State premises with `assume`. Where a float meets a Fraction, the function is run six times,
-    and it is an InputError if rounding decides the outcome.
-
-    >>> claim(lambda x: (x.Q, 3))(ag.families.example_4_1(3))
-    True
-    """
-    made = as_claim(function)
-    defined.announce(made)
-    return made
-
-
 def as_claim(given: ClaimLike) -> Claim:
     if isinstance(given, Claim):
         return given
-    if not isinstance(given, str) and not callable(given):
+    if not isinstance(given, str | Provable) and not callable(given):
         raise InputError(f"{quoted(given)} is not a claim", "Give an inequality or a function.")
     return Claim(given)
+
+
+def is_built_in(function: Callable[..., object]) -> bool:
+    return str(getattr(_unwrapped(function), "__module__", "")).startswith("adaptgap.checkers.catalogue")
+
+
+def _unwrapped(function: Callable[..., object]) -> Callable[..., object]:
+    return inspect.unwrap(getattr(function, "func", function))
+
+
+def _file_of(function: Callable[..., object]) -> str:
+    inner = _unwrapped(function)
+    return inner.__code__.co_filename if inspect.isfunction(inner) else ""
 
 
 def _remarked(judgement: Judgement, words: str) -> Judgement:
@@ -248,6 +277,8 @@ def _parts_of(function: Test | None) -> list[object]:
 
 def _mutable_parts(x: Instance) -> list[object]:
     """Copies of the instance's dictionaries that are not empty. All else in it is frozen."""
+    if not isinstance(x, Instance):
+        return []
     parts: list[object] = [dict(o.adds) for item in x.items for o in item.outcomes if o.adds]
     if not x.independent:
         parts += [dict(x.bits)] if x.bits else [dict(scenario.outcomes) for scenario in x.scenarios or ()]

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import NamedTuple
@@ -25,10 +25,14 @@ class Judgement(NamedTuple):
     detail: str = ""  # The values on this instance, where the claim does not hold.
     rounded: bool = False  # Whether `ratio` is only a lower bound.
     state: dict[str, object] | None = None  # The state that a confirmed lemma fails in, as JSON.
+    instance: Instance | None = None  # What a function built for one of its `Cases`.
+    figures: Mapping[str, object] | None = None  # Or what it measured there.
 
 
 def at_most(left: Real | int, right: Real | int, note: str = "", where: str = "") -> Judgement:
-    """The judgement of left ≤ right.
+    """The judgement of left ≤ right, for a claim to return in place of the pair.
+
+    The scope counts the instances with each `note`, and a refutation's details start with `where`.
 
     >>> at_most(3, 2).detail
     '3 is more than 2'
@@ -94,6 +98,16 @@ def of_answer(answer: object) -> Judgement | None:
         return Judgement(True, None, note=str(error))
     except Undefined:
         return None
+
+
+def of_case(answer: object) -> Judgement | None:
+    """For one of some `Cases`, a function returns figures, or the instance that it built and an answer."""
+    if isinstance(answer, Mapping):
+        return Judgement(True, True, figures=answer)
+    if isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], Instance):
+        judgement = of_answer(answer[1])
+        return judgement and judgement._replace(instance=answer[0])
+    return None
 
 
 def _number(value: object) -> Real | None:

@@ -5,7 +5,8 @@ from typing import Any
 
 from adaptgap.checkers.checking.check import swept_claims
 from adaptgap.checkers.claims.claim import Claim
-from adaptgap.checkers.claims.files import claims_from, is_id
+from adaptgap.checkers.claims.drafts import claims_from, is_id
+from adaptgap.checkers.sweeps.domains import Cases
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.lazy import lazy
 
@@ -20,14 +21,19 @@ def claims_to_hunt(given: Any) -> list[Claim]:
     [<Claim gap-half-m>]
     """
     if not is_id(given):
-        return claims_from(given)
-    claims = [copy.copy(claim) for claim in swept_claims(given)]
+        claims = [claim for claim in claims_from(given) if _is_about_instances(claim)]
+    else:
+        claims = [copy.copy(claim) for claim in swept_claims(given)]
     if not claims:
         cause = f"{quoted(given)} is not checked instance by instance, so it cannot be hunted"
         raise InputError(cause, "Use `check` for it.")
-    for claim in claims:
-        claim.id = given if len(claims) == 1 else f"{given} ({claim.id})"
+    for claim in claims if is_id(given) and len(claims) > 1 else ():
+        claim.id = f"{given} ({getattr(claim.function, '__name__', claim.text)})"
     return claims
+
+
+def _is_about_instances(claim: Claim) -> bool:
+    return claim.lemma is None and not any(isinstance(each, Cases) for each in claim.on)
 
 
 def with_defaults(claim: Claim, terms: dict[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
+from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.proofs.kernel import inference, rules
 from adaptgap.checkers.proofs.kernel.inference import Fact
 from adaptgap.checkers.proofs.kernel.linearity import normal
@@ -368,7 +369,13 @@ def proof_of(
     >>> ag.symbolic.prove(stated(lambda p: [])).verdict
     'proved'
     """
-    return lambda argue: Lemma(id, text, given, shows, argue, twins, auxiliary)
+    return lambda argue: stated_as_a_claim(Lemma(id, text, given, shows, argue, twins, auxiliary))
+
+
+def stated_as_a_claim(lemma: Lemma) -> Lemma:
+    """So that `check FILE.py` finds it, whether or not a name keeps it."""
+    claim(lemma)
+    return lemma
 
 
 auxiliary = functools.partial(proof_of, auxiliary=True)

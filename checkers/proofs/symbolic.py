@@ -34,6 +34,7 @@ from adaptgap.checkers.proofs.lemmas import (
     auxiliary,
     from_library,
     proof_of,
+    stated_as_a_claim,
 )
 from adaptgap.checkers.proofs.notation import (
     Expectation,
@@ -225,7 +226,7 @@ def lemma(goal: Any, *, given: Any = (), twin: Any = None) -> Callable[[Callable
         raise InputError("a lemma is about every ground set", "Use function() with no size.")
     hypotheses: Mapping[str, Any] = {"functions": [a for f in functions for a in f.axioms()], "given": stated}
     twins = [] if twin is None else [Twin(repr(truth(twin)), twin)]
-    return lambda argue: Lemma(argue.__name__, "", hypotheses, shows, argue, twins)
+    return lambda argue: stated_as_a_claim(Lemma(argue.__name__, "", hypotheses, shows, argue, twins))
 
 
 def prove(goal: Any, *, given: Any = (), id: str = "lemma", seconds: float = PATIENCE) -> Verdict:

@@ -61,7 +61,10 @@ class GapBound(Claim):
     def __init__(self, claim: Claim, id: str) -> None:
         if claim.inequality is None:
             raise refusal(id, "it is not an inequality")
+        if not all(premise.exact and premise.function for premise in claim.premises):
+            raise refusal(id, "its premises may depend on the costs")
         super().__init__(claim.inequality.text)
+        self.on = claim.on
         self.bound = given = claim.inequality
         for quantity in given.quantities:
             if quantity.name != "opt" and quantity not in _SIZES:

@@ -12,17 +12,19 @@ from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass, fields, replace
 from typing import Any, NamedTuple
 
+from adaptgap.checkers.claims.claim import is_built_in
 from adaptgap.checkers.methods import counted
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.enumeration.orderly import Part, Row, is_wide
 from adaptgap.instances.enumeration.shape import blocks, instance_of, kinds_of, plain_rows
 from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.sources import load
+from adaptgap.instances.spaces.drawn import SpaceFunction
 from adaptgap.instances.spaces.registry import SpaceLike, space_from
 from adaptgap.instances.spaces.sampling import sample
 from adaptgap.instances.spaces.space import Space
 from adaptgap.runtime import user_code
-from adaptgap.runtime.errors import InputError, listed, quoted
+from adaptgap.runtime.errors import STOPS, InputError, listed, quoted
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
@@ -67,7 +69,7 @@ class Domain:
     def restore(self, kept: Any) -> Instance:
         return from_dict(kept)
 
-    def orders(self, x: Instance) -> Iterable[Instance]:
+    def orders(self, x: Instance, part: Any) -> Iterable[Instance]:
         """The instances that x stands for and that differ from it in the order of their items, x first."""
         return [x]
 
@@ -102,7 +104,7 @@ class Classes(Domain):
             rows = (row for block in blocks(self.shape, part, _CLASSES_IN_A_PART) for row in block.tolist())
         return map(assembler(self.shape).of_row, rows)
 
-    def orders(self, x: Instance) -> Iterable[Instance]:
+    def orders(self, x: Instance, part: Any) -> Iterable[Instance]:
         """A backstop stays last, and names go by places."""
         items = x.items[: self.shape.items]
         kinds = [(item.cost, item.outcomes) for item in items]
@@ -163,28 +165,49 @@ def _distinct_orders(row: list[int]) -> Iterator[list[int]]:
 
 
 class Joined(Domain):
-    """Some shapes and lists, one after the other."""
+    """Some domains, one after the other."""
 
-    def __init__(self, *members: "Listed | Shape") -> None:
-        self.members = [member if isinstance(member, Listed) else Classes(member) for member in members]
+    def __init__(self, *members: Domain | Shape) -> None:
+        self.members = [domain_of(member) for member in members]
         self.up_to_renaming = any(member.up_to_renaming for member in self.members)
+        self.verdict = "sampled" if any(each.verdict == "sampled" for each in self.members) else "exhausted"
 
     def words(self) -> str:
         return "; ".join(member.words() for member in self.members)
 
-    def at_least(self, part: Any) -> int:
+    def fingerprint(self) -> str:
+        return "; ".join(str(member.fingerprint()) for member in self.members)
+
+    def at_least(self, part: object) -> int:
         return sum(member.size() or 1 for member in self.members)
 
-    def parts(self) -> Iterator[Any]:
+    def parts(self) -> Iterator[tuple[int, object]]:
         return ((k, part) for k, member in enumerate(self.members) for part in member.parts())
 
-    def instances(self, part: Any) -> Iterable[Instance]:
+    def instances(self, part: tuple[int, object]) -> Iterable[Instance]:
         return self.members[part[0]].instances(part[1])
+
+    def orders(self, x: Instance, part: tuple[int, object]) -> Iterable[Instance]:
+        return self.members[part[0]].orders(x, part[1])
+
+    def keep(self, x: Instance, part: tuple[int, object]) -> object:
+        return [part[0], self.members[part[0]].keep(x, part[1])]
+
+    def restore(self, kept: Any) -> Instance:
+        """Earlier releases saved the instance alone."""
+        return from_dict(kept) if isinstance(kept, dict) else self.members[kept[0]].restore(kept[1])
 
 
 @dataclass(frozen=True)
 class Listed(Domain):
-    """The instances that `build()` yields. The description must name exactly those."""
+    """For a claim's `on=`: the instances that `build()` yields when it is checked.
+
+    The scope quotes the description, so that must name exactly those.
+
+    >>> small = Listed("Example 4.1 with n = 2 and 3", lambda: map(ag.families.example_4_1, (2, 3)))
+    >>> ag.check(ag.claim("opt == 2", on=small))[0].instances
+    2
+    """
 
     description: str
     build: Callable[[], Iterable[Instance]]
@@ -192,8 +215,38 @@ class Listed(Domain):
     def words(self) -> str:
         return self.description
 
-    def instances(self, part: Any) -> Iterable[Instance]:
+    def instances(self, part: None) -> Iterable[Instance]:
         return self.build()
+
+
+class Cases(Domain):
+    """For a claim's `on=`: values such as a family's parameters, for its function to get one by one.
+
+    The function returns the instance that it built, and the answer on it. If the claim `measures`, it
+    returns a dict of figures. The description must name exactly these cases.
+
+    >>> def opt_is_2(n):
+    ...     x = ag.families.example_4_1(n)
+    ...     return x, ag.solve(x).cost == 2
+    >>> ag.check(ag.claim(opt_is_2, on=Cases("Example 4.1 with n = 2 and 3", [2, 3])))[0].verdict
+    'exhausted'
+    """
+
+    def __init__(self, description: str, cases: Iterable[object]) -> None:
+        self.description = description
+        self.cases = list(cases)
+
+    def words(self) -> str:
+        return self.description
+
+    def parts(self) -> Sequence[int]:
+        return range(len(self.cases))
+
+    def instances(self, part: int) -> Iterable[Any]:
+        return [self.cases[part]]
+
+    def fingerprint(self) -> object:
+        return [self.description, repr(self.cases)]
 
 
 @dataclass(frozen=True)
@@ -201,9 +254,10 @@ class Given(Domain):
     """A user's own instances. Their utility may be a Python function, which JSON cannot hold."""
 
     given: tuple[Instance, ...]
+    description: str = ""
 
     def words(self) -> str:
-        return "the given instance" + "s" * (len(self.given) != 1)
+        return self.description or "the given instance" + "s" * (len(self.given) != 1)
 
     def size(self) -> int:
         return len(self.given)
@@ -357,7 +411,39 @@ def domain_of(on: object) -> Domain:
         return Classes(on)
     if isinstance(on, str | os.PathLike | dict) or not isinstance(on, Iterable):
         return Given((_instance(on),))
-    return Given(tuple(map(_instance, on))) if isinstance(on, Sized) else Stream(on)
+    return joined(list(on)) if isinstance(on, Sized) else Stream(on)
+
+
+def joined(members: Sequence[object], seed: int = 0) -> Domain:
+    """Shapes, spaces and lists in turn, and then the single instances."""
+    domains: list[Domain] = []
+    single = []
+    for member in members:
+        if isinstance(member, Listed) and not is_built_in(member.build):
+            # A user's description may stay as it is when the instances change, so `resume=` must see those.
+            domains.append(Given(_built(member), member.description))
+        elif isinstance(member, Domain | Shape):
+            domains.append(domain_of(member))
+        elif isinstance(member, Space | SpaceFunction):
+            domains.append(Samples(DEFAULT_SAMPLES, seed, space=space_from(member)))
+        else:
+            single.append(member)
+    if single or not domains:
+        names = [os.path.basename(member) for member in single if isinstance(member, str)]
+        description = listed(names, len(names)) if len(names) == len(single) else ""
+        domains.append(Given(tuple(map(_instance, single)), description))
+    if len(domains) > 1 and any(isinstance(domain, Cases) for domain in domains):
+        raise InputError("`Cases` cannot go with instances", "Make two claims.", "on")
+    return domains[0] if len(domains) == 1 else Joined(*domains)
+
+
+def _built(given: Listed) -> tuple[Instance, ...]:
+    try:
+        return tuple(map(_instance, given.build()))
+    except STOPS:
+        raise
+    except Exception as error:
+        raise user_code.failure(error, "", quoted(given.description)) from error
 
 
 def _instance(given: object) -> Instance:

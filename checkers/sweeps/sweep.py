@@ -11,7 +11,7 @@ from adaptgap.checkers import floats
 from adaptgap.checkers.claims.claim import ClaimLike, as_claim
 from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Method, counted
-from adaptgap.checkers.sweeps.domains import Classes, Domain, domain_of
+from adaptgap.checkers.sweeps.domains import Cases, Classes, Domain, domain_of
 from adaptgap.checkers.sweeps.in_bulk import Bulk, bulk_for
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.runtime.errors import InputError, printable, quoted
@@ -59,8 +59,11 @@ class Sweep(Method):
         self.what = what
         self.measures = measures
         self.over: Domain = domain_of(over)
+        if isinstance(self.over, Cases):
+            self.name = "cases"
+            self.takes_instances = False
         # A user's algorithm or quantity can tell apart the instances of one class.
-        self.every_order = isinstance(self.over, Classes) and bool(self.claim.definitions)
+        self.every_order = self.over.up_to_renaming and bool(self.claim.definitions)
 
     @cached_property
     def _bulk(self) -> Bulk | None:
@@ -85,14 +88,14 @@ class Sweep(Method):
         if self._bulk is not None:
             yield from itertools.starmap(Judged, self._bulk.judged(part))
         elif self.every_order:
-            yield from map(self._in_the_worst_order, self.over.instances(part))
+            yield from (self._in_the_worst_order(x, part) for x in self.over.instances(part))
         else:
             for x in self.over.instances(part):
                 yield Judged(x, self.claim.judge(x))
 
-    def _in_the_worst_order(self, x: Instance) -> Judged:
+    def _in_the_worst_order(self, x: Instance, part: object) -> Judged:
         cases = []
-        for ordered in self.over.orders(x):
+        for ordered in self.over.orders(x, part):
             checkpoint()
             cases.append(Judged(ordered, self.claim.judge(ordered)))
             if cases[-1].judgement.holds is False:
@@ -109,6 +112,10 @@ class Sweep(Method):
         for case in self.judged(part):
             checkpoint()
             judgement = case.judgement
+            if judgement.figures is not None:
+                raise InputError(
+                    "it returned figures", "Add `measures=True`.", f"claim {quoted(self.claim.id)}"
+                )
             tally["seen"] += case.times
             if judgement.note:
                 note = str(judgement.note)
@@ -133,7 +140,7 @@ class Sweep(Method):
                 _packed(_tightness(found)),
                 ratio,
                 found.detail,
-                self.over.keep(worst.instance, part),
+                self.over.keep(found.instance or worst.instance, part),
             ]
             tally["rounded"] = found.rounded
             tally["state"] = found.state
@@ -189,7 +196,7 @@ class Sweep(Method):
         if not self.over.up_to_renaming or not self.claim.sees_names:
             return ""
         if self.every_order:
-            return " Every order of the items was tried, but no other names for items or elements."
+            return " Every order of a shape's items was tried, but no other names for items or elements."
         return " Each class was tried in one order of its items only, with no renaming of items or elements."
 
     def _has_one_instance(self) -> bool:

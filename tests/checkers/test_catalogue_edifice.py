@@ -8,8 +8,6 @@ from known import REFERENCE
 
 import adaptgap as ag
 from adaptgap.checkers.catalogue import edifice, rounds
-from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import Cases
 
 TABLE = {
     (2, 2, 0): (7, "3", "4", "3", "3"),
@@ -21,9 +19,7 @@ TABLE = {
 
 
 def verdict_on(test, sizes):
-    (verdict,) = ag.check(
-        Statement("twin", "", "", [Cases(test, sizes, edifice.words(sizes))], standing=None)
-    )
+    (verdict,) = ag.check(ag.claim(test, on=ag.Cases(edifice.words(sizes), sizes)))
     return verdict
 
 

@@ -4,12 +4,12 @@ import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from adaptgap.checkers.checking.check import check
-from adaptgap.checkers.claims.files import load_files
+from adaptgap.checkers.checking.check import check, known_verdicts
+from adaptgap.checkers.claims.drafts import load_files
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.cli import options, output, streams
 from adaptgap.cli.options import argument, flag
@@ -17,31 +17,32 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save
 from adaptgap.instances.sources import load
-from adaptgap.runtime.errors import STOPS, InputError, LimitReached
+from adaptgap.instances.spaces.registry import space_from
+from adaptgap.runtime.errors import STOPS, InputError, LimitReached, listed
 from adaptgap.runtime.lazy import lazy
 
-catalogue = lazy("adaptgap.checkers.catalogue")
-certificates = lazy("adaptgap.checkers.certificates")
-symbolic = lazy("adaptgap.checkers.proofs.symbolic")
-spaces = lazy("adaptgap.instances.spaces.registry")
-tables = lazy("adaptgap.reporting.tables")
+if TYPE_CHECKING:
+    from adaptgap.checkers import catalogue, certificates
+    from adaptgap.checkers.checking import lemmas
+    from adaptgap.reporting import tables
+else:
+    catalogue = lazy("adaptgap.checkers.catalogue")
+    certificates = lazy("adaptgap.checkers.certificates")
+    lemmas = lazy("adaptgap.checkers.checking.lemmas")
+    tables = lazy("adaptgap.reporting.tables")
 
 _INDENT = " " * 18
 
 
 def command(
+    *,
     claims: Annotated[
         list[str] | None,
         argument("[CLAIM]...", "An id (see --list), an inequality, FILE.py or FILE.py:NAME."),
     ] = None,
     on: Annotated[str | None, flag("INSTANCE", "Check on this one instance.")] = None,
-    items: options.Items = None,
-    elements: options.Elements = None,
-    outcomes: options.Outcomes = None,
-    denominator: options.Denominator = None,
-    costs: options.Costs = None,
-    backstop: options.Backstop = False,
-    normalize: options.Normalize = False,
+    shape_flags: options.ShapeFlags,
+    repairs: options.Repairs,
     space: Annotated[str | None, flag("NAME", "Draw samples from this space. Shape flags narrow it.")] = None,
     samples: Annotated[
         int | None, flag("N", "Check on N random instances, of the shape if there is one.")
@@ -53,31 +54,29 @@ def command(
     ] = None,
     listing: Annotated[bool, typer.Option("--list", help="List the catalogue, and check nothing.")] = False,
     explain: Annotated[bool, typer.Option("--explain", help="Print the steps of each proof too.")] = False,
-    jobs: options.Jobs = 1,
-    scheduler: options.Scheduler = None,
-    resume: options.Resume = None,
-    time_limit: options.TimeLimit = None,
-    memory_limit: options.MemoryLimit = None,
+    workers: options.Workers,
+    limits: options.Limits,
     table: options.TableStyle = None,
     as_json: options.Json = False,
 ) -> None:
     """Check the paper's statements, or your own claims, and say what was established and how.
 
     With no CLAIM, it checks the whole catalogue. An inequality may use opt, opt(r), opt_stopping(r),
-    opt_batch(r), greedy, greedy_best, lp, lp(factor), Q, m, H(), ln(), sqrt(), min(), max() and + - * / ^.
-    With --costs any, a claim like "opt(2) <= 3/2 * opt" is decided for all costs at once.
-    The exit status is 1 if your claim is refuted, or if a statement goes against the literature.
+    opt_batch(r), greedy, greedy_best, lp, lp(factor), Q, m, H(), ln(), e, exp(), sqrt(), min(), max()
+    and + - * / ^. With --costs any, a claim like "opt(2) <= 3/2 * opt" is decided for all costs at once.
+    The exit status is 1 if a claim does not come out as expected, and 3 if one is left open.
 
     Try: adaptgap check lemma-4.2 "opt(1) <= 5/4 * opt" --items 3 --elements 2 --costs 1,2
     """
     if listing:
-        return _list(as_json)
-    sizes = {"items": items, "elements": elements, "outcomes": outcomes, "denominator": denominator}
-    any_costs = "any" if options.any_costs(costs) else None
-    costs = None if any_costs else costs
-    shape = None if space else options.shape_from(items, elements, outcomes, denominator, costs, backstop)
-    if on is None and (normalize or (backstop and shape is None)):
-        flag, needs = ("--normalize", "--on") if normalize else ("--backstop", "--on or a shape")
+        _list(as_json)
+        return
+    any_costs = "any" if options.any_costs(shape_flags.costs) else None
+    if any_costs:
+        shape_flags = shape_flags._replace(costs=None)
+    shape = None if space else shape_flags.shape(repairs.backstop)
+    if on is None and (repairs.normalize or (repairs.backstop and shape is None)):
+        flag, needs = ("--normalize", "--on") if repairs.normalize else ("--backstop", "--on or a shape")
         raise InputError(f"{flag} has no instance to act on", f"Give {needs} too.")
     if witness is not None and set(witness.name) & set("<>≤≥"):
         # The shell's `-opt <= 0` reads as -o with the file `pt <= 0`.
@@ -85,36 +84,40 @@ def command(
     verdicts: list[Verdict] = []
     saved: list[str] = []
     try:
-        with supervised(time_limit, memory_limit):
+        with supervised(*limits):
             load_files(claims or ())  # The instance or the space may be theirs.
-            x = None if on is None else load(on, normalize=normalize, backstop=backstop)
-            where: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "resume": resume}
-            if space is not None:
-                where["space"] = spaces.space_from(space, **sizes, costs=costs and costs.split(","))
-            verdicts = check(
-                *claims or (), on=x, shape=shape, samples=samples, costs=any_costs, seed=seed, **where
-            )
+            x = None if on is None else load(on, **repairs._asdict())
+            narrowing = shape_flags._asdict()
+            narrowing["costs"] = shape_flags.costs and shape_flags.costs.split(",")
+            drawn = None if space is None else space_from(space, **narrowing)
+            where = {"on": x, "shape": shape, "space": drawn, "samples": samples, **workers._asdict()}
+            verdicts += check(*claims or (), costs=any_costs, seed=seed, **where)
             saved += _save_witness(verdicts, witness)
             saved += _save_certificate(verdicts, certificate)
     except STOPS as stop:
         if not verdicts:
-            verdicts = getattr(stop, "partial", None) or []
+            verdicts += known_verdicts(stop)
             saved += _save_witness(verdicts, witness)
         output.emit_partial(stop, *_report(verdicts, table, saved, explain), as_json)
     except InputError:
         if verdicts:  # Only a file is missing, which should not cost the user the verdicts.
             output.emit(*_report(verdicts, table, saved, explain), as_json)
         raise
+    finish(verdicts, *_report(verdicts, table, saved, explain), as_json)
+
+
+def finish(verdicts: Sequence[Verdict], data: dict[str, object], lines: list[str], as_json: bool) -> None:
+    """Print, and exit with 1 if a verdict is unexpected, or else with 3 if one is unsettled."""
     wrong = any(verdict.unexpected for verdict in verdicts)
-    if not wrong and any(verdict.limited for verdict in verdicts):
-        reason = LimitReached("a claim was left undecided, as its scope explains")
-        output.emit_partial(reason, *_report(verdicts, table, saved, explain), as_json)
-    output.emit(*_report(verdicts, table, saved, explain), as_json)
+    unsettled = dict.fromkeys(verdict.id for verdict in verdicts if verdict.unsettled)
+    if unsettled and not wrong:
+        reason = LimitReached(f"left undecided, as the scope explains: {listed(unsettled)}")
+        output.emit_partial(reason, data, lines, as_json)
+    output.emit(data, lines, as_json)
     raise typer.Exit(int(wrong))
 
 
 def _list(as_json: bool) -> None:
-
     known = catalogue.statements().values()
     rows = [{"id": s.id, "statement": s.text, "source": s.source, "standing": s.standing} for s in known]
     lines = [[s.id, s.text + {"true": ""}.get(s.standing or "", f" ({s.standing})")] for s in known]
@@ -122,7 +125,6 @@ def _list(as_json: bool) -> None:
 
 
 def _save_witness(verdicts: Sequence[Verdict], path: Path | None) -> list[str]:
-
     if path is None:
         return []
     # What the user did not expect comes before the catalogue's known witnesses.
@@ -148,32 +150,32 @@ def _save_certificate(verdicts: Sequence[Verdict], path: Path | None) -> list[st
 
 def _report(
     verdicts: Sequence[Verdict], table: str | None, saved: list[str], explain: bool
-) -> tuple[Any, list[str]]:
-    data: dict[str, Any] = {"claims": [verdict.to_dict() for verdict in verdicts]}
-    proofs = _explained(data["claims"]) if explain else []
+) -> tuple[dict[str, object], list[str]]:
+    entries = [verdict.to_dict() for verdict in verdicts]
+    data: dict[str, object] = {"claims": entries}
+    proofs = _explained(verdicts, entries) if explain else []
     if table is None or not verdicts:
         return data, [*proofs, *_lines(verdicts), *saved]
 
     for line in saved:
         output.tell(line)
-    data["table"] = tables.table(list(verdicts), style=table)
-    return data, [*proofs, data["table"]]
+    data["table"] = typeset = tables.table(verdicts, style=table)
+    return data, [*proofs, typeset]
 
 
-def _explained(entries: list[dict[str, Any]]) -> list[str]:
+def _explained(verdicts: Sequence[Verdict], entries: list[dict[str, object]]) -> list[str]:
     """Add its `proof` to each entry that has one, and give them all as lines."""
     lines = []
-    for entry in entries:
-        if "depends_on" in entry:
-            entry["proof"] = symbolic.explain(entry["id"])
-            lines += [*entry["proof"].splitlines(), ""]
+    for verdict, entry in zip(verdicts, entries, strict=True):
+        if verdict.depends_on is not None:
+            entry["proof"] = steps = lemmas.steps_of(verdict)
+            lines += [*steps.splitlines(), ""]
     if not lines:
         output.tell("note: no proof was checked, so --explain has no steps to print.")
     return lines
 
 
 def _lines(verdicts: Sequence[Verdict]) -> Iterator[str]:
-
     for (id, statement), group in itertools.groupby(verdicts, lambda v: (v.id, v.statement)):
         yield from _wrapped(id if statement in ("", id) else f"{id}: {statement}", "", "    ")
         for verdict in group:
@@ -183,9 +185,10 @@ def _lines(verdicts: Sequence[Verdict]) -> Iterator[str]:
                 yield from (_INDENT + line for line in output.columns(rows))
             if verdict.witness is not None:
                 yield from (f"    {line}" for line in sketch(verdict.witness))
-            if verdict.standing and (verdict.unexpected or verdict.verdict == "refuted"):
+            standing = verdict.standing or verdict.expect
+            if standing and (verdict.unexpected or verdict.verdict == "refuted"):
                 agreement = "THIS IS NOT WHAT WAS EXPECTED" if verdict.unexpected else "As expected"
-                yield f"{_INDENT}{agreement}: the statement stands as {verdict.standing}."
+                yield f"{_INDENT}{agreement}: the statement stands as {standing}."
         yield ""
     counts = Counter(verdict.verdict for verdict in verdicts)
     if len({verdict.id for verdict in verdicts}) > 1:

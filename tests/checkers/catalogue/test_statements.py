@@ -3,6 +3,7 @@
 The proofs and their twins are tested in tests/checkers/proofs. `adaptgap check` also sweeps whole shapes.
 """
 
+import copy
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -24,7 +25,6 @@ from adaptgap.checkers.catalogue import (
 from adaptgap.checkers.catalogue.common import COULD_FAIL, independent
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import Cases, witness
 from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.theory.algorithms import reduction
@@ -68,8 +68,8 @@ def sweep_of(id, number=0):
 
 def on_its_families(own, claim=None):
     """The verdict of this sweep, or of another claim in its place, without the sweep's shapes."""
-    if isinstance(own, Cases):
-        return verdict_of(Cases(claim or own.test, own.cases, "its cases"))
+    if not isinstance(own.over, Joined):
+        return verdict_of(Sweep(claim or own.claim, own.over))
     families = Joined(*(member for member in own.over.members if isinstance(member, Listed)))
     return verdict_of(Sweep(claim or own.claim, families, measures=own.measures))
 
@@ -202,7 +202,7 @@ def test_too_many_samples_leave_a_statement_untested():
     ],
 )
 def test_the_solver_refutes_wrong_formulas_for_the_example(twin):
-    verdict = verdict_of(Cases(twin, range(2, 6), "small n"))
+    verdict = verdict_of(Sweep(twin, ag.Cases("small n", range(2, 6))))
     assert verdict.verdict == "refuted"
     assert verdict.witness.Q == 4
 
@@ -233,8 +233,9 @@ def test_the_stored_witness_has_the_known_ratio():
 
 
 def test_a_witness_that_refutes_nothing_is_reported():
-    verdict = verdict_of(
-        witness(greedy.bound("greedy <= 2 * opt"), greedy.lure, "the lure"), standing="false"
-    )
+    [own] = statements()["greedy-log"].methods
+    twin = copy.copy(own)
+    twin.claim = greedy.bound("greedy <= 2 * opt")
+    verdict = verdict_of(twin, standing="false")
     assert verdict.verdict != "refuted"
     assert verdict.unexpected

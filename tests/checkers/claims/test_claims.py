@@ -8,7 +8,7 @@ from hypothesis import given, settings
 
 import adaptgap as ag
 from adaptgap.checkers.claims.claim import as_claim
-from adaptgap.checkers.claims.files import claims_in
+from adaptgap.checkers.claims.drafts import claims_in
 
 X = ag.families.example_4_1(3)
 

@@ -9,9 +9,8 @@ import pytest
 from known import ROOT
 
 import adaptgap as ag
-from adaptgap.checkers.claims.files import claims_from
+from adaptgap.checkers.claims.drafts import claims_from
 from adaptgap.checkers.methods import Statement
-from adaptgap.checkers.sweeps.cases import witness
 from adaptgap.checkers.sweeps.sweep import Sweep
 
 SHAPE = ag.Shape(items=3, elements=2, costs=[1, 2])
@@ -162,7 +161,8 @@ def test_a_changed_statement_keeps_the_results_of_its_other_methods(monkeypatch,
     ran = []
     run = Sweep.run
     monkeypatch.setattr(Sweep, "run", lambda self, part: ran.append(self.claim.id) or run(self, part))
-    stored = witness("greedy <= (1 + ln(Q)) * opt", None, STORED)
+    stored = Sweep("greedy <= (1 + ln(Q)) * opt", ag.Listed(STORED, list))
+    stored.name = "witness"
     for bound, verdict in (("m > 0", "exhausted"), ("m < 0", "refuted")):
         changed = Statement("greedy-log", "", "", [Sweep(bound, ag.Shape(items=1, elements=1)), stored])
         with pytest.warns(ag.Notice, match="afresh: greedy-log"):

@@ -48,7 +48,7 @@ def test_nothing_else_is_on_trust():
     trusted = {fact for fact in facts if fact.inference.startswith("postulated")}
     assert {fact for fact in trusted if fact.inference != "postulated rule"} == listed
     assert {fact.name for fact in trusted - listed} | {"linearity", "extensionality"} <= set(RULES)
-    swept = {statement.id for statement in sweeps.STATEMENTS}
+    swept = {statement.id for statement in sweeps.CLAIMS}
     assert {f"spec-{name}" for name in checking.postulates(listed, "specification")} < swept
 
 
@@ -258,7 +258,7 @@ def test_a_sweep_notices_when_the_code_leaves_its_specification(monkeypatch, id,
     assert ag.check(id)[0].verdict == "refuted"
 
 
-@pytest.mark.parametrize("statement", sweeps.STATEMENTS, ids=lambda statement: statement.id)
+@pytest.mark.parametrize("statement", sweeps.CLAIMS, ids=lambda statement: statement.id)
 def test_the_code_meets_its_specification(statement):
     [verdict] = ag.check(statement.id)
     assert (verdict.verdict, verdict.premise_met) == ("exhausted", verdict.instances)

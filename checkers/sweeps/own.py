@@ -1,0 +1,80 @@
+"""How a claim is checked when nobody names instances: on its own, or else on some small ones."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import TYPE_CHECKING
+
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.methods import Method
+from adaptgap.checkers.sweeps.domains import DEFAULT_SAMPLES, Cases, Classes, Samples, joined
+from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.checkers.verdicts import Verdict
+from adaptgap.instances.enumeration import Shape
+from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.numbers import text
+
+if TYPE_CHECKING:
+    from adaptgap.checkers.sweeps import all_costs
+else:
+    all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
+
+_SMALL = Shape(items=3, elements=2, costs=(1, 2))
+
+Figures = list[tuple[str, str]]
+
+
+def methods_of(claim: Claim, seed: int = 0, *, replaced: bool = False) -> list[Method]:
+    """Its sweeps or its measurement. Instances that are to be `replaced` by others are not even read."""
+    if claim.lemma is not None:
+        return []
+    own = [each for each in claim.on if isinstance(each, Cases) or not replaced]
+    # A shape with any costs is swept in another way, and so apart from the rest.
+    apart = [Classes(each) for each in own if isinstance(each, Shape) and each.any_costs]
+    rest = [each for each in own if not (isinstance(each, Shape) and each.any_costs)]
+    with located(f"claim {quoted(claim.id)}"):
+        domains = [joined(rest, seed)] if rest else []
+        if domains and isinstance(domains[0], Cases):
+            if claim.function is None or claim.premises:
+                raise InputError("`Cases` go only with a function, and no `given=`", "Give it instances.")
+            if claim.measures:
+                return [Measure(claim, domains[0])]
+    if not own:
+        domains = [Classes(_SMALL), Samples(DEFAULT_SAMPLES, seed)]
+    methods: list[Method] = [Sweep(claim, over, claim.what, measures=claim.measures) for over in domains]
+    for over in apart:
+        methods += all_costs.sweeps(claim.id, [Sweep(claim, over, claim.what)], over)
+    return methods
+
+
+class Measure(Method):
+    """Figures for an asymptotic statement, in one row for each case."""
+
+    name = "measurement"
+
+    def __init__(self, claim: Claim, over: Cases) -> None:
+        self.claim = claim
+        self.over = over
+
+    def parts(self) -> Sequence[int]:
+        return self.over.parts()
+
+    def fingerprint(self) -> object:
+        return [self.name, self.claim.fingerprint(), self.over.fingerprint()]
+
+    def run(self, part: int) -> Figures:
+        [case] = self.over.instances(part)
+        row = self.claim.judge(case).figures
+        if row is None:
+            raise InputError(
+                "it measures nothing", "Return a dict of figures.", f"claim {quoted(self.claim.id)}"
+            )
+        return [(str(key), text(n) if isinstance(n, Fraction) else str(n)) for key, n in row.items()]
+
+    def conclude(self, id: str, results: Sequence[Figures], complete: bool) -> Verdict:
+        figures = tuple(map(dict, results))
+        if not complete:
+            scope = f"Stopped after {len(results)} of {len(self.over.cases)} cases of: {self.over.words()}."
+            return Verdict(id, "undecided", scope, figures=figures, limited=True)
+        scope = f"{self.over.words()}. No finite check decides an asymptotic statement."
+        return Verdict(id, "measured", scope, figures=figures)
