@@ -35,6 +35,7 @@ _NUDGE = Fraction(1, 2**42)
 _SINGLE_PRECISION_NUDGE = Fraction(1, 2**16)
 # Two nudges cancel by chance about once in 500 times, so there are two patterns, each run both ways.
 _PATTERNS = (0, 1, -1, 2, -2)
+_MOST_EXACT_POWER = 1000
 _CALLERS = ("adaptgap.checkers.claims.claim", "adaptgap.checkers.inequality.user_quantities")
 _ROUNDING = frozenset(["sqrt", "cbrt", "pow", "exp", "log", "log2", "log10", "e", "pi"])  # Of `math`.
 _PLAIN_CALL = Definition.__call__.__code__
@@ -220,11 +221,21 @@ def _mixed(name: str, reflected: bool) -> Callable[[Fraction, Any], Any]:
     return method
 
 
-_DETECTING = {"float": _FloatTest("float", (), {}), "__float__": _float}
+def _power(self: Fraction, base: object) -> object:
+    """Fraction raises a float to a whole power with no test and no conversion."""
+    run = _run_for(base)
+    if run is not None and base and self.denominator == 1 and abs(self) <= _MOST_EXACT_POWER:
+        return _exact_power(self, base)
+    return _ORIGINALS["__rpow__"](self, base) if run is None else operator.pow(base, float(self))
+
+
+_exact_power = _mixed("pow", reflected=True)
+_DETECTING = {"float": _FloatTest("float", (), {}), "__float__": _float, "__rpow__": _power}
 _NUDGING = {
     "__new__": staticmethod(_new),
     "from_float": classmethod(_from_float),
     "__float__": _float,
+    "__rpow__": _power,
     "__eq__": _equals,
     "log2": _log2,
     **{f"__{name}__": _mixed(name, reflected=False) for name in ("add", "sub", "mul", "truediv")},

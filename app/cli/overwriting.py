@@ -18,7 +18,7 @@ from adaptgap.runtime.errors import InputError
 # The arguments that name a folder, with what is written there. A folder may hold the user's files too.
 _FOLDERS = {
     "resume": ("job.json", "results.log", "[0-9]*/job.json", "[0-9]*/results.log"),
-    "folder": ("index.html", "verdicts.json", "figures/*", "instances/[0-9]*-*.json"),
+    "folder": ("index.html", "verdicts.json", "verdicts.tex", "figures/*", "instances/[0-9]*-*.json"),
 }
 _doomed: dict[Hashable, Path] = {}  # The files that exist, and that the running command will replace.
 

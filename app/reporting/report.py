@@ -128,7 +128,7 @@ def _written(root: Path, result: Report, exhibits: list[Exhibit], stopped: bool)
     proofs = [steps_of(v).splitlines() if v.depends_on is not None else [] for v in result.verdicts]
     page = html_views.page(
         draft=_is_a_draft(result.verdicts),
-        verdicts=result.verdicts,
+        verdicts=list(result.verdicts),  # Jinja would take a false list for an empty one.
         files=saved,
         exhibits=exhibits,
         proofs=proofs,

@@ -26,6 +26,7 @@ _MODULES = (
     "specifications",
     "rounds",
     "greedy",
+    "levels",
     "conjectures",
 )
 
@@ -46,8 +47,9 @@ def statements() -> dict[str, Statement]:
 def _statement(claims: list[Claim]) -> Statement:
     first = claims[0]
     text = first.statement or LIBRARY[first.id].text
-    methods: list[Method] = [Proof(first.id)] if first.id in LIBRARY else []
+    has_proof = first.id in LIBRARY and not LIBRARY[first.id].auxiliary
+    methods: list[Method] = [Proof(first.id)] if has_proof else []
     methods += [method for claim in claims for method in methods_of(claim)]
     if first.expect == "false":  # Its own instance is a counterexample, which stays when others are named.
-        methods[0].name = "witness"
+        methods[-1].name = "witness"
     return Statement(first.id, text, first.source, methods, first.expect or "true", first.ours)

@@ -5,8 +5,11 @@ Each check takes its constants as arguments, so that the tests can tighten them 
 
 import functools
 import math
+import random
 from collections.abc import Iterator
 from fractions import Fraction
+from types import SimpleNamespace
+from typing import Any
 
 from adaptgap.checkers.catalogue import conditioning
 from adaptgap.checkers.catalogue.common import (
@@ -25,7 +28,7 @@ from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, 
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.runtime.premises import assume
-from adaptgap.theory.algorithms import select
+from adaptgap.theory.algorithms import select, selection
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.algorithms.selection import (
@@ -34,6 +37,7 @@ from adaptgap.theory.algorithms.selection import (
     after_all,
     cost_of,
     distribution_of_union,
+    law_of_picks,
 )
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
@@ -41,6 +45,7 @@ from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.solve import solve
 
 _SEEDS = 2
+_ENDLESS = 10**30  # Samples: more than any cap on them would allow.
 _FIRST_SETS = 3  # The values of i in `select-progress`.
 _SAMPLE_COUNTS = (1, 2, 6)  # The values of Ψ in `select-contracts`.
 
@@ -84,11 +89,27 @@ class Selection:
     def reduces(self, share: Ratio) -> Judgement:
         return at_most(self.left(self.law), share * self.delta, where=f"for the deficit {self.where}")
 
+    def draws_every_sample(self) -> Judgement:
+        """The law is worked out apart from `select`, so this ties its number of samples to the real code."""
+        asked: list[int] = []
+        counting: Any = SimpleNamespace(samples=lambda count, rng: asked.append(count) or ())
+        selection.union_of_picks(counting, _ENDLESS, random.Random(0))
+        if sum(asked) != _ENDLESS:
+            return verified(False, f"Select draws {sum(asked)} samples when it should draw {_ENDLESS}")
+        # With so many samples, the chance that one of these sets is missing is below e^(−500).
+        law = law_of_picks(self.distribution)
+        alpha = 100 / min(law.values()) + self.x.Q / self.delta
+        T = self._selected(alpha=alpha)
+        outcome = f"`select` with α = {alpha} gives only {conditioning.named(self.x, T)}"
+        return verified(mask_of({j for picked in law for j in picked}) == T, self.where + outcome)
+
+    def _selected(self, alpha: Fraction | None = None, seed: int = 0) -> int:
+        S = [self.x.items[i].name for i in members(self.distribution.used)]
+        return mask_of(map(self.x.index, select(self.x, S, alpha=alpha, seed=seed).items or ()))
+
     def samples_from_its_law(self, seed: int) -> Judgement:
-        x = self.x
-        names = select(x, [x.items[i].name for i in members(self.distribution.used)], seed=seed).items or ()
-        T = mask_of(map(x.index, names))
-        outcome = f"`select` with seed {seed} gives {conditioning.named(x, T)}, which its law rules out"
+        T = self._selected(seed=seed)
+        outcome = f"`select` with seed {seed} gives {conditioning.named(self.x, T)}, which its law rules out"
         return verified(T in self.law, self.where + outcome)
 
 
@@ -129,13 +150,14 @@ def select_contracts(x: Instance, share: Ratio = Fraction(2, 3), constant: Ratio
 
 
 def lemma_4_7(x: Instance, share: Ratio = Fraction(5, 6)) -> Judgement:
-    return worst_of((s.reduces(share) for s in selections(x)), NO_GOAL)
+    return worst_of((j for s in selections(x) for j in (s.reduces(share), s.draws_every_sample())), NO_GOAL)
 
 
 def theorem_1(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(5, 6)) -> Judgement:
     found = []
     for s in selections(x):
-        found += [s.is_cheap(constant), s.reduces(share), *map(s.samples_from_its_law, range(_SEEDS))]
+        found += [s.is_cheap(constant), s.reduces(share), s.draws_every_sample()]
+        found += map(s.samples_from_its_law, range(_SEEDS))
     return worst_of(found, NO_GOAL)
 
 

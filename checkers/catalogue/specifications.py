@@ -9,6 +9,7 @@ from typing import Any
 
 from adaptgap.checkers.catalogue.common import assume_independence_and_a_goal
 from adaptgap.checkers.catalogue.finite_model import FiniteModel
+from adaptgap.checkers.catalogue.selection import selections
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement
@@ -69,6 +70,10 @@ def judged(cases: Formulas, rounds: tuple[int, ...], x: Instance) -> Judgement:
     assume(sum(map(len, x.chances)) <= MAX_OUTCOMES, f"the items have over {MAX_OUTCOMES} outcomes in all")
     whole = scaled(x).Q == x.Q and all(item.cost >= 1 and item.cost.denominator == 1 for item in x.items)
     assume(whole, "f or a cost is no integer, or an item is free")
+    if cases is select:  # The formulas are tried with few samples, and this with very many.
+        for found in (each.draws_every_sample() for each in selections(x)):
+            if not found.holds:
+                return found
     for r in rounds:
         finite = FiniteModel(x, r)
         for formula, ranges in cases(finite):
@@ -194,6 +199,7 @@ CLAIMS = [
     _specification(
         "select",
         "Select does what the proofs say that it does.",
+        "Asked for very many samples, the code must draw them all. "
         f"Every S is tried, with and without E(S), and with up to 3 samples. {_SAMPLES}",
         select,
     ),

@@ -29,7 +29,10 @@ ClaimLike: TypeAlias = "str | Test | Provable | Claim"
 
 _NUDGED = "floats met exact numbers, and nudging them there did not change the outcome"
 _UNWATCHED = "the rounding of the floats in its code was not tested, as none met a Fraction"
-_ANSWERS = "Return True or False, or a pair of finite numbers (left, right) for left <= right."
+_ANSWERS = (
+    "Return True or False, or a pair of finite numbers (left, right) for left <= right. "
+    "Those of sympy may have roots, powers, logarithms, E and pi in them, but no Float."
+)
 _CASE_ANSWERS = "Return the instance of the case and the answer on it, or with `measures` a dict of figures."
 _EXACT_NUMBERS = (
     'Use exact numbers: Fraction(4, 3) for 4 / 3, Fraction("1.1") for 1.1, and no float(). '

@@ -46,7 +46,7 @@ class TooHard(ArithmeticError):
 
 
 class Tree(NamedTuple):
-    operation: str  # One of ARITHMETIC, "ln", "exp" or "H". The base of a power is positive.
+    operation: str  # One of ARITHMETIC, "ln", "exp", "H" or "pi". The base of a power is positive.
     parts: tuple["Real", ...]
 
 
@@ -177,6 +177,10 @@ def from_sympy(number: "sympy.Expr") -> Real:
         return Fraction(int(number.p), int(number.q))
     if number is sympy.E:
         return apply("e")
+    if number is sympy.pi:
+        return Tree("pi", ())
+    if type(number).__name__ in ("floor", "ceiling"):  # sympy works these out itself wherever it can.
+        raise TooHard(f"sympy cannot work out {number}")
     operation = _OF_SYMPY.get(type(number).__name__)
     if operation is None:
         raise Undefined(f"it has {number} in it")
@@ -217,6 +221,8 @@ def _ball(number: Real, bits: int) -> "flint.arb":
             return parts[0].log()
         if number.operation == "exp":
             return parts[0].exp()
+        if number.operation == "pi":
+            return flint.arb.pi()
         if number.operation == "H":
             return (parts[0] + 1).digamma() + flint.arb.const_euler()
         return ARITHMETIC[number.operation](*parts)
@@ -255,7 +261,7 @@ def _is_opaque(tree: Tree) -> bool:
     if tree.operation == "exp":  # sympy makes a power of exp(n * ln(2)).
         return not abs(_ball(tree.parts[0], _PRECISIONS[0])) < _MAX_FACTORED_BITS
     if tree.operation not in ("^", "ln"):
-        return tree.operation == "H"
+        return tree.operation in ("H", "pi")
     exponent = tree.parts[-1] if tree.operation == "^" else None
     plain = isinstance(exponent, Fraction) and exponent.denominator == 1 and abs(exponent) <= 20
     return _weight(tree) > (MAX_BITS if plain else _MAX_FACTORED_BITS)

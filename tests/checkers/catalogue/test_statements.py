@@ -16,6 +16,7 @@ from adaptgap.checkers.catalogue import (
     algorithm,
     example,
     greedy,
+    levels,
     lower_bound,
     non_adaptive,
     reduce,
@@ -27,7 +28,9 @@ from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.sweeps.domains import Joined, Listed
 from adaptgap.checkers.sweeps.sweep import Sweep
+from adaptgap.theory import algorithms
 from adaptgap.theory.algorithms import reduction
+from adaptgap.theory.algorithms.distributions import ExactDistribution
 
 # What the first sweep of each statement reaches on its families, as left over right.
 TIGHTEST = {
@@ -239,3 +242,32 @@ def test_a_witness_that_refutes_nothing_is_reported():
     verdict = verdict_of(twin, standing="false")
     assert verdict.verdict != "refuted"
     assert verdict.unexpected
+
+
+def test_level_price_is_tight_and_needs_independence():
+    own = sweep_of("level-price")
+    assert on_its_families(own).ratio == 1
+    assert on_its_families(own, partial(levels.level_price, factor=Fraction(99, 100))).verdict == "refuted"
+    assert ag.check(levels.level_price, on=greedy.lure())[0].ratio == ag.check("greedy-log")[0].ratio
+    assert ag.check("level-price", on=greedy.lure())[0].premise_met == 0
+
+
+def test_level_partition_fails_by_4_against_5_halves():
+    [verdict] = ag.check("level-partition")
+    assert (verdict.verdict, verdict.ratio, verdict.unexpected) == ("refuted", Fraction(8, 5), False)
+
+
+@pytest.mark.parametrize("id", ["spec-select", "lemma-4.7", "theorem-1"])
+@pytest.mark.parametrize(
+    ("name", "cap"), [("union_of_picks", 3), ("union_of_picks", 10**6), ("samples", 3), ("sample_count", 3)]
+)
+def test_the_sweeps_notice_a_cap_on_selects_samples(monkeypatch, id, name, cap):
+    owner = ExactDistribution if name == "samples" else algorithms.selection
+    real = getattr(owner, name)
+
+    def capped(first, count, *rest):
+        return min(real(first, count), cap) if name == "sample_count" else real(first, min(count, cap), *rest)
+
+    monkeypatch.setattr(owner, name, capped)
+    verdict = verdict_of(sweep_of(id))
+    assert verdict.verdict == "refuted" and "elect" in verdict.scope.partition("Re-checked")[2]

@@ -106,7 +106,7 @@ def test_a_false_statement_may_hold_on_a_users_instance():
 
 def test_a_statement_with_no_sweep_says_that_it_ignores_the_instance():
     with pytest.warns(ag.Notice, match="does not use"):
-        assert one("remark-1.1", on="example-4.1:n=3").verdict == "exhausted"
+        assert ag.check("remark-1.1", on="example-4.1:n=3")[-1].instances == 7
 
 
 def later_instances_raise(x):
@@ -134,12 +134,13 @@ def test_a_cluster_gives_the_same_result():
     assert verdicts == ag.check(*claims, samples=30)
 
 
-def test_an_interrupted_sweep_is_undecided_and_then_resumes(tmp_path):
+def test_an_interrupted_sweep_is_undecided_and_then_resumes(tmp_path, monkeypatch):
     calls = []
+    monkeypatch.setattr(pytest, "calls", calls, raising=False)  # In a closure, they would change the claim.
 
     def counting(x):
-        calls.append(x)
-        if len(calls) == 60:
+        pytest.calls.append(x)
+        if len(pytest.calls) == 60:
             raise KeyboardInterrupt
         return x.Q, 6
 
