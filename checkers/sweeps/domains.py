@@ -429,7 +429,8 @@ def joined(members: Sequence[object], seed: int = 0) -> Domain:
         else:
             single.append(member)
     if single or not domains:
-        names = [os.path.basename(member) for member in single if isinstance(member, str)]
+        names = [member for member in single if isinstance(member, str)]
+        names = [os.path.basename(name) if os.path.isfile(name) else name for name in names]
         description = listed(names, len(names)) if len(names) == len(single) else ""
         domains.append(Given(tuple(map(_instance, single)), description))
     if len(domains) > 1 and any(isinstance(domain, Cases) for domain in domains):
