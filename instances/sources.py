@@ -2,6 +2,7 @@
 
 import os
 import re
+from typing import TYPE_CHECKING
 
 from adaptgap.instances import files
 from adaptgap.instances.files.repairs import with_backstop
@@ -12,7 +13,10 @@ from adaptgap.theory.model.instance import Instance
 
 __all__ = ["load"]
 
-families = lazy("adaptgap.instances.families")  # Solving a file should not wait for them.
+if TYPE_CHECKING:
+    from adaptgap.instances import families
+else:
+    families = lazy("adaptgap.instances.families")  # Solving a file should not wait for them.
 
 
 def load(

@@ -7,7 +7,6 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
 from pathlib import Path
-from typing import Any
 
 from adaptgap.checkers.certificates import verifier
 from adaptgap.checkers.certificates.orderings import by_orderings
@@ -18,7 +17,7 @@ from adaptgap.checkers.inequality.reals import TooHard, Undefined
 from adaptgap.instances.files import to_dict
 from adaptgap.instances.files.bounds import MAX_BYTES
 from adaptgap.instances.files.decoding import label, read_text
-from adaptgap.instances.files.syntax import require_json
+from adaptgap.instances.files.syntax import JsonObject, require_json
 from adaptgap.runtime import atomic
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.numbers import text, whole
@@ -36,11 +35,11 @@ _SPELLINGS = str.maketrans({"≤": "<=", "≥": ">=", "−": "-", "·": "*", "×
 class Certificate:
     """An `instance`, a `statement` about it and a `proof`, each as plain data."""
 
-    instance: dict[str, Any] = field(repr=False)
-    statement: dict[str, Any]
-    proof: dict[str, Any] = field(repr=False)
+    instance: JsonObject = field(repr=False)
+    statement: JsonObject
+    proof: JsonObject = field(repr=False)
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> JsonObject:
         parts = {"statement": self.statement, "instance": self.instance, "proof": self.proof}
         # Format 2 came with that of instances, which has `copies`, `any` and `bits`.
         version = 3 if "algorithms" in self.statement else self.instance.get("format", 1)
@@ -59,7 +58,7 @@ class Verification:
     """What the verifier found. It is true exactly when the certificate is `valid`."""
 
     valid: bool
-    statement: dict[str, Any] | None  # What was established: nothing, if it is not valid.
+    statement: JsonObject | None  # What was established: nothing, if it is not valid.
     message: str  # The statement in words, or the first step that fails.
 
     def __bool__(self) -> bool:
@@ -133,10 +132,10 @@ def _refutation(
     model: verifier.Model,
     optima: dict[int | None, Fraction],
     policies: dict[str, Steps],
-) -> dict[str, Any]:
+) -> JsonObject:
     """The part of the statement that refutes the claim, which is tried here as the verifier will try it."""
     greedy = {key: verifier.greedy(model, pick) for key, pick in verifier.TIES.items() if key in names}
-    statement: dict[str, Any] = {key: text(value) for key, value in greedy.items()}
+    statement: JsonObject = {key: text(value) for key, value in greedy.items()}
     if greedy:  # The premise of the greedy bounds.
         statement["adaptive_submodular"] = verifier.adaptive_submodular(model)
     own = {name: verifier.listed_policy(model, steps) for name, steps in policies.items()}
@@ -147,7 +146,7 @@ def _refutation(
     return statement | {"refutes": _refuted(claim, values | greedy | sizes)}
 
 
-def _refuted(claim: str, values: dict[str, Any]) -> str:
+def _refuted(claim: str, values: verifier.Values) -> str:
     """The claim as the verifier reads it, once that has been seen to refute it."""
     # The verifier reads one spelling of each sign, and no integer with a leading zero.
     spelt = re.sub(r"(?<![<>=])=(?!=)", "==", " ".join(claim.split()).translate(_SPELLINGS))

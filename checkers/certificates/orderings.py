@@ -1,9 +1,8 @@
 """The short proof for hidden bits at Q = 1: greedy's run, and one ordering that bounds OPT from above."""
 
-from typing import Any
-
 from adaptgap.checkers.certificates import verifier
 from adaptgap.instances.files import to_dict
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import text
 from adaptgap.theory.algorithms import greedy
@@ -12,7 +11,7 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.hidden_bits import good_ordering
 
 
-def by_orderings(x: Instance) -> tuple[dict[str, Any], dict[str, Any], dict[str, Any]]:
+def by_orderings(x: Instance) -> tuple[JsonObject, JsonObject, verifier.Values]:
     """The statement, the proof, and the values that the verifier will have for an inequality."""
     remedy = "Use at most 16 items, so that every state can be listed."
     if x.Q != 1 or not finishes_or_fails(x):

@@ -9,9 +9,10 @@ import heapq
 import itertools
 from fractions import Fraction
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from adaptgap.checkers.certificates.verifier import ONE, ZERO, Law, Model, State, mean, name
+from adaptgap.checkers.certificates.verifier import ONE, ZERO, Knowledge, Law, Model, State, mean, name
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.runtime.errors import LimitReached, notice
 from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.runtime.numbers import text
@@ -24,7 +25,7 @@ LARGE = 100_000  # States. From here on the size is told in advance.
 Prefix = tuple[Fraction, int]  # A threshold, and the mask of the items that the round has taken.
 
 
-class Plan(NamedTuple):
+class FirstRound(NamedTuple):
     """An optimum, and a first round that achieves it."""
 
     cost: Fraction
@@ -35,8 +36,8 @@ class Plan(NamedTuple):
 class Prover:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.opt: dict[State, Plan] = {}
-        self.prefixes: dict[str, dict[str, Any]] = {}
+        self.opt: dict[State, FirstRound] = {}
+        self.prefixes: dict[str, JsonObject] = {}
         self.plan = cache(self._plan)
         states = _reachable(model)
         self.entries = len(states)
@@ -49,14 +50,14 @@ class Prover:
             if not state[0]:
                 raise dead_end()
             cost, i = min((self._opt_through(state, i), i) for i in model.choices(state[0]))
-            self.opt[state] = Plan(cost, ZERO, (i,))
+            self.opt[state] = FirstRound(cost, ZERO, (i,))
 
     def value(self, r: int | None) -> Fraction:
         """OPT_r, or OPT for None."""
         return self.plan(self.model.start, r).cost if self.opt else ZERO
 
-    def proof(self, rounds: list[int]) -> dict[str, Any]:
-        policies: dict[str, dict[str, Any]] = {}
+    def proof(self, rounds: list[int]) -> JsonObject:
+        policies: dict[str, JsonObject] = {}
         waiting = [(self.model.start, r) for r in (*rounds, None) if self.opt]
         while waiting:
             checkpoint()
@@ -80,7 +81,7 @@ class Prover:
     def _expected_opt(self, states: Law) -> Fraction:
         return mean((p, self.opt[s].cost) for s, p in states.items())
 
-    def _plan(self, state: State, r: int | None) -> Plan:
+    def _plan(self, state: State, r: int | None) -> FirstRound:
         if r is None:
             return self.opt[state]
         best, expanded = self._shortest_path(state, r)
@@ -92,11 +93,13 @@ class Prover:
                 self.entries += 1
         return best
 
-    def _shortest_path(self, state: State, r: int) -> tuple[Plan, dict[Prefix, tuple[Fraction, Fraction]]]:
+    def _shortest_path(
+        self, state: State, r: int
+    ) -> tuple[FirstRound, dict[Prefix, tuple[Fraction, Fraction]]]:
         """The best first round, by A*. With it, each expanded prefix's distance, and that plus OPT."""
         model = self.model
         ticket = itertools.count()
-        queue: list[Any] = []
+        queue: list[tuple[Fraction, int, int, Prefix, tuple[int, ...], Fraction, Law]] = []
         runs: dict[Prefix, tuple[Law, Fraction]] = {}  # The states that run on, and their expected OPT.
         expanded: dict[Prefix, tuple[Fraction, Fraction]] = {}
 
@@ -120,7 +123,7 @@ class Prover:
                 push(prefix, order, mean(later, paid), {})
                 continue
             if not running:
-                return Plan(paid, threshold, order), expanded
+                return FirstRound(paid, threshold, order), expanded
             expanded[prefix] = (paid, bound)
             report("certifying the rounds: entries", self.entries + len(expanded))
             if self.entries + len(expanded) > MAX_ENTRIES:
@@ -162,11 +165,11 @@ def _reachable(model: Model) -> list[State]:
 def _has_every_subset(model: Model, size: int) -> bool:
     """A quick sign of 2^size states: so many outcomes, each of whose items is live after all the others."""
 
-    def after(known: Any, i: int, o: int) -> Any:
+    def after(known: Knowledge, i: int, o: int) -> Knowledge:
         return model.knowledge(*model.results(known.cover, known.alive, i)[o])
 
     whole = model.start[1]  # What is known after all the chosen outcomes.
-    all_but: dict[int, Any] = {}  # The same, without each chosen item in turn.
+    all_but: dict[int, Knowledge] = {}  # The same, without each chosen item in turn.
     unlike = model.choices(whole.live)
     for i in unlike[: 5 * size][::-1] if len(unlike) >= size else []:
         checkpoint()

@@ -12,7 +12,7 @@ import operator
 import re
 import sys
 import unicodedata
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
@@ -21,8 +21,14 @@ from itertools import combinations, product
 from pathlib import Path
 from typing import Any
 
+Json = Any  # A part of the certificate. To use it as what it is not raises one of MALFORMED.
+Cover = Any  # A mask of elements or, for demands, a tuple of capped totals.
+Interval = list[Fraction]  # Its two ends, or its one point.
+Values = Mapping[str, Fraction | Interval]  # By their names in an inequality.
+Bit = str | int  # Its name, or the position of the item whose own chances it stands for.
+
 ZERO, ONE = Fraction(0), Fraction(1)
-TIES: dict[str, Any] = {"greedy": max, "greedy_best": min}
+TIES: dict[str, Callable[[list[Fraction]], Fraction]] = {"greedy": max, "greedy_best": min}
 RESERVED = {"opt", *TIES, "Q", "m", "H", "ln", "sqrt", "min", "max"}
 AMOUNTS = {"coverage": "weights", "demands": "demands", "any": "demands", "table": "values"}
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, SyntaxError, TypeError, ValueError)
@@ -43,14 +49,14 @@ def number(given: object) -> Fraction:
     return Fraction(*(int(Decimal(part)) for part in str(given).split("/")))
 
 
-def fields(data: Any, known: str) -> Any:
+def fields(data: Json, known: str) -> Json:
     """An object with no key that would go unchecked."""
     unknown = data.keys() - known.split()
     require(not unknown, f"the keys {sorted(unknown)!r:.200} have no meaning here")
     return data
 
 
-def names(given: Any) -> set[str]:
+def names(given: Json) -> set[str]:
     require(type(given) is list and {*map(type, given)} <= {int, str}, "a set is not a list of names")
     return set(map(str, given))
 
@@ -83,7 +89,7 @@ def mean(terms: Iterable[tuple[Fraction, Fraction]], plus: Fraction = ZERO) -> F
 
 @dataclass(eq=False)
 class Knowledge:
-    cover: Any  # A mask of elements or, for demands, a tuple of capped totals.
+    cover: Cover
     alive: int  # The mask of the scenarios that agree with what was seen. Independent items have just one.
     f: Fraction  # Capped at the goal.
     done: bool
@@ -99,9 +105,9 @@ def name(state: State) -> str:
     return f"{state[0]:x}/{state[1].name}"
 
 
-def written_out(data: Any) -> list[Any]:
+def written_out(data: Json) -> list[Json]:
     """The items, with one of n copies as the n items NAME#1 to NAME#n."""
-    items: list[Any] = []
+    items: list[Json] = []
     for item in data["items"]:
         n = fields(item, "name cost copies outcomes" + " watches covers" * ("bits" in data)).get("copies", 1)
         require(type(n) is int and n >= 1, "a number of copies is not a count")
@@ -115,7 +121,11 @@ def written_out(data: Any) -> list[Any]:
 class Model:
     """The instance, as states and the steps between them."""
 
-    def __init__(self, data: Any) -> None:
+    effect: Callable[..., Cover]  # Of an outcome.
+    join: Callable[[Cover, Cover], Cover]
+    value: Callable[[Cover], Fraction]
+
+    def __init__(self, data: Json) -> None:
         fields(data, "format name items universe utility goal scenarios")
         require(data.get("format", 1) in (1, "1", 2, "2"), "the instance's format is not 1 or 2")
         items = written_out(data)
@@ -134,8 +144,8 @@ class Model:
         first = self.knowledge(empty, sum(1 << k for k, p in enumerate(self.priors) if p))
         self.start: State = (first.live, first)
 
-    def read_utility(self, utility: Any, listed: Any) -> tuple[Any, Any]:
-        """Set `effect` of an outcome, `join` and `value` of covers. Return the empty and the full cover."""
+    def read_utility(self, utility: Json, listed: Json) -> tuple[Cover, Cover]:
+        """Set `effect`, `join` and `value`. Return the empty and the full cover."""
         key = AMOUNTS[utility["kind"]]
         fields(utility, f"kind {key}")
         keys = f"name {'p' if self.independent else ''} {'adds' if key == 'demands' else 'covers'}"
@@ -149,13 +159,11 @@ class Model:
         require(named <= place.keys(), "an element lies outside the universe")
         if key == "demands":
             caps = tuple(amounts[row] for row in universe)
-            self.effect: Any = lambda outcome: [
-                amounts_of(outcome["adds"]).get(row, ZERO) for row in universe
-            ]
-            self.join: Any = lambda a, b: tuple(map(min, caps, map(operator.add, a, b)))
-            self.value: Any = sum
+            self.effect = lambda outcome: [amounts_of(outcome["adds"]).get(row, ZERO) for row in universe]
+            self.join = lambda a, b: tuple(map(min, caps, map(operator.add, a, b)))
+            self.value = lambda totals: sum(totals, ZERO)
             if utility["kind"] == "any":
-                self.value = lambda totals: math.prod(caps) - math.prod(map(operator.sub, caps, totals))
+                self.value = lambda got: Fraction(math.prod(caps) - math.prod(map(operator.sub, caps, got)))
             return (ZERO,) * len(caps), caps
         self.effect = lambda outcome, key="covers": sum(1 << place[e] for e in elements(outcome[key]))
         self.join = operator.or_
@@ -170,7 +178,7 @@ class Model:
             self.value = f.__getitem__
         return 0, (1 << len(universe)) - 1
 
-    def read_chances(self, scenarios: list[Any]) -> None:
+    def read_chances(self, scenarios: list[Json]) -> None:
         """Set `options`: for each outcome of each item, its effect, its scenarios and its own probability."""
         given = [number(s["p"]) for s in scenarios]
         unit = math.lcm(*{p.denominator for p in given})
@@ -188,12 +196,12 @@ class Model:
                 masks[labels.index(scenario["outcomes"].get(item))] |= 1 << k
             self.options.append(list(zip(map(self.effect, some), masks, chances, strict=True)))
 
-    def results(self, cover: Any, alive: int, i: int) -> dict[int, tuple[Any, int]]:
+    def results(self, cover: Cover, alive: int, i: int) -> dict[int, tuple[Cover, int]]:
         """For each possible outcome of item i, the cover and the scenarios that it leaves."""
         possible = ((o, effect, alive & mask) for o, (effect, mask, _) in enumerate(self.options[i]))
         return {o: (self.join(cover, effect), still) for o, effect, still in possible if still}
 
-    def _knowledge(self, cover: Any, alive: int) -> Knowledge:
+    def _knowledge(self, cover: Cover, alive: int) -> Knowledge:
         f = min(self.value(cover), self.Q)
         results = [self.results(cover, alive, i) for i in range(len(self.names))] if f < self.Q else []
         live = sum(1 << i for i, some in enumerate(results) if set(some.values()) != {(cover, alive)})
@@ -245,7 +253,7 @@ class Model:
         return mean(((p, later.f) for p, later in self.moves(state[1], i)), -state[1].f)
 
 
-def optima(model: Model, proof: Any) -> Callable[[int | None], Fraction]:
+def optima(model: Model, proof: Json) -> Callable[[int | None], Fraction]:
     """The function from r to OPT_r, and from None to OPT. It fails unless the proof's two bounds meet."""
 
     @cache
@@ -270,7 +278,7 @@ def optima(model: Model, proof: Any) -> Callable[[int | None], Fraction]:
             return potential(state)
         return min(round_bound(state, r, t, tables.get(str(t), {})) for t in model.thresholds(state, r))
 
-    def round_bound(state: State, r: int, threshold: Fraction, table: Any) -> Fraction:
+    def round_bound(state: State, r: int, threshold: Fraction, table: Json) -> Fraction:
         """At most the cost of any r rounds from the state, if the first has this threshold."""
         known: dict[int, Fraction] = {}
 
@@ -332,7 +340,7 @@ def greedy(model: Model, pick: Callable[[list[Fraction]], Fraction]) -> Fraction
     return cost(model.start)
 
 
-def listed_policy(model: Model, steps: Any) -> Fraction:
+def listed_policy(model: Model, steps: Json) -> Fraction:
     """The cost of a policy that begins at step 0. A step is an item, and the next step for each outcome."""
     first = model.start[1]
     cost = ZERO
@@ -365,21 +373,21 @@ def adaptive_submodular(model: Model) -> bool:
     return holds(model.start)
 
 
-def hidden_bits(data: Any) -> tuple[dict[str, tuple[Fraction, set[Any]]], dict[Any, Fraction]]:
+def hidden_bits(data: Json) -> tuple[dict[str, tuple[Fraction, set[Bit]]], dict[Bit, Fraction]]:
     """Each item's cost and the bits that make it succeed, and each bit's chance of being 0.
 
     With Q = 1 and unit weights, a success finishes the job. A failure shows only that some bits are 0,
     which raises no item's chance. So an instance of this form is adaptive submodular.
     """
     fields(data, "format name items bits universe goal")
-    zero: dict[Any, Fraction] = {bit: 1 - number(p) for bit, p in data["bits"].items()}
-    items: dict[str, tuple[Fraction, set[Any]]] = {}
+    zero: dict[Bit, Fraction] = {bit: 1 - number(p) for bit, p in data["bits"].items()}
+    items: dict[str, tuple[Fraction, set[Bit]]] = {}
     covered: set[str] = set()
     for item in written_out(data):
         if "watches" in item:
             covered |= elements(fields(item, "name cost watches covers repeats")["covers"])
             require(item["covers"], "an item that watches bits and covers nothing is a hint")
-            watched: set[Any] = names(item["watches"])
+            watched: set[Bit] = {*names(item["watches"])}
         else:  # An item of its own chances is one that watches a bit of its own.
             outcomes = [fields(outcome, "name p covers") for outcome in item["outcomes"]]
             fields(item, "name cost copies outcomes repeats")
@@ -395,14 +403,14 @@ def hidden_bits(data: Any) -> tuple[dict[str, tuple[Fraction, set[Any]]], dict[A
     return items, zero
 
 
-def two_orderings(data: Any, proof: Any) -> dict[str, Any]:
+def two_orderings(data: Json, proof: Json) -> dict[str, Any]:
     """Greedy's cost, by checking each step of its run, and the interval that holds OPT."""
     items, zero = hidden_bits(data)
 
     def cost(order: list[str], is_greedy: bool) -> Fraction:
         total, failing = ZERO, ONE
         unused = dict(items)
-        known: set[Any] = set()  # The bits that have been seen to be 0.
+        known: set[Bit] = set()  # The bits that have been seen to be 0.
 
         def chance(item: str) -> Fraction:
             return 1 - math.prod((zero[bit] for bit in items[item][1] - known), start=ONE)
@@ -426,9 +434,13 @@ def two_orderings(data: Any, proof: Any) -> dict[str, Any]:
     return {"greedy": greedy, "greedy_best": greedy, "opt": opt, "Q": ONE, "m": Fraction(len(items))}
 
 
-Interval = list[Fraction]  # Its two ends, or its one point.
-SIGNS: dict[Any, Any] = {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, "min": min}
-SIGNS |= {ast.Div: operator.truediv, ast.Pow: pow, ast.USub: operator.neg, ast.UAdd: operator.pos, "max": max}
+SIGNS: dict[object, Callable[..., Fraction]] = {"min": min, "max": max}
+SIGNS |= {ast.Add: operator.add, ast.Sub: operator.sub, ast.Mult: operator.mul, ast.Div: operator.truediv}
+SIGNS |= {ast.Pow: pow, ast.USub: operator.neg, ast.UAdd: operator.pos}
+
+
+def as_interval(value: Fraction | Interval) -> Interval:
+    return value if isinstance(value, list) else [value]
 
 
 def span(operation: Callable[..., Fraction], *parts: Interval) -> Interval:
@@ -447,12 +459,11 @@ def rising(function: str, x: Interval) -> Interval:
     return [Fraction(low)] if exact else [Fraction(down.next_minus(low)), Fraction(up.next_plus(high))]
 
 
-def enclose(node: Any, source: str, values: dict[str, Any]) -> Interval:
+def enclose(node: Any, source: str, values: Values) -> Interval:
     """An interval that holds the value of an expression."""
     if isinstance(node, ast.Constant | ast.Name):
         word = source[node.col_offset : node.end_col_offset]
-        value = values[word] if isinstance(node, ast.Name) else Fraction(word)
-        return value if isinstance(value, list) else [value]
+        return as_interval(values[word] if isinstance(node, ast.Name) else Fraction(word))
     sign = node.func.id if hasattr(node, "func") and not node.keywords else type(node.op)
     inner = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
     parts = [enclose(part, source, values) for part in getattr(node, "args", inner)]
@@ -460,12 +471,13 @@ def enclose(node: Any, source: str, values: dict[str, Any]) -> Interval:
     if all(len(part) == 1 for part in parts):  # An algorithm with its parameters, or opt(r).
         call = f"{sign}({', '.join(str(*part) for part in parts)})"
         if call in values:
-            return [values[call]]
+            return as_interval(values[call])
     if sign in ("ln", "sqrt"):
         return rising(sign, *parts)
     if sign in ("opt", "H"):
         require(parts == [[n]] and 0 <= n <= 10**5, f"{sign} takes one whole number, up to 100,000")
-        return [values[f"opt({n})"] if sign == "opt" else mean((Fraction(1, k + 1), ONE) for k in range(n))]
+        harmonic = ((Fraction(1, k + 1), ONE) for k in range(n))
+        return as_interval(values[f"opt({n})"] if sign == "opt" else mean(harmonic))
     if sign is ast.Pow and (last != [n] or (len(first) > 1 and first[0] * first[1] <= 0)):
         return rising("exp", span(operator.mul, last, rising("ln", first)))
     require(sign is not ast.Pow or abs(n) * len(str(first)) < 10**5, "a power in the inequality is too large")
@@ -473,7 +485,7 @@ def enclose(node: Any, source: str, values: dict[str, Any]) -> Interval:
     return span(SIGNS[sign], *parts)
 
 
-def refuted(inequality: str, values: dict[str, Any]) -> bool:
+def refuted(inequality: str, values: Values) -> bool:
     """Whether the inequality is surely false. It is parsed, and never executed."""
     plain = re.fullmatch(r"(?:(?![eE][+-]?[0-9_]{5})[A-Za-z0-9_ .,()*/^<=>+-]){1,2000}", inequality)
     require(plain, "the inequality is too long, or has a stray character or a huge exponent")
@@ -486,7 +498,7 @@ def refuted(inequality: str, values: dict[str, Any]) -> bool:
     return false[type(relation)]
 
 
-def establish(certificate: Any) -> list[str]:
+def establish(certificate: Json) -> list[str]:
     """Check every part of the statement, and return it in words. Raises Invalid at the first failure."""
     fields(certificate, "format kind instance statement proof")
     require(certificate["format"] in (1, "1", 2, "2", 3, "3"), "the certificate's format is not 1 to 3")
@@ -498,7 +510,7 @@ def establish(certificate: Any) -> list[str]:
     sys.setrecursionlimit(max(sys.getrecursionlimit(), min(1000 + 20 * len(model.names), 8000)))
     optimum = optima(model, certificate["proof"])
     kind = "independent" if model.independent else "correlated"
-    values: dict[str, Any] = {"Q": model.Q, "m": Fraction(len(model.names))}
+    values = {"Q": model.Q, "m": Fraction(len(model.names))}
     lines = [f"On the certificate's instance, with m = {len(model.names)} {kind} items and Q = {model.Q}:"]
 
     def confirm(key: str, words: str, stated: object, true: Fraction) -> None:
@@ -529,7 +541,7 @@ def establish(certificate: Any) -> list[str]:
     return lines
 
 
-def establish_on_bits(certificate: Any) -> list[str]:
+def establish_on_bits(certificate: Json) -> list[str]:
     said = fields(certificate["statement"], "greedy greedy_best adaptive_at_most adaptive_submodular refutes")
     values = two_orderings(certificate["instance"], certificate["proof"])
     greedy, bound = values["greedy"], values["opt"][-1]
@@ -550,7 +562,7 @@ def establish_on_bits(certificate: Any) -> list[str]:
 def verdict(text: str) -> tuple[bool, list[str]]:
     """Whether the certificate is valid, with what it establishes or else the first step that fails."""
 
-    def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def unique(pairs: list[tuple[str, object]]) -> dict[str, object]:
         require(len(dict(pairs)) == len(pairs), "an object gives one key twice")
         return dict(pairs)
 

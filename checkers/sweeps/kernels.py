@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from typing import Any
 
-from adaptgap.instances.enumeration.kinds import Kind
+from adaptgap.instances.enumeration.kinds import ItemKind
 from adaptgap.instances.enumeration.orderly import Part
 from adaptgap.instances.enumeration.shape import Shape, blocks, kinds_of
 from adaptgap.runtime.lazy import lazy
@@ -115,7 +115,7 @@ def _numbered(shape: Shape, block: Any) -> tuple[Any, Any]:
 def _kinds(shape: Shape, numbers: Sequence[int]) -> Any:
     """These kinds of item in the kernels' layout, and after them a backstop at the cost 1."""
     every = kinds_of(shape)
-    kinds = [*map(every.kind, numbers), Kind(1, (every.full,), (shape.denominator,), len(shape.costs))]
+    kinds = [*map(every.kind, numbers), ItemKind(1, (every.full,), (shape.denominator,), len(shape.costs))]
     d = _denominator(shape)
     mask, weight = np.zeros((2, len(kinds), every.sizes[-1]), np.int64)
     for t, kind in enumerate(kinds):

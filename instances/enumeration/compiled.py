@@ -11,7 +11,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from adaptgap.instances.enumeration.kinds import Kind, Kinds
+from adaptgap.instances.enumeration.kinds import ItemKind, Kinds
 from adaptgap.instances.enumeration.orderly import Part
 from adaptgap.runtime.jit import kernel
 from adaptgap.runtime.limits import checkpoint, reserve
@@ -55,11 +55,11 @@ def _tables(kinds: Kinds) -> tuple[Array, Array]:
     return images, np.array([kind.sure for kind in every], np.int64)
 
 
-def _swapped(kind: Kind, e: int) -> Kind:
+def _swapped(kind: ItemKind, e: int) -> ItemKind:
     checkpoint()
     swapped = (mask ^ 3 << e if (mask >> e & 3) in (1, 2) else mask for mask in kind.masks)
     masks, shares = zip(*sorted(zip(swapped, kind.shares, strict=True)), strict=True)
-    return Kind(kind.size, masks, shares, kind.price)
+    return ItemKind(kind.size, masks, shares, kind.price)
 
 
 @kernel

@@ -15,7 +15,7 @@ _REMEMBERED = 1 << 16
 _BYTES_A_NUMBER = 40
 
 
-class Kind(NamedTuple):
+class ItemKind(NamedTuple):
     """Kinds are numbered from 0 in the order of these tuples. Checkpoints hold the numbers."""
 
     size: int  # The number of outcomes.
@@ -57,17 +57,17 @@ class Kinds:
     def _splits(self, size: int) -> int:
         return math.comb(self.denominator - 1, size - 1)
 
-    def _number(self, kind: Kind) -> int:
+    def _number(self, kind: ItemKind) -> int:
         cuts = [cut - 1 for cut in itertools.accumulate(kind.shares[:-1])]
         place = _rank(kind.masks, self.full + 1) * self._splits(kind.size) + _rank(cuts, self.denominator - 1)
         return self._starts[kind.size - 1] + place * len(self.costs) + kind.price
 
-    def _kind(self, number: int) -> Kind:
+    def _kind(self, number: int) -> ItemKind:
         size = bisect.bisect_right(self._starts, number)
         place, price = divmod(number - self._starts[size - 1], len(self.costs))
         of_masks, of_cuts = divmod(place, self._splits(size))
         cuts = [cut + 1 for cut in _subset(of_cuts, self.denominator - 1, size - 1)]
-        return Kind(size, _subset(of_masks, self.full + 1, size), self._between(cuts), price)
+        return ItemKind(size, _subset(of_masks, self.full + 1, size), self._between(cuts), price)
 
 
 def _rank(subset: Sequence[int], n: int) -> int:

@@ -6,7 +6,7 @@ import math
 import operator
 from collections.abc import Iterator, Sequence
 
-from adaptgap.instances.enumeration.kinds import Kind, Kinds
+from adaptgap.instances.enumeration.kinds import ItemKind, Kinds
 from adaptgap.instances.enumeration.renaming import cells_of, is_least, least_masks
 from adaptgap.runtime.limits import checkpoint
 
@@ -14,7 +14,7 @@ Row = tuple[int, ...]
 Part = Sequence[Sequence[int]]
 """Two prefixes. A part holds the rows from the first up to, but not including, the second."""
 
-Prefix = tuple[Kind, ...]
+Prefix = tuple[ItemKind, ...]
 
 
 def rows(kinds: Kinds, items: int, every: bool, part: Part) -> Iterator[Row]:
@@ -86,6 +86,6 @@ def _longer(kinds: Kinds, prefix: Prefix, start: Prefix, finish: bool) -> Iterat
             for shares in kinds.shares(size):
                 checkpoint()
                 for price in range(len(kinds.costs)):
-                    kind = Kind(size, masks, shares, price)
+                    kind = ItemKind(size, masks, shares, price)
                     if kind >= first:
                         yield (*prefix, kind)

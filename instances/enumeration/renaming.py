@@ -10,7 +10,7 @@ import functools
 import itertools
 from collections.abc import Iterator, Sequence
 
-from adaptgap.instances.enumeration.kinds import Kind
+from adaptgap.instances.enumeration.kinds import ItemKind
 from adaptgap.runtime.limits import checkpoint
 
 Cells = tuple[int, ...]
@@ -19,11 +19,11 @@ Cells = tuple[int, ...]
 _REMEMBERED = 1 << 17
 
 
-def is_least(row: Sequence[Kind], full: int) -> bool:
+def is_least(row: Sequence[ItemKind], full: int) -> bool:
     """Does no renaming of the elements in `full` give a smaller sorted row?"""
     runs = [(kind, len(list(copies))) for kind, copies in itertools.groupby(row)]
     # The ways to give the row so far, each with the runs that it has not placed.
-    ties: list[tuple[Cells, list[tuple[Kind, int]]]] = [((full,), runs)]
+    ties: list[tuple[Cells, list[tuple[ItemKind, int]]]] = [((full,), runs)]
     for target, wanted in runs:
         checkpoint()
         earlier, ties = ties, []
@@ -40,7 +40,7 @@ def is_least(row: Sequence[Kind], full: int) -> bool:
     return True
 
 
-def cells_of(row: Sequence[Kind], full: int) -> Cells:
+def cells_of(row: Sequence[ItemKind], full: int) -> Cells:
     """The elements that a least row cannot tell apart. Each cell is an interval."""
     cells: Cells = (full,)
     for kind in row:
@@ -69,7 +69,7 @@ def _lowest(interval: int, whole: bool) -> list[int]:
 
 
 @functools.lru_cache(_REMEMBERED)
-def _least_image(kind: Kind, cells: Cells) -> tuple[Kind, tuple[Cells, ...]]:
+def _least_image(kind: ItemKind, cells: Cells) -> tuple[ItemKind, tuple[Cells, ...]]:
     """The least kind that a renaming within the cells makes of this one, and the cells after each way."""
     ways: list[tuple[tuple[int, ...], Cells]] = [((), cells)]  # An order of some outcomes, and its cells.
     masks = []
@@ -85,7 +85,7 @@ def _least_image(kind: Kind, cells: Cells) -> tuple[Kind, tuple[Cells, ...]]:
         ways = [(order, after) for image, after, order in longer if image == masks[-1]]
     found = [(tuple([kind.shares[o] for o in order]), after) for order, after in ways]
     shares = min(found)[0]
-    least = Kind(kind.size, tuple(masks), shares, kind.price)
+    least = ItemKind(kind.size, tuple(masks), shares, kind.price)
     return least, tuple([after for these, after in found if these == shares])
 
 

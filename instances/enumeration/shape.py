@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adaptgap.instances.enumeration import orderly
 from adaptgap.instances.enumeration.burnside import count_classes
@@ -19,8 +19,13 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, at_least_zero, fill
 from adaptgap.theory.model.sets import members
 
-np = lazy("numpy")
-compiled = lazy("adaptgap.instances.enumeration.compiled")
+if TYPE_CHECKING:
+    import numpy as np
+
+    from adaptgap.instances.enumeration import compiled
+else:
+    np = lazy("numpy")
+    compiled = lazy("adaptgap.instances.enumeration.compiled")
 
 _COUNTS = {"items": 200, "elements": 200, "outcomes": None, "denominator": None}  # Each with its limit.
 _MAX_TABLE = 60_000_000  # Entries in the kernel's table of every kind under every renaming.
@@ -70,7 +75,7 @@ class Shape:
         costs = "any" if self.any_costs else ",".join(map(text, self.costs))
         return f"{' '.join(sizes)} --costs {costs}{' --backstop' * self.backstop}"
 
-    def to_dict(self) -> dict[str, Any]:
+    def to_dict(self) -> dict[str, object]:
         """The arguments, fit for JSON.
 
         >>> Shape(items=2, elements=2, costs=[0.5]).to_dict()["costs"]
@@ -111,7 +116,7 @@ def plain_rows(shape: Shape, part: Part) -> Iterator[orderly.Row]:
     return orderly.rows(kinds_of(shape), shape.items, shape.backstop, part)
 
 
-def blocks(shape: Shape, part: Part, size: int) -> Iterator[Any]:
+def blocks(shape: Shape, part: Part, size: int) -> Iterator["np.ndarray"]:
     """The part's rows in numpy arrays of at most `size`: from the kernel, if its table is not too large."""
     if _has_table(shape):
         yield from compiled.blocks(kinds_of(shape), shape.items, shape.backstop, part, size)

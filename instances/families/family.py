@@ -1,8 +1,8 @@
 """What a family of instances is, and the sizes past which one is not built."""
 
 import inspect
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Mapping
+from typing import NamedTuple
 
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import short
@@ -24,19 +24,19 @@ class Family(NamedTuple):
     unknown: tuple[str, ...] = ()  # Those that may be either.
 
     @property
-    def defaults(self) -> dict[str, Any]:
+    def defaults(self) -> dict[str, object]:
         known = inspect.signature(self.make).parameters.values()
         return {p.name: p.default for p in known if p.default is not p.empty}
 
-    def missing(self, given: dict[str, Any]) -> list[str]:
+    def missing(self, given: Mapping[str, object]) -> list[str]:
         return [name for name in self.parameters if name not in given and name not in self.defaults]
 
-    def is_size(self, parameter: str, given: dict[str, Any]) -> bool:
+    def is_size(self, parameter: str, given: Mapping[str, object]) -> bool:
         """Whether the parameter runs through whole numbers. If unknown, whether a fraction is refused."""
         if parameter not in self.unknown:
             return parameter not in self.fractions
         try:
-            self.make(**given | {parameter: "1/101"})
+            self.make(**{**given, parameter: "1/101"})
         except InputError:
             return True
         return False

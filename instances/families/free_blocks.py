@@ -11,8 +11,8 @@ item, and in a heavier one it runs on into the items that cost.
 
 import itertools
 from collections import defaultdict
+from collections.abc import Hashable
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.instances.families.family import Family, Size
 from adaptgap.runtime.limits import checkpoint
@@ -40,7 +40,9 @@ def blocks(q: int, levels: int = 5, rounds: int = 2) -> Instance:
     outcomes = rounds * levels ** (rounds - 1) * q
     Size(rounds + q, elements, outcomes + q, entries=outcomes * elements).require_buildable()
     weights = {}
-    holes: list[dict[Any, set[int]]] = [defaultdict(set) for _ in range(rounds)]  # By free item and outcome.
+    holes: list[dict[Hashable, set[int]]] = [
+        defaultdict(set) for _ in range(rounds)
+    ]  # By free item and outcome.
     paid: list[set[int]] = [set() for _ in range(q)]
     cells = itertools.product(_blocks(levels, rounds), itertools.product(range(q), repeat=rounds))
     for e, ((level, labels), cell) in enumerate(cells, 1):
@@ -58,7 +60,7 @@ def blocks(q: int, levels: int = 5, rounds: int = 2) -> Instance:
     return Instance(items, utility=Coverage(weights), name=name, check=False)
 
 
-def _blocks(levels: int, rounds: int) -> list[tuple[int, tuple[Any, ...]]]:
+def _blocks(levels: int, rounds: int) -> list[tuple[int, tuple[Hashable, ...]]]:
     """Each block's level, and the label that each free item must draw to miss a slice of it.
 
     With three items, k defeats the first round's threshold. Whichever item that round sees, it leaves a line

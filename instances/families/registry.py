@@ -67,7 +67,7 @@ def parse(source: str | UserFamily, *, complete: bool = False) -> tuple[Family, 
     if family is None:
         raise InputError(f"there is no family {quoted(name)}", suggestion(name, names()))
     like = f"Write it like {family.example}."
-    given: dict[str, Any] = {}
+    given: dict[str, str] = {}
     for part in filter(str.strip, rest.split(",")):
         key, equals, value = (piece.strip() for piece in part.partition("="))
         key = key.replace("-", "_")

@@ -5,7 +5,6 @@ import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
 from adaptgap.instances.files.decoding import label, read_text
 from adaptgap.instances.files.delimited import parse_sheet
@@ -39,7 +38,7 @@ def read(
 
 def read_data(
     path: atomic.PathLike, *, normalize: bool = False, keep: Callable[[str], bool] | None = None
-) -> Any:
+) -> object:
     """What `from_dict` takes. The file's ending gives its form or, failing that, its content does.
 
     In CSV, a cost or a probability for which `keep` is true is left as its text.

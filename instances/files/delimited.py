@@ -7,14 +7,14 @@ import re
 from collections.abc import Callable, Iterator
 
 from adaptgap.instances.files import bounds
-from adaptgap.instances.files.sheets import HEAD, Row, Sheet, tidied
+from adaptgap.instances.files.sheets import HEAD, Sheet, SheetRow, tidied
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 
 SEPARATORS = ",;\t|"
 
 
-def parse_sheet(text: str, score: Callable[[list[Row]], float]) -> Sheet:
+def parse_sheet(text: str, score: Callable[[list[SheetRow]], float]) -> Sheet:
     """Split by the separator that Excel's `sep=` line declares, or else the one whose head scores best.
 
     A score of 2 is the least that a sheet can have. If no separator reaches it, spaces are tried.
@@ -45,7 +45,7 @@ def _split_at_spaces(text: str) -> Sheet:
     return Sheet(" ", rows)
 
 
-def _rows(text: str, separator: str, strict: bool = False) -> Iterator[Row]:
+def _rows(text: str, separator: str, strict: bool = False) -> Iterator[SheetRow]:
     csv.field_size_limit(max(csv.field_size_limit(), bounds.MAX_BYTES))
     if strict and '" ' in text:  # Strict reading catches an open quote, but would refuse padding too.
         text = re.sub(rf'(?<![^{separator}\n])( *+"(?:[^"]++|"")*+(?:"|\Z)) *+', r"\1", text)
@@ -59,7 +59,7 @@ def _rows(text: str, separator: str, strict: bool = False) -> Iterator[Row]:
             while cells and not cells[-1]:
                 cells.pop()
             if cells:
-                yield Row(line, cells)
+                yield SheetRow(line, cells)
             line = reader.line_num + 1
     except csv.Error:
         remedy = 'Close it at the end of the cell, and write a quote inside a cell as "".'

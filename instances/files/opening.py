@@ -2,13 +2,17 @@
 
 import os
 from collections.abc import Callable
+from typing import TYPE_CHECKING
 
 from adaptgap.instances.files.decoding import decode, label, read_bytes
-from adaptgap.instances.files.sheets import Row, Sheet
+from adaptgap.instances.files.sheets import Sheet, SheetRow
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.lazy import lazy
 
-workbooks = lazy("adaptgap.instances.files.workbooks")
+if TYPE_CHECKING:
+    from adaptgap.instances.files import workbooks
+else:
+    workbooks = lazy("adaptgap.instances.files.workbooks")  # It imports openpyxl.
 
 _ARCHIVE = b"PK\x03\x04"
 
@@ -21,7 +25,7 @@ def file_and_sheet(path: PathLike) -> tuple[PathLike, str | None]:
     return path, None
 
 
-def text_or_sheet(path: PathLike, fits: Callable[[list[Row]], bool]) -> str | Sheet:
+def text_or_sheet(path: PathLike, fits: Callable[[list[SheetRow]], bool]) -> str | Sheet:
     """`fits` tells from a sheet's first rows whether it may be the one that is meant."""
     file, sheet = file_and_sheet(path)
     data = read_bytes(file)

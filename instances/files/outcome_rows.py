@@ -4,12 +4,12 @@ import functools
 import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.instances.files import sheets
 from adaptgap.instances.files.element_lists import cell_of, elements_in, require_unambiguous
 from adaptgap.instances.files.numerals import Numerals
-from adaptgap.instances.files.sheets import Row, Sheet, column_title
+from adaptgap.instances.files.sheets import Sheet, SheetRow, column_title
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, suggestion
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.items import at_least_zero
@@ -23,12 +23,14 @@ _MARKED = "item (' marks text)"
 _FORMULA = re.compile(r"[\s=+@＝＋－＠-]")
 
 
-def likeness(rows: list[Row]) -> int:
+def likeness(rows: list[SheetRow]) -> int:
     """The most of the four titles that any one of these rows has."""
     return max((len({*map(_title, row.cells[:1000])}.intersection(COLUMNS)) for row in rows), default=0)
 
 
-def from_sheet(sheet: Sheet, normalize: bool = False, keep: Callable[[str], bool] | None = None) -> Any:
+def from_sheet(
+    sheet: Sheet, normalize: bool = False, keep: Callable[[str], bool] | None = None
+) -> JsonObject:
     """The sheet as the data of an instance file. A number for which `keep` is true is left as its text."""
     header = _header(sheet.rows)
     body = sheets.rows_under(header, sheet.rows, "outcome")
@@ -47,7 +49,7 @@ def from_sheet(sheet: Sheet, normalize: bool = False, keep: Callable[[str], bool
                 return at_least_zero(numbers.read(cell), "")
             return at_least_zero(numbers.probability(cell, header.cell(chance), normalize), "")
 
-    items: dict[str, dict[str, Any]] = {}
+    items: dict[str, JsonObject] = {}
     lists: dict[str, list[str]] = {}
     name = ""
     for row in body:
@@ -78,7 +80,7 @@ def from_sheet(sheet: Sheet, normalize: bool = False, keep: Callable[[str], bool
     return {"format": 1, "items": list(items.values())}
 
 
-def to_rows(data: dict[str, Any]) -> Iterator[list[str]]:
+def to_rows(data: JsonObject) -> Iterator[list[str]]:
     """The instance's sheet, in which no cell is a formula. Only items and elements keep names."""
     if beyond := [key for key in data if key not in ("format", "name", "items")]:
         raise InputError(f"CSV cannot hold the instance's {beyond[-1]}", "Write a .json or a .toml file.")
@@ -94,7 +96,7 @@ def _title(cell: str) -> str:
     return _ALIASES.get(column_title(cell), column_title(cell))
 
 
-def _header(rows: list[Row]) -> Row:
+def _header(rows: list[SheetRow]) -> SheetRow:
     header = max(rows[: sheets.HEAD], key=lambda row: likeness([row]), default=None)
     if header and likeness([header]) >= 2:
         return header
@@ -104,7 +106,7 @@ def _header(rows: list[Row]) -> Row:
     raise InputError(cause, f"{_TABLE} For an instance, {_HEADER.lower()}")
 
 
-def _columns(header: Row, body: list[Row]) -> list[int | None]:
+def _columns(header: SheetRow, body: list[SheetRow]) -> list[int | None]:
     """Where each of COLUMNS is. Others are passed over only when none of them can be a misspelling."""
     titles = [_title(cell) for cell in header.cells]
     missing = [title for title in COLUMNS if title not in titles]

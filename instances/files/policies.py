@@ -23,7 +23,7 @@ def policy_from_dict(x: Instance, data: object) -> Policy:
         raise InputError(f"policy format {version} is newer than format {FORMAT}", "Upgrade adaptgap.")
     _require_keys(data, _KEYS)
     models = ("adaptive", *ROUND_MODELS)
-    model: Any = data.get("model")
+    model = data.get("model")
     if model not in models:
         raise InputError(f"there is no model {quoted(model)}", suggestion(model, models))
     rounds = None if data.get("rounds") is None else whole(data["rounds"], "rounds")
@@ -64,7 +64,7 @@ def _history(data: object) -> NamedHistory:
     return [(name, whole(outcome, "outcome", 0)) for name, outcome in pairs]
 
 
-def _require_keys(data: Mapping[str, Any], known: tuple[str, ...]) -> None:
+def _require_keys(data: Mapping[str, object], known: tuple[str, ...]) -> None:
     for key in data:
         if key not in known:
             raise InputError(f"unknown key {quoted(key)}", suggestion(key, known))

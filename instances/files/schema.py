@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.instances.files import bounds
 from adaptgap.instances.files.fields import as_list, as_mapping, as_name, as_record
 from adaptgap.instances.files.lookalikes import suspected_range, tell_lookalikes
 from adaptgap.instances.files.repairs import rescaled, tell_backstop, tell_rescaled
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.runtime.errors import InputError, located, quoted, require_one_of
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import exact, text, whole
@@ -55,7 +55,12 @@ def from_dict(
         utility = _utility(top.get("utility", {}), items)
     universe = as_list(top["universe"], "universe") if "universe" in top else None
     name = as_name(top.get("name", ""), "name")
-    given: Any = {"utility": utility, "goal": top.get("goal"), "universe": universe, "scenarios": scenarios}
+    given: JsonObject = {
+        "utility": utility,
+        "goal": top.get("goal"),
+        "universe": universe,
+        "scenarios": scenarios,
+    }
     bits = as_mapping(top["bits"], "bits") if "bits" in top else None
     bounds.require_within(len(bits or ()), bounds.MAX_ROWS, "bits")
     if not isinstance(top.get("must_cover", True), bool):
@@ -71,7 +76,7 @@ def from_dict(
     return x
 
 
-def _require_instance(data: Mapping[str, Any]) -> None:
+def _require_instance(data: Mapping[str, object]) -> None:
     """The format comes before all else, since a newer one may have keys that are unknown here."""
     if data.get("kind") in ("policy", "certificate"):
         raise InputError(f"this is a {data['kind']}, not an instance", "Name an instance file.")
@@ -94,10 +99,11 @@ def _size(item: object) -> int:
     return len(outcomes) if isinstance(outcomes, list) else 1
 
 
-def _item(data: Any, number: int, sums: dict[str, Fraction] | None) -> Item:
-    named = isinstance(data, Mapping) and "name" in data
-    name = as_name(data["name"], f"item {number}, name") if named else f"item {number}"
-    place = f"item {quoted(name)}" if named else name
+def _item(data: object, number: int, sums: dict[str, Fraction] | None) -> Item:
+    name = place = f"item {number}"
+    if isinstance(data, Mapping) and "name" in data:
+        name = as_name(data["name"], f"{place}, name")
+        place = f"item {quoted(name)}"
     if isinstance(data, Mapping) and "watches" in data:
         return _watcher(data, name, place)
     with located(place):
@@ -111,7 +117,7 @@ def _item(data: Any, number: int, sums: dict[str, Fraction] | None) -> Item:
     return Item(name, fields.get("cost", 1), outcomes, copies=fields.get("copies", 1))
 
 
-def _watcher(data: Mapping[str, Any], name: str, place: str) -> Item:
+def _watcher(data: Mapping[str, object], name: str, place: str) -> Item:
     with located(place):
         if "outcomes" in data:
             raise InputError('it has both "watches" and "outcomes"', 'Give a watching item "covers" alone.')
@@ -174,7 +180,7 @@ def _utility(data: object, items: Sequence[Item]) -> Utility:
     return table
 
 
-def _table_rows(entries: Sequence[Any]) -> Iterator[tuple[Sequence[Any], Any]]:
+def _table_rows(entries: Sequence[object]) -> Iterator[tuple[Sequence[Element], Fraction]]:
     bounds.require_within(len(entries), bounds.MAX_ROWS, "values")
     for number, entry in enumerate(entries, 1):
         checkpoint()
@@ -184,7 +190,7 @@ def _table_rows(entries: Sequence[Any]) -> Iterator[tuple[Sequence[Any], Any]]:
         yield row
 
 
-def to_dict(x: Instance) -> dict[str, Any]:
+def to_dict(x: Instance) -> JsonObject:
     """The instance as in a file, ready for `json.dumps`. `from_dict` reads it back equal.
 
     The format is the oldest that can hold it. The time is linear, except that a Python function is
@@ -194,7 +200,7 @@ def to_dict(x: Instance) -> dict[str, Any]:
     {'name': 'e1', 'cost': '1', 'outcomes': [{'p': '1', 'covers': [1]}]}
     """
     spelt = _spellings(x.universe)
-    data: dict[str, Any] = {"format": 1, **({"name": x.name} if x.name else {})}
+    data: JsonObject = {"format": 1, **({"name": x.name} if x.name else {})}
     covered = set().union(*(outcome.covers for item in x.items for outcome in item.outcomes))
     if len(covered.union(x.utility.mentions())) < len(x.universe):
         data["universe"] = list(spelt.values())
@@ -221,7 +227,7 @@ def _spellings(universe: Sequence[Element]) -> dict[Element, Element]:
     return spelt
 
 
-def _item_to_dict(item: Item, spelt: Mapping[Element, Element], adds: bool) -> dict[str, Any]:
+def _item_to_dict(item: Item, spelt: Mapping[Element, Element], adds: bool) -> JsonObject:
     if item.watches is not None:
         covers = [spelt[e] for e in in_order(item.outcomes[SUCCESS].covers)]
         return {"name": item.name, "cost": text(item.cost), "watches": list(item.watches), "covers": covers}
@@ -230,8 +236,8 @@ def _item_to_dict(item: Item, spelt: Mapping[Element, Element], adds: bool) -> d
     return {"name": str(item.name), "cost": text(item.cost), **copies, "outcomes": outcomes}
 
 
-def _outcome_to_dict(outcome: Outcome, spelt: Mapping[Element, Element], adds: bool) -> dict[str, Any]:
-    data: dict[str, Any] = {} if outcome.name is None else {"name": outcome.name}
+def _outcome_to_dict(outcome: Outcome, spelt: Mapping[Element, Element], adds: bool) -> JsonObject:
+    data: JsonObject = {} if outcome.name is None else {"name": outcome.name}
     if outcome.p is not None:
         data["p"] = text(outcome.p)
     if adds:
@@ -239,7 +245,7 @@ def _outcome_to_dict(outcome: Outcome, spelt: Mapping[Element, Element], adds: b
     return data | {"covers": [spelt[e] for e in in_order(outcome.covers)]}
 
 
-def _utility_to_dict(x: Instance, spelt: Mapping[Element, Element]) -> dict[str, Any]:
+def _utility_to_dict(x: Instance, spelt: Mapping[Element, Element]) -> JsonObject:
     if isinstance(x.utility, Coverage):
         return {"kind": "coverage", "weights": _amounts(x.utility.weights, spelt)}
     if isinstance(x.utility, Totals):

@@ -22,7 +22,7 @@ class Numeric(str):
     grouped = False  # Whether it is shown with its thousands set apart.
 
 
-class Row(NamedTuple):
+class SheetRow(NamedTuple):
     line: int
     cells: list[str]  # Trimmed, and without the blank ones at the end. There is at least one.
 
@@ -36,7 +36,7 @@ class Row(NamedTuple):
 
 class Sheet(NamedTuple):
     separator: str  # It is evidence of the decimal mark.
-    rows: list[Row]
+    rows: list[SheetRow]
 
 
 def tidied(text: str) -> str:
@@ -59,7 +59,7 @@ def is_missing(cell: str) -> bool:
     return cell.casefold() in MISSING or bool(re.fullmatch(r"#[A-Z/0]+[!?]", cell))
 
 
-def rows_under(header: Row, rows: list[Row], what: str) -> list[Row]:
+def rows_under(header: SheetRow, rows: list[SheetRow], what: str) -> list[SheetRow]:
     """The rows after the header, without comments, ruled lines and the header's repeats at page breaks."""
     body = [row for row in rows if row.line > header.line and row.cells != header.cells]
     body = [row for row in body if len(row.cells) > 1 or not row.cells[0].startswith("#")]
@@ -69,7 +69,7 @@ def rows_under(header: Row, rows: list[Row], what: str) -> list[Row]:
     return body
 
 
-def require_titled(header: Row, body: list[Row], first: int) -> None:
+def require_titled(header: SheetRow, body: list[SheetRow], first: int) -> None:
     """From the column `first` on, a cell under no title may have spilt from its neighbour."""
     for row in body:
         for k in range(first, len(row.cells)):

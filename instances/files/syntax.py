@@ -22,6 +22,9 @@ _TOML_STRING = (
 _FRACTION = r"(?<![\w.+/-])(-?[0-9.]++ *+/ *+[0-9.]++)"
 _STEP = {"[": 1, "{": 1, "]": -1, "}": -1}
 
+JsonObject = dict[str, Any]
+"""Keys and values as in a file. Only the checks of whoever reads it say what a value is."""
+
 
 class Numeral:
     """A bare decimal, kept as it was written. It is no string, so it cannot pass for an element."""
@@ -36,10 +39,10 @@ class Numeral:
         return self.spelt
 
 
-def parse_json(text: str) -> Any:
+def parse_json(text: str) -> object:
     text, _ = _prepared(text, _JSON_STRING)
 
-    def as_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    def as_object(pairs: list[tuple[str, object]]) -> JsonObject:
         fields = dict(pairs)
         if len(fields) < len(pairs):
             raise _repeated_key(text)
@@ -58,7 +61,7 @@ def require_json(text: str) -> None:
     _loaded(text)
 
 
-def _loaded(text: str, **hooks: Any) -> Any:
+def _loaded(text: str, **hooks: Any) -> object:
     try:
         return json.loads(text, parse_int=_integer, **hooks)
     except json.JSONDecodeError as error:
@@ -67,7 +70,7 @@ def _loaded(text: str, **hooks: Any) -> Any:
         raise InputError(cause, _json_remedy(text, error.pos), place) from None
 
 
-def parse_toml(text: str) -> Any:
+def parse_toml(text: str) -> JsonObject:
     text, bare = _prepared(text, _TOML_STRING)
     # The library takes quadratic time over a long integer and over a long dotted key.
     if re.search(rf"(?<!\w)\w{{{MAX_DIGITS + 1}}}", bare):

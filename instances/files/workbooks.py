@@ -16,11 +16,12 @@ from fractions import Fraction
 from typing import Any
 
 import openpyxl
+from openpyxl.cell.read_only import ReadOnlyCell
 from openpyxl.utils import range_boundaries
 
 from adaptgap.instances.files import bounds
 from adaptgap.instances.files.cell_numbers import DIGITS, Cell, CellNumbers
-from adaptgap.instances.files.sheets import HEAD, Date, Numeric, Row, Sheet, tidied
+from adaptgap.instances.files.sheets import HEAD, Date, Numeric, Sheet, SheetRow, tidied
 from adaptgap.runtime.errors import STOPS, InputError, listed, located, notice, quoted, require_one_of
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import text
@@ -30,7 +31,7 @@ _TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
 _EMPTY_ROW = re.compile(rb'<((?:\w+:)?)row r="[^<>]*+>(?:(?<=/>)|(?:\s*+<\1c [^<>]*+>(?<=/>))*+\s*+</\1row>)')
 
 
-def parse_workbook(data: bytes, name: str | None, fits: Callable[[list[Row]], bool]) -> Sheet:
+def parse_workbook(data: bytes, name: str | None, fits: Callable[[list[SheetRow]], bool]) -> Sheet:
     """The sheet with this name or, with None, the one visible sheet whose first rows `fits` accepts."""
     try:
         book = _Workbook(data)
@@ -45,7 +46,7 @@ def parse_workbook(data: bytes, name: str | None, fits: Callable[[list[Row]], bo
         raise InputError(cause, "Save it as .xlsx or as CSV.") from None
 
 
-def _only_candidate(book: "_Workbook", fits: Callable[[list[Row]], bool]) -> str:
+def _only_candidate(book: "_Workbook", fits: Callable[[list[SheetRow]], bool]) -> str:
     visible = [title for title in book.titles if book.values[title].sheet_state == "visible"]
     heads = {title: book.head(title) for title in visible}
     filled = [title for title in visible if heads[title]]
@@ -84,17 +85,17 @@ class _Workbook:
                 archive.writestr(name, part)
         with warnings.catch_warnings(action="ignore"):  # They are about styles and extensions.
             self.values: Any = openpyxl.load_workbook(usual, read_only=True, data_only=True)
-            self.formulas: Any = openpyxl.load_workbook(io.BytesIO(usual.getvalue()), read_only=True)
+            self.formulas = openpyxl.load_workbook(io.BytesIO(usual.getvalue()), read_only=True)
         self.titles = [sheet.title for sheet in self.values.worksheets]
         # A program that cannot calculate stores 0 for each formula, and asks the next one to do so.
         self.uncalculated = any(re.search(rb'fullCalcOnLoad="(1|true)"', p) for p in self.parts.values())
 
-    def head(self, title: str) -> list[Row]:
+    def head(self, title: str) -> list[SheetRow]:
         """The first rows, roughly: enough to tell what the sheet is about."""
         lines = itertools.islice(self._lines(title), HEAD)
         return [_row(line, {k: _text(cell) for k, cell in cells.items()}) for line, cells in lines]
 
-    def rows(self, title: str) -> Iterator[Row]:
+    def rows(self, title: str) -> Iterator[SheetRow]:
         """The rows that hold anything. A merged cell counts in each of its places, unless it is a title."""
         lines = dict(self._lines(title))
         numbers = CellNumbers(lines)
@@ -128,7 +129,7 @@ class _Workbook:
             }:
                 yield line, cells
 
-    def _cell(self, stored: Any, typed: Any) -> Cell:
+    def _cell(self, stored: ReadOnlyCell, typed: ReadOnlyCell) -> Cell:
         formula = str(getattr(typed.value, "text", typed.value)) if typed.data_type == "f" else ""
         value = stored.value
         if value is None and stored.data_type == "str":  # A formula may well give an empty text.
@@ -144,8 +145,8 @@ class _Workbook:
         return {(top, left - 1): (bottom, right - 1) for left, top, right, bottom in ranges}
 
 
-def _row(line: int, texts: dict[int, str]) -> Row:
-    return Row(line, [texts.get(k, "") for k in range(max(texts) + 1)])
+def _row(line: int, texts: dict[int, str]) -> SheetRow:
+    return SheetRow(line, [texts.get(k, "") for k in range(max(texts) + 1)])
 
 
 def _typed(cell: Cell, number: Decimal | Fraction | None) -> str:

@@ -5,15 +5,15 @@ import io
 import json
 import re
 import warnings
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from adaptgap.instances.files import bounds
 from adaptgap.instances.files.decoding import decode
 from adaptgap.instances.files.delimited import parse_sheet
 from adaptgap.instances.files.outcome_rows import from_sheet, likeness, to_rows
 from adaptgap.instances.files.schema import to_dict
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.runtime.errors import InputError, Notice
 from adaptgap.runtime.numbers import MAX_DIGITS
 from adaptgap.theory.model.instance import Instance
@@ -24,7 +24,11 @@ def instance_bytes(x: Instance, form: str) -> bytes:
     if form == "csv":  # A sheet has no column for copies, so each is written as an item with a plain name.
         x = x.replace(items=[replace(item, name=str(item.name)) for item in x.items], check=False)
     data = to_dict(x)
-    writers: dict[str, Callable[[Any], str]] = {"json": _json_text, "toml": _toml_text, "csv": _csv_text}
+    writers: dict[str, Callable[[JsonObject], str]] = {
+        "json": _json_text,
+        "toml": _toml_text,
+        "csv": _csv_text,
+    }
     written = writers[form](data)
     try:
         content = written.encode()
@@ -39,7 +43,7 @@ def instance_bytes(x: Instance, form: str) -> bytes:
     return content
 
 
-def _json_text(value: Any, indent: str = "") -> str:
+def _json_text(value: object, indent: str = "") -> str:
     """One line for each item, scenario and value of a table."""
     inner = indent + " "
     if isinstance(value, dict) and (not indent or "values" in value):
@@ -51,7 +55,7 @@ def _json_text(value: Any, indent: str = "") -> str:
     return json.dumps(value, ensure_ascii=False)
 
 
-def _toml_text(data: Mapping[str, Any]) -> str:
+def _toml_text(data: JsonObject) -> str:
     """Laid out as people write it, with one line for each outcome. Lists of tables must come last."""
     tables = [key for key in ("items", "scenarios") if data.get(key)]
     lines = [_toml_pair(pair) for pair in data.items() if pair[0] not in tables]
@@ -61,12 +65,12 @@ def _toml_text(data: Mapping[str, Any]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _toml_pair(pair: tuple[str, Any]) -> str:
+def _toml_pair(pair: tuple[str, object]) -> str:
     key, value = pair
     return f"{key if re.fullmatch('[A-Za-z]+', key) else _toml_value(key)} = {_toml_value(value)}"
 
 
-def _toml_value(value: Any) -> str:
+def _toml_value(value: object) -> str:
     if isinstance(value, dict):
         return "{ " + ", ".join(map(_toml_pair, value.items())) + " }"
     if isinstance(value, list) and value and isinstance(value[0], dict):
@@ -75,7 +79,7 @@ def _toml_value(value: Any) -> str:
     return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
 
 
-def _csv_text(data: Any) -> str:
+def _csv_text(data: JsonObject) -> str:
     sheet = io.StringIO()
     csv.writer(sheet, lineterminator="\n").writerows(to_rows(data))
     return sheet.getvalue()

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
 from pathlib import Path
-from typing import Any
 
 from adaptgap.instances.families import build
 from adaptgap.instances.files import from_dict
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.instances.records.bits import from_bits
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome
@@ -29,7 +29,7 @@ class Record:
     items: int
     ratio: Fraction
     command: str
-    recipe: dict[str, Any] = field(repr=False, compare=False)
+    recipe: JsonObject = field(repr=False, compare=False)
     exact: bool = True  # Otherwise OPT is only bounded from above, and `ratio` is a lower bound.
 
     @cached_property
@@ -59,12 +59,12 @@ def records() -> list[Record]:
     return sorted(found, key=lambda record: (record.name != "greedy-q1", record.quantity, record.items))
 
 
-def from_recipe(recipe: dict[str, Any]) -> Instance:
+def from_recipe(recipe: JsonObject) -> Instance:
     """The instance as a hunt needs it, with scenarios in place of any hidden bits."""
     return _built(recipe).expanded()
 
 
-def _built(recipe: dict[str, Any]) -> Instance:
+def _built(recipe: JsonObject) -> Instance:
     """A recipe has the number of `items`, and a `family`, a `grid` of bits or an `instance` as in a file."""
     if "family" in recipe:
         return build(recipe["family"])

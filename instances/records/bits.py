@@ -1,14 +1,12 @@
 """The recipe in which hunts and records keep an instance on hidden bits."""
 
-from collections.abc import Mapping
-from typing import Any
-
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome
 from adaptgap.theory.model.utility import Coverage
 
 
-def from_bits(data: Mapping[str, Any]) -> Instance:
+def from_bits(data: JsonObject) -> Instance:
     """One element. `data` has `costs` by item name, and `bits` as pairs (probability, names of watchers).
 
     The item named "sure" always succeeds. `goal`, if given, is the element's weight.

@@ -1,7 +1,7 @@
 """`adaptgap make`"""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -9,6 +9,7 @@ from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.instances import files, sources
 from adaptgap.instances.files.repairs import with_backstop
+from adaptgap.instances.files.syntax import JsonObject
 from adaptgap.instances.files.tables import Choices, Hypotheses, read_table
 from adaptgap.instances.reductions.boolean import from_formula
 from adaptgap.instances.reductions.identification import identification
@@ -59,7 +60,7 @@ def command(
             raise InputError(f"{start} with {home}", "Leave it out.")
     chance, chances = _assignments(p, "--p", "1/2")
     price, prices = _assignments(cost, "--cost", "1")
-    data: dict[str, Any] = {}
+    data: JsonObject = {}
     if source is not None:
         x = sources.load(source, normalize=normalize, backstop=backstop)
     elif evaluate is not None:

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from adaptgap.instances.families.edifices.construction import Edifice, name
 from adaptgap.instances.files import read_data
@@ -21,7 +21,7 @@ MAX_SHOWN = 20  # Violations of one axiom.
 MAX_VERTICES = 1_000_000
 
 
-class Violation(NamedTuple):
+class BrokenAxiom(NamedTuple):
     axiom: str  # "complete", "root", "nested", "leaves" or "overlap".
     vertices: tuple[str, ...]
     message: str
@@ -34,7 +34,7 @@ class Axioms:
     levels: int
     vertices: int
     overlap: int  # The most elements that a leaf shares with a vertex off its path: the least s that fits.
-    violations: tuple[Violation, ...]  # Up to 20 for each axiom.
+    violations: tuple[BrokenAxiom, ...]  # Up to 20 for each axiom.
 
     def __bool__(self) -> bool:
         return not self.violations
@@ -49,7 +49,7 @@ class _Vertex:
     children: list["_Vertex"] = field(default_factory=list)
 
 
-def check_axioms(tree: Any, *, overlap: int | None = None) -> Axioms:
+def check_axioms(tree: object, *, overlap: int | None = None) -> Axioms:
     """Check that a tree of sets is an edifice, and name the vertices that break an axiom.
 
     `tree` is an Edifice; a mapping from vertices (tuples, with () the root) to sets; nested mappings with the
@@ -67,7 +67,7 @@ def check_axioms(tree: Any, *, overlap: int | None = None) -> Axioms:
     vertices = _read(tree)
     leaves = [v for v in vertices if not v.children]
     largest, crowded = _overlaps(vertices, leaves, bound)
-    found: dict[str, list[Violation]] = defaultdict(list)
+    found: dict[str, list[BrokenAxiom]] = defaultdict(list)
     depths = _odd_ones("complete", "depth", {leaf: leaf.depth for leaf in leaves})
     arities = _odd_ones("complete", "arity", {v: len(v.children) for v in vertices if v.children})
     sizes = _odd_ones("leaves", "size", {leaf: len(leaf.held) for leaf in leaves})
@@ -77,35 +77,35 @@ def check_axioms(tree: Any, *, overlap: int | None = None) -> Axioms:
     return Axioms(1 + max(v.depth for v in leaves), len(vertices), largest, tuple(chain(*found.values())))
 
 
-def _odd_ones(axiom: str, what: str, values: dict[_Vertex, int]) -> Iterator[Violation]:
+def _odd_ones(axiom: str, what: str, values: dict[_Vertex, int]) -> Iterator[BrokenAxiom]:
     """Each vertex that differs from the commonest value, beside a vertex that has that value."""
     for usual, _ in Counter(values.values()).most_common(1):
         model = next(v for v in values if values[v] == usual)
         for v in (v for v in values if values[v] != usual):
             message = f"{quoted(v.name)} has {what} {values[v]}, but {quoted(model.name)} has {what} {usual}"
-            yield Violation(axiom, (v.name, model.name), message)
+            yield BrokenAxiom(axiom, (v.name, model.name), message)
 
 
-def _outside(vertices: list[_Vertex]) -> Iterator[Violation]:
+def _outside(vertices: list[_Vertex]) -> Iterator[BrokenAxiom]:
     """The universe is all that the tree mentions."""
     root = vertices[0]
     for v in vertices[1:]:
         if lacking := v.held - root.held:
             message = f"the root {quoted(root.name)} lacks {braces(lacking)}, which {quoted(v.name)} holds"
-            yield Violation("root", (root.name, v.name), message)
+            yield BrokenAxiom("root", (root.name, v.name), message)
         if v.parent and (extra := v.held - v.parent.held):
             message = f"{quoted(v.name)} holds {braces(extra)}, outside its parent {quoted(v.parent.name)}"
-            yield Violation("nested", (v.name, v.parent.name), message)
+            yield BrokenAxiom("nested", (v.name, v.parent.name), message)
 
 
-def _overlaps(vertices: list[_Vertex], leaves: list[_Vertex], s: int | None) -> tuple[int, list[Violation]]:
+def _overlaps(vertices: list[_Vertex], leaves: list[_Vertex], s: int | None) -> tuple[int, list[BrokenAxiom]]:
     """The most that a leaf shares with a vertex off its path, and the leaves that share more than s."""
     holders: dict[Element, list[_Vertex]] = defaultdict(list)
     for v in vertices:
         for e in v.held:
             holders[e].append(v)
     largest = 0
-    found: list[Violation] = []
+    found: list[BrokenAxiom] = []
     for number, leaf in enumerate(leaves):
         report("leaves checked", number, len(leaves))
         shared: Counter[_Vertex] = Counter()
@@ -122,11 +122,11 @@ def _overlaps(vertices: list[_Vertex], leaves: list[_Vertex], s: int | None) -> 
             v = max(shared, key=lambda v: (shared[v], -v.depth, v.name))
             both = f"{braces(leaf.held & v.held)} with {quoted(v.name)}"
             message = f"the leaf {quoted(leaf.name)} shares {both}, which is off its path: more than {s}"
-            found.append(Violation("overlap", (leaf.name, v.name), message))
+            found.append(BrokenAxiom("overlap", (leaf.name, v.name), message))
     return largest, found
 
 
-def _read(tree: Any) -> list[_Vertex]:
+def _read(tree: object) -> list[_Vertex]:
     """The vertices, each after its parent."""
     if isinstance(tree, str | os.PathLike):
         with located(file=label(tree)):
@@ -136,8 +136,8 @@ def _read(tree: Any) -> list[_Vertex]:
     return _from_nesting(tree)
 
 
-def _from_paths(tree: Mapping[tuple[Any, ...], Iterable[Element]]) -> list[_Vertex]:
-    made: dict[tuple[Any, ...], _Vertex] = {}
+def _from_paths(tree: Mapping[tuple[int, ...], Iterable[Element]]) -> list[_Vertex]:
+    made: dict[tuple[int, ...], _Vertex] = {}
     for path in sorted(tree, key=len):
         if path and path[:-1] not in made:
             raise InputError(f"the vertex {quoted(path)} has no parent", f"Add {quoted(path[:-1])}.")
@@ -145,9 +145,9 @@ def _from_paths(tree: Mapping[tuple[Any, ...], Iterable[Element]]) -> list[_Vert
     return list(made.values())
 
 
-def _from_nesting(root: Any) -> list[_Vertex]:
+def _from_nesting(root: object) -> list[_Vertex]:
     vertices: list[_Vertex] = []
-    waiting: list[tuple[Any, str, _Vertex | None]] = [(root, "v", None)]
+    waiting: list[tuple[object, str, _Vertex | None]] = [(root, "v", None)]
     for data, title, parent in waiting:  # The list grows as children are found, so nothing recurses.
         require_within(len(waiting), MAX_VERTICES, "vertices")
         with located(f"vertex {quoted(title)}"):

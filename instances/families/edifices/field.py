@@ -6,12 +6,15 @@ For q = pⁿ, an element's number, written in base p, lists its coefficients ove
 import functools
 import itertools
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.lazy import lazy
 
-flint = lazy("flint")
+if TYPE_CHECKING:
+    import flint
+else:
+    flint = lazy("flint")
 
 
 def is_prime_power(q: int) -> bool:
@@ -19,7 +22,7 @@ def is_prime_power(q: int) -> bool:
 
 
 @functools.lru_cache(64)
-def galois_field(q: int) -> Any:
+def galois_field(q: int) -> "flint.fq_default_ctx":
     if not is_prime_power(q):
         remedy = f"The next prime power is {next(filter(is_prime_power, itertools.count(q)))}."
         raise InputError(f"{q} is not a prime power, so no field has that size", remedy, "q")
@@ -28,13 +31,14 @@ def galois_field(q: int) -> Any:
 
 def value(q: int, coefficients: Sequence[int], x: int) -> int:
     """The polynomial with these coefficients, the constant first, at x."""
-    total: Any = sum(_element(q, c) * _element(q, x) ** power for power, c in enumerate(coefficients))
+    terms = (_element(q, c) * _element(q, x) ** power for power, c in enumerate(coefficients))
+    total = sum(terms, _element(q, 0))
     p = int(galois_field(q).prime())
     return sum(int(digit) * p**place for place, digit in enumerate(total.to_list()))
 
 
 @functools.lru_cache(4096)
-def _element(q: int, number: int) -> Any:
+def _element(q: int, number: int) -> "flint.fq_default":
     field = galois_field(q)
     p = int(field.prime())
     return field([number // p**place % p for place in range(field.degree())])

@@ -17,7 +17,7 @@ from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.sets import mask_of
 
 
-class Play(NamedTuple):
+class PathRun(NamedTuple):
     """One run of a path policy."""
 
     path: list[Vertex]  # From the root to a leaf.
@@ -69,7 +69,7 @@ def path_policy(edifice: Edifice, rounds: int) -> Policy:
     return Policy(x, plan, "threshold", edifice.k + spare)
 
 
-def play(edifice: Edifice, rounds: int | None = None, *, seed: int = 0) -> Play:
+def play(edifice: Edifice, rounds: int | None = None, *, seed: int = 0) -> PathRun:
     """A seeded run of the path policy, by default with k + 1 rounds. Only what it meets is worked out.
 
     >>> len(play(Edifice(101, 20), seed=1).taken)
@@ -88,7 +88,7 @@ def play(edifice: Edifice, rounds: int | None = None, *, seed: int = 0) -> Play:
     if len(singles) > MAX_OUTCOMES:
         raise InputError(f"the run takes {len(singles):,} singletons, too many to list", "Use path_cost.")
     taken = [*map(name, vertices), *(f"e{edifice.first_point(leaf, t)}" for t in singles)]
-    return Play(path, edifice.first_point(leaf, x), taken)
+    return PathRun(path, edifice.first_point(leaf, x), taken)
 
 
 def _leaf_item_pays(q: int) -> bool:

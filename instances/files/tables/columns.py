@@ -9,7 +9,7 @@ from adaptgap.instances.files import bounds
 from adaptgap.instances.files.sheets import (
     HEAD,
     TOTALS,
-    Row,
+    SheetRow,
     column_title,
     is_missing,
     require_titled,
@@ -94,26 +94,26 @@ def folded(cell: str) -> str:
     return " ".join(cell.casefold().split())
 
 
-def tabularity(head: list[Row]) -> float:
+def tabularity(head: list[SheetRow]) -> float:
     """The right separator splits the most rows and, of those that do, makes the most cells."""
     return sum(len(row.cells) > 1 for row in head) + sum(len(row.cells) for row in head) / 10**7
 
 
-def columns_of(rows: list[Row], header: bool | None) -> list[Column]:
+def columns_of(rows: list[SheetRow], header: bool | None) -> list[Column]:
     """The columns that hold anything. With `header` None, the first row must look like a header."""
     first = _first_row(rows)
     body = _without_notes([row for row in rows if row.line >= first.line])
     width = max(len(row.cells) for row in body)
     bounds.require_within(width * len(body), bounds.MAX_CELLS, "cells")
     if header is False:
-        first = Row(0, [f"column {k + 1}" for k in range(width)])
+        first = SheetRow(0, [f"column {k + 1}" for k in range(width)])
     body = rows_under(first, body, "hypothesis")
     if header is not False and _is_second_header(first, body):
         notice(f"Lines {first.line} and {body[0].line} were read as one header.")
         first, body = _joined(first, body[0]), body[1:]
     elif len(body) > 1 and all(len(row.cells) == len(first.cells) + 1 for row in body):
         notice("The header is one cell short, as R writes it, so the first column has no title.")
-        first = Row(first.line, ["", *first.cells])
+        first = SheetRow(first.line, ["", *first.cells])
     lines = [row.line for row in body]
     columns = [Column(k + 1, first.cell(k), [row.cell(k) for row in body], lines) for k in range(width)]
     columns = [column for column in columns if column.titled or any(column.cells)]
@@ -125,7 +125,7 @@ def columns_of(rows: list[Row], header: bool | None) -> list[Column]:
     return columns
 
 
-def _first_row(rows: list[Row]) -> Row:
+def _first_row(rows: list[SheetRow]) -> SheetRow:
     """The row after any titles. A title has one cell, or is narrower and set off by a blank row."""
     wide = [
         k for k, row in enumerate(rows[:HEAD]) if len(row.cells) > 1 and not row.cells[0].startswith("# ")
@@ -140,7 +140,7 @@ def _first_row(rows: list[Row]) -> Row:
     return rows[wide[0]]
 
 
-def _without_notes(rows: list[Row]) -> list[Row]:
+def _without_notes(rows: list[SheetRow]) -> list[SheetRow]:
     """Among ticks, a footnote would pass for a hypothesis that has none."""
     while len(rows) > 2 and _NOTE.fullmatch(_sole_cell(rows[-1])):
         note = rows.pop()
@@ -158,12 +158,12 @@ def _without_notes(rows: list[Row]) -> list[Row]:
     return rows
 
 
-def _sole_cell(row: Row) -> str:
+def _sole_cell(row: SheetRow) -> str:
     """The text of a row that has one cell and is no comment."""
     return "" if any(row.cells[:-1]) or row.cells[-1].startswith("#") else row.cells[-1]
 
 
-def _is_second_header(top: Row, body: list[Row]) -> bool:
+def _is_second_header(top: SheetRow, body: list[SheetRow]) -> bool:
     """Whether `top` names groups of columns, and the next row their members, as merged cells do."""
     below, *rest = body
     columns = range(1, len(below.cells))
@@ -174,7 +174,7 @@ def _is_second_header(top: Row, body: list[Row]) -> bool:
     return all(map(below.cell, grouped)) and results.isdisjoint((k, folded(below.cell(k))) for k in columns)
 
 
-def _joined(top: Row, below: Row) -> Row:
+def _joined(top: SheetRow, below: SheetRow) -> SheetRow:
     titles = [top.cell(0) or below.cell(0)]
     group = ""
     for k in range(1, max(len(top.cells), len(below.cells))):
@@ -183,7 +183,7 @@ def _joined(top: Row, below: Row) -> Row:
         titles.append(
             below.cell(k) if is_role or below.cell(k) == group else f"{group} {below.cell(k)}".strip()
         )
-    return Row(below.line, titles)
+    return SheetRow(below.line, titles)
 
 
 def _lacks_header(columns: list[Column]) -> bool:

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Set
 
 from adaptgap.instances.files.delimited import parse_sheet
-from adaptgap.instances.files.sheets import Row, Sheet, tidied
+from adaptgap.instances.files.sheets import Sheet, SheetRow, tidied
 from adaptgap.instances.files.tables.roles import Choices
 from adaptgap.runtime.errors import InputError, quoted
 
@@ -49,10 +49,10 @@ def _cells(row: object, titles: Mapping[object, object] | None) -> list[object]:
     return list(row)
 
 
-def _row(line: int, cells: list[object]) -> Row:
+def _row(line: int, cells: list[object]) -> SheetRow:
     texts = ["" if cell is None else tidied(str(cell)).strip() for cell in cells]
     while texts and not texts[-1]:
         texts.pop()
     if not texts:
         raise InputError("the row is blank", "Delete it, or fill it in.", f"line {line}")
-    return Row(line, texts)
+    return SheetRow(line, texts)

@@ -54,16 +54,16 @@ class Functions(Engine):
 
     def __init__(self, x: Instance) -> None:
         self.function = _function(x)
-        self.kinds = [tables.Kind(bits, *_numbers(x, bits[0])) for bits in _kinds(x)]
-        self.adaptive: tables.Adaptive | None = None
+        self.kinds = [tables.BitKind(bits, *_numbers(x, bits[0])) for bits in _kinds(x)]
+        self.adaptive: tables.Subfunctions | None = None
         self.one_round: tuple[Fraction, tuple[int, ...]] | None = None
 
     def cost(self, question: Question) -> Fraction:
         if question.rounds is None:
-            self.adaptive = self.adaptive or tables.Adaptive(self.function, self.kinds)
+            self.adaptive = self.adaptive or tables.Subfunctions(self.function, self.kinds)
             return self.adaptive.cost
         if self.one_round is None:
-            found = tables.Ordering(self.function, self.kinds)
+            found = tables.BestOrdering(self.function, self.kinds)
             self.one_round = found.cost, found.order()
         return self.one_round[0]
 

@@ -20,7 +20,7 @@ Integers = NDArray[np.int64]
 _BLOCK = 1 << 16  # Entries between two looks at the limits.
 
 
-class Kind(NamedTuple):
+class BitKind(NamedTuple):
     bits: list[int]
     p: Fraction
     cost: Fraction
@@ -29,7 +29,7 @@ class Kind(NamedTuple):
 class _Scaled:
     """The numbers of the kinds, as integers."""
 
-    def __init__(self, kinds: Sequence[Kind]) -> None:
+    def __init__(self, kinds: Sequence[BitKind]) -> None:
         self.kinds = kinds
         self.kind_of = {v: k for k, kind in enumerate(kinds) for v in kind.bits}
         self.sure = math.prod(kind.p.denominator ** len(kind.bits) for kind in kinds)  # The chance 1.
@@ -46,14 +46,14 @@ class _Scaled:
         return (all_ways - ones) * low + ones * high
 
 
-class Adaptive(_Scaled):
+class Subfunctions(_Scaled):
     """A state is the function that is left. The states are the nodes of one larger diagram.
 
     `after[k][bit][s]` is the state s once the next bit of kind k has that value, and `left[k][s]` is how many
     bits of that kind still matter. By symmetry, those are all its untested bits or none.
     """
 
-    def __init__(self, function: Diagram, kinds: Sequence[Kind]) -> None:
+    def __init__(self, function: Diagram, kinds: Sequence[BitKind]) -> None:
         super().__init__(kinds)
         tops, lows, highs = np.array(function.nodes).T
         constants = np.flatnonzero(tops == function.variables)
@@ -140,13 +140,13 @@ class Adaptive(_Scaled):
         )
 
 
-class Ordering(_Scaled):
+class BestOrdering(_Scaled):
     """A shortest path through the counts of the tested bits of each kind, which index a flat array.
 
     A step costs its bit's cost, times the chance that the value is still unsettled.
     """
 
-    def __init__(self, function: Diagram, kinds: Sequence[Kind]) -> None:
+    def __init__(self, function: Diagram, kinds: Sequence[BitKind]) -> None:
         super().__init__(kinds)
         self.shape = [len(kind.bits) + 1 for kind in kinds]
         self.strides = [math.prod(self.shape[k + 1 :]) for k in range(len(kinds))]
