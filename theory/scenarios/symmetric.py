@@ -53,7 +53,15 @@ class FoldedGraph(plain.PlainGraph):
         return min(totals, key=totals.__getitem__)
 
 
-def symmetries(masks: Masks) -> list[Permutation]:
+def orbits_of_tests(masks: Masks) -> list[int]:
+    """For each test, a number that it shares with those that a symmetry makes alike."""
+    test_of = [i for i, row in enumerate(masks.keeps) for _ in row]
+    links = [(test_of[k], test_of[image]) for each in _generators(masks) for k, image in enumerate(each)]
+    with interruptible(len(masks.keeps)):
+        return igraph.Graph(len(masks.keeps), links).connected_components().membership
+
+
+def _generators(masks: Masks) -> list[Permutation]:
     """Permutations of the results that map tests to equally dear tests, and rows to equally likely rows."""
     results = {result: k for k, result in enumerate((i, o) for i, row in enumerate(masks.keeps) for o in row)}
     tests = len(results)  # The vertices are the results, then the tests, then the rows.
@@ -65,8 +73,12 @@ def symmetries(masks: Masks) -> list[Permutation]:
     graph = igraph.Graph(edges)
     with interruptible(graph.vcount()):
         found = graph.automorphism_group(color=[colours[label] for label in labels])
-    generators = [generator[:tests] for generator in found]
-    group = [tuple(range(tests))]
+    return [generator[:tests] for generator in found]
+
+
+def symmetries(masks: Masks) -> list[Permutation]:
+    generators = _generators(masks)
+    group = [tuple(range(sum(map(len, masks.keeps))))]
     known = set(group)
     for element in group:
         checkpoint()

@@ -26,13 +26,13 @@ from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
 from adaptgap.theory.solvers.functions.engine import Functions, is_unrivalled
 from adaptgap.theory.solvers.orderings import Orderings
 from adaptgap.theory.solvers.reference.engine import Reference
-from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios
+from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios, WideTables
 from adaptgap.theory.solvers.search.engine import Search, SymmetricSearch
 from adaptgap.theory.solvers.set_cover.engine import SetCover
 from adaptgap.theory.solvers.shared import Shared
 from adaptgap.theory.solvers.tables.engine import Tables
 
-# The order matters only for a job so small that the first good estimate ends the comparison.
+# The order matters only where the comparison ends early: on a tiny job, or by `beats_later_engines`.
 ENGINES: list[type[Engine]] = [
     Shared,
     Reference,
@@ -40,6 +40,7 @@ ENGINES: list[type[Engine]] = [
     Counts,
     SetCover,
     Functions,
+    WideTables,
     Scenarios,
     Orderings,
     CompiledScenarios,
@@ -135,7 +136,7 @@ def _work(
         if obstacle:
             continue
         work[engine] = engine.work(x, question)
-        if work[engine] + wait(engine) < NEGLIGIBLE:
+        if work[engine] + wait(engine) < NEGLIGIBLE or engine.beats_later_engines:
             break
     if not work:
         raise InputError(f"that engine cannot solve this: {obstacle}", "Leave out `engine=` and `symmetry=`.")

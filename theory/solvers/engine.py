@@ -64,6 +64,7 @@ class Engine(ABC):
     has_policies: ClassVar[bool] = True  # If not, it gives costs, and another engine finds each policy.
     symmetry: ClassVar[bool] = False  # Whether it reduces by symmetry, which `symmetry=` demands or forbids.
     only_correlated: ClassVar[bool] = False  # Then a refusal of independent items gives another's reason.
+    beats_later_engines: ClassVar[bool] = False  # On all that it takes, so they need no estimate.
     resumes: ClassVar[bool] = False  # Whether little of its work on OPT is lost if a limit breaks it off.
     loading: ClassVar[float] = 0.0  # Seconds that a process spends once on importing what it needs.
 
@@ -123,7 +124,8 @@ def estimated_covers(x: Instance) -> int:
         sets = _product(totals_by_row(x))
         if x.independent:  # Unlike unions, sums rarely coincide: each way to realize some items has its own.
             return min(sets, partial_realizations(x))
-    elif isinstance(x.utility, Coverage) and len(x.universe) > 10:  # Merging fewer would change little.
+    elif isinstance(x.utility, Coverage) and x.independent and len(x.universe) > 10:
+        # To merge fewer elements would change little, and so it would where scenarios are the limit.
         sets = 2 ** len(merged_elements(x, x.utility))
     else:
         sets = 2 ** len(x.universe)

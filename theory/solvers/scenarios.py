@@ -6,15 +6,16 @@ from typing import TYPE_CHECKING
 from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
-from adaptgap.theory.scenarios.driver import FEW_ROWS, ScenarioSearch, compile_obstacle
+from adaptgap.theory.scenarios.driver import FEW_ROWS, MOST_COMPILED_ITEMS, ScenarioSearch, compile_obstacle
 from adaptgap.theory.scenarios.masks import is_table, masks_of
 from adaptgap.theory.scenarios.search import WORST
 from adaptgap.theory.solvers.engine import Bounds, Engine, Question, Rule, estimated_covers
 
 if TYPE_CHECKING:
-    from adaptgap.theory.scenarios import symmetric
+    from adaptgap.theory.scenarios import symmetric, wide
 else:
     symmetric = lazy("adaptgap.theory.scenarios.symmetric")
+    wide = lazy("adaptgap.theory.scenarios.wide")
 
 MOST_RESULTS = 63  # For symmetry, a set of them must fit in a word.
 FEW_SYMMETRIES = 24
@@ -22,6 +23,7 @@ ALIKE_TESTS = 4  # A table seems symmetric if, on average, so many tests have th
 
 # CPU seconds, measured by `benchmarks/choice.py --fit`. How much the bounds will cut cannot be foreseen.
 SECONDS_PER_CELL = 1e-6  # To set up, for each scenario and item.
+SECONDS_PER_WIDE_CELL = 1e-5  # To solve a table of many tests, if its bounds are nearly tight.
 SECONDS_PER_STATE = 1e-5
 TABLE_GROWTH = 1.3  # The states grow by about this factor with each item,
 GROWTH = 1.6  # and by this one if the instance is no table.
@@ -122,3 +124,40 @@ class SymmetricScenarios(Scenarios):
         if len(group) >= FEW_SYMMETRIES:
             self.search.graphs = [symmetric.FoldedGraph(masks, group)]
             self.search.may_compile = False
+
+
+class WideTables(Engine):
+    name = "wide-tables"
+    family = "search"
+    only_correlated = True
+    beats_later_engines = True
+    loading = 0.15  # numpy.
+
+    @staticmethod
+    def obstacle(x: Instance, question: Question) -> str | None:
+        if question.rounds or x.independent or len(x.items) <= MOST_COMPILED_ITEMS or not is_table(x):
+            return f"it takes only OPT of a table with more than {MOST_COMPILED_ITEMS} tests"
+        return None
+
+    @staticmethod
+    def work(x: Instance, question: Question) -> float:
+        return SECONDS_PER_WIDE_CELL * len(x.items) * len(x.universe)
+
+    def __init__(self, x: Instance) -> None:
+        self.masks = masks_of(x)
+        self.search = wide.WideSearch(self.masks)
+
+    def cost(self, question: Question) -> Fraction:
+        return Fraction(self.search.optimum(), self.masks.unit)
+
+    def plan(self, question: Question) -> Rule:
+        return lambda position: Round((self.search.first[self.masks.of(position.state)],))
+
+    def bounds(self, question: Question) -> Bounds | None:
+        masks = self.masks
+        if question.failure or masks.start not in self.search.upper:
+            return None
+        upper = masks.never if question.rounds else self.search.upper[masks.start]
+        found = Bounds(Fraction(self.search.lower[masks.start], masks.unit), Fraction(upper, masks.unit))
+        found.rule = None if question.rounds else self.plan(question)
+        return found
