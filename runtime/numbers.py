@@ -4,13 +4,14 @@ import functools
 import math
 import numbers
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
 from adaptgap.runtime.errors import InputError, quoted
 
 Number = int | float | str | Fraction | Decimal
+ONE = Fraction(1)
 MAX_DIGITS = 4000
 _TOO_LONG = 10**MAX_DIGITS
 
@@ -68,6 +69,8 @@ def _too_long(spelt: str) -> InputError:
 
 def whole(value: object, name: str, least: int = 1, most: int | None = None) -> int:
     """The argument `name` as an int. The one check of a count: 3, "3" and 3.0 pass, and True does not."""
+    if type(value) is int and least <= value and (most is None or value <= most):
+        return value
     allowed = f"from {least} on" if most is None else f"from {least} to {most:,}"
     remedy = f"Give a whole number {allowed}."
     try:
@@ -101,6 +104,20 @@ def with_decimal(number: Fraction | int) -> str:
 
 def common_denominator(values: Iterable[Fraction]) -> int:
     return math.lcm(*{value.denominator for value in values})
+
+
+def weighted_sum(terms: Sequence[tuple[Fraction, Fraction]]) -> Fraction:
+    """Σ p·value. Plain Fractions are summed in integers, which is several times faster."""
+    numerator, denominator = 0, 1
+    for p, value in terms:
+        if type(p) is not Fraction or type(value) is not Fraction:  # A symbolic number.
+            return sum((p * value for p, value in terms), Fraction(0))
+        a, b = p.as_integer_ratio()
+        c, d = value.as_integer_ratio()
+        common = math.gcd(denominator, b * d)
+        numerator = numerator * (b * d // common) + a * c * (denominator // common)
+        denominator *= b * d // common
+    return Fraction(numerator, denominator)
 
 
 def short(number: Fraction | int, most: int = 9) -> str:

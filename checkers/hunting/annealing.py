@@ -4,20 +4,22 @@ An episode depends on the hunt's seed and its own number alone, so it can run an
 """
 
 import itertools
+import math
 import time
+from collections.abc import Hashable
 from dataclasses import dataclass
 from random import Random
 from typing import Any, NamedTuple
 
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.hunting import forms, objectives
-from adaptgap.checkers.hunting.objectives import Objective, Rank, Score
+from adaptgap.checkers.hunting.objectives import TOO_LOW, Objective, Rank, Score
 from adaptgap.checkers.inequality import Inequality
 from adaptgap.instances.spaces.builtin import BuiltIn
 from adaptgap.instances.spaces.space import Candidate, Space
 from adaptgap.instances.spaces.starts import known
 from adaptgap.runtime.errors import LimitReached
-from adaptgap.runtime.limits import checkpoint, limits
+from adaptgap.runtime.limits import checkpoint, limits, seconds_left
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import many_solves
 
@@ -57,10 +59,11 @@ def run_episode(plan: Plan, task: tuple[int, float]) -> dict[str, Any]:
         return {"tried": 0, "empty": True}
     start = starts[0]
     floats = start.microseconds(0) is not None
+    guide = inequality or objectives.estimable(claim, with_algorithms=kind.has_gaps)
     try:
         # The first episode is exact, so that a small hunt has an answer before any compiler has run.
-        if floats and inequality is not None and (number or start.items > 8 or plan.starts):
-            episode.anneal_in_floats(start, inequality, length)
+        if floats and guide is not None and (number or start.items > 8 or plan.starts):
+            episode.anneal_in_floats(start, guide, length)
         elif floats and turn % 3 and not plan.starts:
             episode.anneal_by_surrogate(starts, length)
         else:
@@ -75,7 +78,7 @@ def run_episode(plan: Plan, task: tuple[int, float]) -> dict[str, Any]:
     rank, best = episode.best
     rounded = best.rounded()
     if inequality is not None and rounded is not best:
-        score = objectives.in_floats(inequality, best.items)(rounded)
+        score = objectives.in_floats(inequality, best.items, seconds_left)(rounded, -math.inf)
         rank = (score and score.rank) or rank
     # Ranks that differ by rounding error alone must tie, so that the earlier wins in any order of checks.
     rank = Rank(rank.refutes, float(f"{rank.ratio:.9g}"))
@@ -94,7 +97,7 @@ def _chosen_starts(plan: Plan, number: int, rng: Random) -> list[Candidate]:
     near = list(filter(None, (plan.space.near(x, rng) for x in known(plan.space.items))))
     if number > 1:  # The worst of all has had its turn.
         near = rng.sample(near, min(3, len(near)))
-    scores = {candidate: objectives.in_floats(inequality, candidate.items)(candidate) for candidate in near}
+    scores = {c: objectives.in_floats(inequality, c.items, seconds_left)(c, -math.inf) for c in near}
     values = {candidate: score.value for candidate, score in scores.items() if score}
     return sorted(values, key=values.__getitem__, reverse=True)
 
@@ -115,22 +118,26 @@ class Episode:
         bonus_weight = self.rng.choice([0.1, 0.3, 1])
         here = None  # The score of `current`.
         improvements = []
+        scores: dict[Hashable, Score | None] = {}  # A cold run proposes the same neighbours again and again.
         for step in range(steps):
             checkpoint()
             candidate = current.mutated(self.rng) if step else current
-            started = time.time()
-            there = objective(candidate)
-            if step == 0 and time.time() > self.until > started:
-                self.until = time.time() + 0.5  # It waited for a compiler: let that not be in vain.
-            if there is not None and there.rank is not None:
-                self.tried += 1
-                if self.best is None or there.rank > self.best[0]:
-                    self.best = there.rank, candidate
-                    improvements.append(candidate)
             # Metropolis's rule: a loss is accepted with probability exp(−loss / temperature).
             progress = step / steps
             allowed = hot * (_COLD / hot) ** progress * self.rng.expovariate(1)
             weight = bonus_weight * max(0, 1 - 1.5 * progress) ** 2  # It is gone in the last third.
+            started = time.time()
+            key = candidate.key()
+            if scores.get(key, TOO_LOW) is TOO_LOW:
+                scores[key] = objective(candidate, -math.inf if here is None else here.value - allowed)
+            there = scores[key]
+            if step == 0 and time.time() > self.until > started:
+                self.until = time.time() + 0.5  # It waited for a compiler: let that not be in vain.
+            if there is not None and there.rank is not None:
+                self.tried += 1
+                if there is not TOO_LOW and (self.best is None or there.rank > self.best[0]):
+                    self.best = there.rank, candidate
+                    improvements.append(candidate)
             if here is None or (there is not None and _gain(here, there, weight) >= -allowed):
                 current, here = candidate, there
             if time.time() > self.until:
@@ -141,7 +148,9 @@ class Episode:
         rounds = forms.gap_rounds(inequality)
         start = start.priced(rounds) if rounds else start
         each = start.microseconds(objectives.most_rounds(inequality, start.items)) or length
-        return self.anneal(start, objectives.in_floats(inequality, start.items), max(50, int(length / each)))
+        each += sum(_play_microseconds(start) for q in inequality.quantities if objectives.is_algorithm(q))
+        objective = objectives.in_floats(inequality, start.items, self._seconds_left)
+        return self.anneal(start, objective, max(50, int(length / each)))
 
     def anneal_exactly(self, starts: list[Candidate], steps: int) -> None:
         """Judge the starts, and anneal from the worst."""
@@ -166,7 +175,7 @@ class Episode:
             starts = improvements[::-1][:: 1 + len(improvements) // 8] or starts
         self.anneal_exactly(starts, length // (300 << len(x.items)))
 
-    def _exact_score(self, candidate: Candidate) -> Score | None:
+    def _exact_score(self, candidate: Candidate, _floor: float) -> Score | None:
         x = candidate.instance()
         with limits(seconds=self._seconds_left()), many_solves(1 if self.first else 1000):
             return objectives.exactly(self.claim.judge(x)) if x in self.space else None
@@ -179,6 +188,11 @@ def _exact_microseconds(candidate: Candidate) -> int:
     """A guess at the time to build and judge a candidate that has no estimate."""
     outcomes = [outcome for item in candidate.instance().items for outcome in item.outcomes]
     return max(1000, 25 * sum(1 + len(outcome.covers) for outcome in outcomes))
+
+
+def _play_microseconds(candidate: Candidate) -> float:
+    """A guess at the time to play a user's algorithm. It meets more states where there are more elements."""
+    return 4 * candidate.items**2 * len(candidate.instance().universe)
 
 
 def _gain(here: Score, there: Score, bonus_weight: float) -> float:

@@ -1,9 +1,8 @@
 """What a hunt reads off the form of an inequality."""
 
 from fractions import Fraction
-from typing import Any
 
-from adaptgap.checkers.inequality import Inequality, Quantity, value_of
+from adaptgap.checkers.inequality import Inequality, Quantity, Side, value_of
 from adaptgap.checkers.inequality.parser import Node
 from adaptgap.checkers.inequality.reals import Real, apply, sign
 
@@ -28,16 +27,28 @@ def gap_rounds(inequality: Inequality) -> int:
     >>> gap_rounds(ag.claim("m/2 * opt >= opt(1)").inequality)
     1
     """
-    sides = [inequality.left, inequality.right]
-    small, large = sides[::-1] if inequality.relation in (">=", ">") else sides
-    (a, gap), (b, bound) = _factored(small), _factored(large)
+    (a, gap), (b, bound) = map(_factored, _small_and_large(inequality))
     others = {q for q in inequality.quantities if q.name not in ("m", "Q")} - {Quantity("opt")}
     if min(sign(a), sign(b)) <= 0 or bound.count(Quantity("opt")) != 1 or len(gap) != 1 or others != set(gap):
         return 0
-    return gap[0].argument if gap[0].name == "opt" and isinstance(gap[0].argument, int) else 0
+    [limited] = others
+    return limited.argument if limited.name == "opt" and isinstance(limited.argument, int) else 0
 
 
-def _factored(side: Any) -> tuple[Real, list[Any]]:
+def rises_with(inequality: Inequality, quantity: Quantity) -> bool:
+    """Whether the claim bounds a positive multiple of the quantity from above, by a side that lacks it."""
+    small, large = _small_and_large(inequality)
+    a, factors = _factored(small)
+    others = Inequality("", large, "<=", large).quantities
+    return inequality.relation != "==" and factors == [quantity] and sign(a) > 0 and quantity not in others
+
+
+def _small_and_large(inequality: Inequality) -> tuple[Side, Side]:
+    left, right = inequality.left, inequality.right
+    return (right, left) if inequality.relation in (">=", ">") else (left, right)
+
+
+def _factored(side: Side) -> tuple[Real, list[Side]]:
     """A product's constant, and its other factors."""
     if _is_constant(side):
         no_quantities: dict[Quantity, Real] = {}
@@ -51,11 +62,11 @@ def _factored(side: Any) -> tuple[Real, list[Any]]:
     return Fraction(1), [side]
 
 
-def _is_constant(side: Any) -> bool:
+def _is_constant(side: Side) -> bool:
     return all(map(_is_constant, side.parts)) if isinstance(side, Node) else isinstance(side, Fraction)
 
 
-def _product(factors: list[Any]) -> str:
+def _product(factors: list[Side]) -> str:
     return " * ".join(
         f"({f})" if isinstance(f, Node) and not f.operation.isalpha() else str(f) for f in factors
     )

@@ -1,5 +1,6 @@
 """What an annealing run maximizes: how near a candidate comes to refuting a claim, or how far past."""
 
+import functools
 import math
 from collections.abc import Callable
 from fractions import Fraction
@@ -9,9 +10,12 @@ from typing import Any, NamedTuple
 
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.judgements import Judgement
+from adaptgap.checkers.hunting.forms import rises_with
 from adaptgap.checkers.inequality import Inequality, Quantity, parse
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
 from adaptgap.instances.spaces.space import Candidate, Estimate, Space
+from adaptgap.runtime.limits import limits
+from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import rounds_solved
 
@@ -24,7 +28,9 @@ class Rank(NamedTuple):
     """How bad an instance is for a claim. Ranks are compared as pairs."""
 
     refutes: bool
-    ratio: Any  # The side that is claimed to be smaller, over the other. It is 1 for a claim with no sides.
+    ratio: (
+        Fraction | float
+    )  # The side that is claimed to be smaller, over the other. It is 1 for a claim with no sides.
 
 
 class Score(NamedTuple):
@@ -33,15 +39,22 @@ class Score(NamedTuple):
     bonus: float = 0.0  # Added while the run is hot, to lead it across plateaus.
 
 
-Objective = Callable[[Candidate], Score | None]
-"""None where the claim says nothing."""
+TOO_LOW = Score(Rank(False, -math.inf), -math.inf)
+
+Objective = Callable[[Candidate, float], Score | None]
+"""None where the claim says nothing. It may be TOO_LOW if the value is surely below the number given."""
 
 
-def estimable(claim: Claim) -> Inequality | None:
-    """The claim's inequality, if an Estimate has all of its quantities."""
-    if claim.inequality and {q.name for q in claim.inequality.quantities} <= _ESTIMATED:
-        return claim.inequality
-    return None
+def estimable(claim: Claim, with_algorithms: bool = False) -> Inequality | None:
+    """The claim's inequality, if an Estimate has all of its quantities but for any algorithms allowed."""
+    if claim.inequality is None or claim.premises:
+        return None
+    others = [q for q in claim.inequality.quantities if q.name not in _ESTIMATED]
+    return claim.inequality if all(with_algorithms and is_algorithm(q) for q in others) else None
+
+
+def is_algorithm(quantity: Quantity) -> bool:
+    return isinstance(quantity.argument, UserAlgorithm)
 
 
 def most_rounds(inequality: Inequality, items: int) -> int:
@@ -50,22 +63,43 @@ def most_rounds(inequality: Inequality, items: int) -> int:
 
 
 def has_greedy(inequality: Inequality) -> bool:
-    return any(q.name.startswith("greedy") for q in inequality.quantities)
+    return any(q.name in ("greedy", "greedy_best") for q in inequality.quantities)
 
 
-def in_floats(inequality: Inequality, items: int) -> Objective:
+def in_floats(inequality: Inequality, items: int, seconds_left: Callable[[], float]) -> Objective:
+    """A user's algorithm is played exactly even here, since rounding would change its ties."""
     rounds = most_rounds(inequality, items)
     greedy = has_greedy(inequality)
     tie = 1 - _NOISE if inequality.relation in ("<", ">") else 1 + _NOISE
+    algorithms = list(filter(is_algorithm, inequality.quantities))
+    estimated = [q for q in inequality.quantities if not is_algorithm(q)]
+    can_skip = len(algorithms) == 1 and rounds <= 1 and rises_with(inequality, algorithms[0])
 
-    def score(candidate: Candidate) -> Score | None:
+    @functools.lru_cache(64)  # Many mutations change nothing, such as one of a sure item's weights.
+    def played(x: Instance) -> dict[Quantity, float]:
+        with limits(seconds=seconds_left()):
+            return {q: float(q.value(x)) for q in algorithms}
+
+    def ratio_of(candidate: Candidate, estimate: Estimate, floor: float) -> float | None:
+        values = {q: _value(q, estimate, items) for q in estimated}
+        if can_skip:  # No algorithm pays for more than all the items.
+            most = inequality.tightness(values | {algorithms[0]: candidate.total_cost()})
+            if _logarithm(most) < floor - _NOISE:
+                return None
+        if algorithms:
+            values |= {q: cost / candidate.cost_unit for q, cost in played(candidate.instance()).items()}
+        return inequality.tightness(values)
+
+    def score(candidate: Candidate, floor: float) -> Score | None:
         estimate = candidate.estimate(rounds, greedy)
         if estimate is None:
             return None
         try:
-            ratio = inequality.tightness({q: _value(q, estimate, items) for q in inequality.quantities})
+            ratio = ratio_of(candidate, estimate, floor)
         except (Undefined, TooHard):
             return None
+        if ratio is None:
+            return TOO_LOW
         if ratio == -math.inf:
             return None
         # Most instances have no gap at r rounds, and those that do have one at fewer rounds.

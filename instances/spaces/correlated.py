@@ -2,11 +2,13 @@
 
 from collections.abc import Callable
 from random import Random
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adaptgap.instances.spaces.matrices import (
     Matrices,
+    Row,
     capped,
     integers,
     merged,
@@ -17,9 +19,12 @@ from adaptgap.instances.spaces.matrices import (
 from adaptgap.instances.spaces.space import Estimate, Space, nudged
 from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import Outcome, Scenario
+from adaptgap.theory.model.items import Scenario
 
-kernels = lazy("adaptgap.theory.solvers.tiny.scenarios")
+if TYPE_CHECKING:
+    from adaptgap.theory.solvers.tiny import scenarios as kernels
+else:
+    kernels = lazy("adaptgap.theory.solvers.tiny.scenarios")
 
 
 class Correlated(Matrices):
@@ -93,10 +98,10 @@ class Correlated(Matrices):
         return 70 + len(self.weight) * m * (2**m * 10 + 3**m * later_rounds**2) / 1000
 
     def instance(self) -> Instance:
-        outcomes = [
-            [Outcome(None, self._elements(masks[o]), name=f"o{o}") for o in sorted(set(shown))]
-            for masks, shown in zip(self._feasible_mask().tolist(), self.outcome.T.tolist(), strict=True)
-        ]
+        outcomes = []
+        for masks, column in zip(self._feasible_mask().tolist(), self.outcome.T.tolist(), strict=True):
+            shown = sorted(set(column))
+            outcomes.append(Row(tuple(masks[o] for o in shown), tuple(f"o{o}" for o in shown)))
         rows = merged(list(map(tuple, self.outcome.tolist())), self.weight.tolist())
         joint = [Scenario(p, {f"X{i + 1}": f"o{o}" for i, o in enumerate(row)}) for row, p in rows]
         return self._built(outcomes, joint)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from random import Random
@@ -36,6 +36,9 @@ class Drawn(Candidate):
 
     def instance(self) -> Instance:
         return self.x
+
+    def key(self) -> Hashable:
+        return tuple(choice.value for choice in self.record)
 
     def recipe(self) -> Recipe:
         return {"draws": [str(choice.value) for choice in self.record]}

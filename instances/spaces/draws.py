@@ -18,9 +18,11 @@ from adaptgap.runtime.numbers import whole
 from adaptgap.runtime.premises import assume
 
 T = TypeVar("T")
+Value = Any  # An int or a Fraction, as the kind of its choice says.
 MAX_DRAWS = 10_000
 MAX_COST = 10**6
 _FINEST = Fraction(1, 10**4)  # The smallest probability.
+_LIKELIEST = 1 - _FINEST
 _MAX_INTEGER = 10**100
 
 
@@ -29,9 +31,9 @@ class Choice(NamedTuple):
 
     site: Hashable  # The line of code that asked for it. None: it answers whichever question comes next.
     kind: str  # "integer", "cost" or "probability".
-    value: Any
-    least: Any = None
-    most: Any = None
+    value: Value
+    least: Value = 0
+    most: Value = 0
 
 
 Record = Sequence[Choice]
@@ -50,9 +52,9 @@ class Draw:
         self._rng = rng
         # Coarse numbers meet ties, and fine ones avoid them. One instance has one sort.
         self._scale = rng.choice([2, 4, 6, 10, 10, 100, 100, 1000]) if rng else 0
-        self._recorded: dict[Hashable, deque[Any]] = defaultdict(deque)
+        self._recorded: dict[Hashable, deque[Choice]] = defaultdict(deque)
         for choice in recorded:
-            self._recorded[choice.site].append(choice.value)
+            self._recorded[choice.site].append(choice)
 
     def integer(self, lo: int, hi: int) -> int:
         """A whole number from lo to hi, both included. It shrinks towards lo."""
@@ -63,7 +65,7 @@ class Draw:
         """A Fraction strictly between 0 and 1, and a multiple of 1/denominator if that is given."""
         d = self._space.denominator
         if d is None:
-            return self._next(_site(), "probability", _FINEST, 1 - _FINEST)
+            return self._next(_site(), "probability", _FINEST, _LIKELIEST)
         assume(d > 1)
         return Fraction(self._next(_site(), "integer", 1, d - 1), d)
 
@@ -86,14 +88,18 @@ class Draw:
         site = _site()
         return [option for option in _ordered(seq) if self._next(site, "integer", 0, 1)]
 
-    def _next(self, site: Hashable, kind: str, least: Any, most: Any) -> Any:
-        assume(len(self.made) < MAX_DRAWS)  # The least values may never end a loop.
-        waiting = self._recorded[site] or self._recorded[None]
-        choice = Choice(site, kind, least, least, most)
+    def _next(self, site: Hashable, kind: str, least: Value, most: Value) -> Value:
+        if len(self.made) >= MAX_DRAWS:  # The least values may never end a loop.
+            assume(False)
+        waiting = self._recorded.get(site) or self._recorded.get(None)
         if waiting:
-            choice = changed(choice, waiting.popleft())
-        elif self._rng is not None:
-            choice = changed(choice, _fresh(self._rng, choice, self._scale))
+            choice = waiting.popleft()
+            if (choice.kind, choice.least, choice.most) != (kind, least, most):
+                choice = changed(Choice(site, kind, least, least, most), choice.value)
+        else:
+            choice = Choice(site, kind, least, least, most)
+            if self._rng is not None:
+                choice = changed(choice, _fresh(self._rng, choice, self._scale))
         self.made.append(choice)
         return choice.value
 
@@ -112,13 +118,14 @@ def _ordered(options: Iterable[T]) -> Sequence[T]:
     return options if isinstance(options, Sequence) else list(options)
 
 
-def changed(choice: Choice, value: Any) -> Choice:
+def changed(choice: Choice, value: Value) -> Choice:
     """The choice with the allowed value that is nearest to this one."""
     value = Fraction(value) if choice.kind == "probability" else round(value)
-    return choice._replace(value=max(choice.least, min(choice.most, value)))
+    site, kind, _, least, most = choice
+    return Choice(site, kind, max(least, min(most, value)), least, most)
 
 
-def _fresh(rng: Random, choice: Choice, scale: int) -> Any:
+def _fresh(rng: Random, choice: Choice, scale: int) -> Value:
     if choice.kind == "integer":
         return rng.randint(choice.least, choice.most)
     if choice.kind == "probability":
@@ -129,7 +136,7 @@ def _fresh(rng: Random, choice: Choice, scale: int) -> Any:
 def mutated(record: Record, rng: Random) -> Record:
     """The record with a few of its values changed."""
     result = list(record)
-    changeable = [k for k, choice in enumerate(record) if choice.least < choice.most]
+    changeable = [k for k, choice in enumerate(record) if choice.least != choice.most]
     for k in rng.sample(changeable, min(len(changeable), rng.choice([1, 1, 1, 2, 2, 3]))):
         value = _neighbour(rng, record[k], record)
         # Worst cases often have items that are alike, and that gain only if they change together.
@@ -139,7 +146,7 @@ def mutated(record: Record, rng: Random) -> Record:
     return result
 
 
-def _neighbour(rng: Random, choice: Choice, record: Record) -> Any:
+def _neighbour(rng: Random, choice: Choice, record: Record) -> Value:
     how = rng.random()
     if choice.kind == "integer":
         others = choice.most - choice.least
@@ -198,7 +205,7 @@ def with_simpler_values(record: Record, kinds: Sequence[str]) -> Iterator[Record
         if choice.kind not in kinds:
             continue
         if choice.kind == "probability":
-            values: list[Any] = [
+            values: list[Value] = [
                 _multiple(choice.value, d) for d in SCALES[1:] if d < choice.value.denominator
             ]
         else:

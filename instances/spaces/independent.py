@@ -2,15 +2,16 @@
 
 from collections.abc import Callable
 from random import Random
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from adaptgap.instances.spaces.matrices import (
     Matrices,
+    Row,
     capped,
     filled,
     integers,
-    merged,
     move_weight,
     opt_and_opt_r,
     utility_table,
@@ -19,7 +20,10 @@ from adaptgap.instances.spaces.space import Estimate, Space, nudged
 from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 
-kernels = lazy("adaptgap.theory.solvers.tiny.independent")
+if TYPE_CHECKING:
+    from adaptgap.theory.solvers.tiny import independent as kernels
+else:
+    kernels = lazy("adaptgap.theory.solvers.tiny.independent")
 
 
 class Independent(Matrices):
@@ -66,9 +70,13 @@ class Independent(Matrices):
 
     def _feasible_mask(self) -> np.ndarray:
         """The last item also covers whatever no item is sure of."""
-        sure = np.bitwise_and.reduce(self.mask, axis=1, where=self.weight > 0)
+        missing = self.full
+        for sure in np.bitwise_and.reduce(self.mask, axis=1, where=self.weight > 0).tolist():
+            missing &= ~sure
+        if not missing:
+            return self.mask
         mask = self.mask.copy()
-        mask[-1] |= self.full & ~np.bitwise_or.reduce(sure)
+        mask[-1] |= missing
         return mask
 
     def _arrays(self) -> tuple[np.ndarray, ...]:
@@ -90,5 +98,5 @@ class Independent(Matrices):
         return 70 + m * 2 ** (m + n) * (1 + 2 * (rounds > 1)) / 1000 + inner_rounds * n * 3**m / 20
 
     def instance(self) -> Instance:
-        rows = map(merged, self._feasible_mask().tolist(), self.weight.tolist())
-        return self._built([[(p, self._elements(mask)) for mask, p in row] for row in rows])
+        rows = zip(self._feasible_mask().tolist(), self.weight.tolist(), strict=True)
+        return self._built(Row(tuple(masks), (), tuple(weights)) for masks, weights in rows)

@@ -6,11 +6,10 @@ A record's command replays these draws: after any change to them, run `benchmark
 
 import copy
 import functools
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from fractions import Fraction
 from random import Random
-from typing import Any, Self
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
 
 import numpy as np
 
@@ -21,11 +20,16 @@ from adaptgap.instances.spaces.space import NEARLY_FREE, Candidate, Recipe, Spac
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import Item, Scenario
+from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.utility import Coverage
 
-pricing = lazy("adaptgap.instances.spaces.pricing")
+if TYPE_CHECKING:
+    from adaptgap.instances.spaces import pricing
+else:
+    pricing = lazy("adaptgap.instances.spaces.pricing")
+
+Value = TypeVar("Value", int, tuple[int, ...])
 
 _MOST_ELEMENTS = 8  # Each doubles the tables. Further ones are covered whenever the last one is.
 _MOST_HELD = 10  # The items, and the elements, of an instance that a run starts from.
@@ -33,13 +37,19 @@ _EXACT = 2**50  # A float holds any smaller integer.
 _LP_SHARE = 0.01  # Of mutations. The LP takes as long as some hundreds of estimates.
 
 
+class Row(NamedTuple):
+    """An item's outcomes. They have weights if the items are independent, and otherwise labels."""
+
+    masks: tuple[int, ...]
+    labels: tuple[str, ...] = ()
+    weights: tuple[int, ...] = ()
+
+
 class Matrices(Candidate):
     """Item i costs `cost[i]`, and its outcome o covers the bits of `mask[i, o]`. Element e has `worth[e]`."""
 
     mask: np.ndarray
-    weight: (
-        np.ndarray
-    )  # Probabilities are in proportion to these. They sum to the denominator, if one is set.
+    weight: np.ndarray  # In proportion to the probabilities. They sum to the denominator, if one is set.
     rounds = 0  # If the LP sets the costs, the r of the gap that it widens.
 
     def __init__(self, rng: Random, size: int, space: Space, most_elements: int) -> None:
@@ -65,6 +75,7 @@ class Matrices(Candidate):
         self.listed = {self._share(cost): cost for cost in space.costs or ()}
         if self.listed:
             self.cost = np.array(rng.choices(list(self.listed), k=size))
+            self.cost_unit = float(max(self.listed.values()) or 1)
 
     @staticmethod
     def can_hold(x: Instance) -> bool:
@@ -77,8 +88,8 @@ class Matrices(Candidate):
     @classmethod
     def holding(cls, x: Instance, rng: Random, space: Space) -> Self:
         """The matrices of an instance that they can hold. It lies in the space, but for its items."""
-        self: Any = cls(rng, len(x.items), space)  # type: ignore[call-arg]
-        self.goal = space.goal or (x.goal and int(x.goal))
+        self = cls(rng, len(x.items), space)  # type: ignore[call-arg]
+        self.goal = space.goal or (None if x.goal is None else int(x.goal))
         self.spare = 0
         self.worth = tuple(int(x.utility.weight(e)) for e in x.universe)  # type: ignore[union-attr]
         self.full = (1 << len(x.universe)) - 1
@@ -136,9 +147,15 @@ class Matrices(Candidate):
         return other
 
     def _copy(self) -> Self:
-        other = copy.copy(self)
-        vars(other).update({k: v.copy() for k, v in vars(self).items() if isinstance(v, np.ndarray)})
+        other = object.__new__(type(self))
+        vars(other).update({k: v.copy() if type(v) is np.ndarray else v for k, v in vars(self).items()})
         return other
+
+    def key(self) -> Hashable:
+        return self.worth, *(v.tobytes() for v in vars(self).values() if type(v) is np.ndarray)
+
+    def total_cost(self) -> float:
+        return sum(self.cost.tolist()) + self.items - self.size  # An idle item costs one unit.
 
     def recipe(self) -> Recipe:
         return {"instance": to_dict(self.instance()), "items": self.items}
@@ -214,31 +231,50 @@ class Matrices(Candidate):
             return [whole & ~(1 << (first + o) % n) for o in range(k)]
         return [self._cover(rng) for _ in range(k)]
 
-    def _built(self, outcomes: list[list[Any]], joint: list[Scenario] | None = None) -> Instance:
-        costs = [self.listed[cost] if self.listed else int(cost) for cost in self.cost]
-        items = [Item(f"X{i + 1}", cost, outcomes[i]) for i, cost in enumerate(costs)]
-        worth = [*self.worth[:-1], self.worth[-1] - self.spare]
-        f = Coverage({e + 1: w for e, w in enumerate(worth) if w != 1})
-        goal = self.goal if self.goal != sum(self.worth) else None
-        universe = self._elements(self.full)
-        x = Instance(items, scenarios=joint, utility=f, universe=universe, goal=goal, check=False)
+    def _built(self, outcomes: Iterable[Row], joint: list[Scenario] | None = None) -> Instance:
+        n = len(self.worth)
+        costs = [self.listed[cost] if self.listed else int(cost) for cost in self.cost.tolist()]
+        items = [_item(i, costs[i], row, n, self.spare) for i, row in enumerate(outcomes)]
+        x = _without_items(self.worth, self.spare, self.goal)
+        x = x.with_items(items) if joint is None else x.replace(items=items, scenarios=joint, check=False)
         return padded(x, self.items, max(self.space.costs or [1]))
 
-    def _elements(self, mask: int) -> list[int]:
-        n = len(self.worth)
-        return [e + 1 for e in members(mask)] + list(range(n + 1, n + 1 + self.spare * (mask >> n - 1)))
+
+@functools.lru_cache(64)
+def _without_items(worth: tuple[int, ...], spare: int, goal: int | None) -> Instance:
+    weights = [*worth[:-1], worth[-1] - spare]
+    f = Coverage({e + 1: w for e, w in enumerate(weights) if w != 1})
+    universe = range(1, len(worth) + spare + 1)
+    return Instance([], utility=f, universe=universe, goal=None if goal == sum(worth) else goal, check=False)
+
+
+@functools.lru_cache(1024)  # A mutation leaves most items as they were.
+def _item(i: int, cost: Fraction | int, row: Row, n: int, spare: int) -> Item:
+    masks, labels, weights = row
+    if labels:
+        outcomes = [_covering(mask, n, spare).with_name(labels[o]) for o, mask in enumerate(masks)]
+    else:
+        outcomes = [_covering(mask, n, spare).with_p(p) for mask, p in merged(masks, weights)]
+    return Item(f"X{i + 1}", cost, outcomes)
+
+
+@functools.lru_cache(1024)
+def _covering(mask: int, n: int, spare: int) -> Outcome:
+    spares = range(n + 1, n + 1 + spare) if mask >> n - 1 else ()
+    return Outcome(None, [*(e + 1 for e in members(mask)), *spares])
 
 
 def capped(count: int, *limits: int | None) -> int:
     return min([count, *filter(None, limits)])
 
 
-def merged(values: list[Any], weights: list[int]) -> list[tuple[Any, Fraction]]:
+def merged(values: Sequence[Value], weights: Sequence[int]) -> list[tuple[Value, Fraction]]:
     """The distinct possible values, in order, with their probabilities."""
-    merged: Counter[Any] = Counter()
+    sums = dict.fromkeys(sorted(values), 0)
     for value, weight in zip(values, weights, strict=True):
-        merged[value] += weight
-    return [(value, Fraction(weight, sum(weights))) for value, weight in sorted(merged.items()) if weight]
+        sums[value] += weight
+    total = sum(weights)
+    return [(value, Fraction(weight, total)) for value, weight in sums.items() if weight]
 
 
 def move_weight(rng: Random, weights: np.ndarray, source: int, least: int) -> None:
@@ -256,7 +292,7 @@ def integers(numbers: Sequence[Fraction], factor: int = 1) -> list[int]:
     return [round(number * scale) for number in numbers]
 
 
-def filled(rows: list[list[Any]], width: int = 0) -> np.ndarray:
+def filled(rows: list[list[int]], width: int = 0) -> np.ndarray:
     """Shorter rows are filled with zeros."""
     width = max(width, *map(len, rows))
     return np.array([row + [0] * (width - len(row)) for row in rows], np.int64)

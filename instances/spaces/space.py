@@ -5,7 +5,8 @@ A space that is a function, as a user's is, needs neither: `drawn.py` makes both
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from random import Random
@@ -37,6 +38,15 @@ class Candidate:
     items: int  # Of its instance.
     size: int  # The items that are not idle. An exact solver's time doubles with each.
     has_gaps = True  # False if every candidate of its class has OPT_r = OPT, and so tests greedy alone.
+    cost_unit = 1.0  # An estimate's cost, times this, is one of the instance.
+
+    def key(self) -> Hashable:
+        """Within a run, candidates with equal keys have the same instance."""
+        return self
+
+    def total_cost(self) -> float:
+        """Of all its items, in the unit of its estimates, or else some upper bound."""
+        return math.inf
 
     def instance(self) -> Instance:
         raise NotImplementedError

@@ -44,8 +44,11 @@ class Asker:
     def choice(self, point: State | Trail) -> Choice:
         """The start is always a Trail. Later points are Trails only if it `has_memory`."""
         if isinstance(point, State):
-            with self.running(point):
+            try:
                 answer = self.begin(point)
+            except (Exception, SystemExit):
+                with self.running(point):  # To enter this for every call would slow a hunt.
+                    raise
             return choice_of(self.algorithm, point, answer)
         trails = [point]
         while trails[-1].earlier is not None and trails[-1].earlier is not self._waiting_at:

@@ -5,11 +5,11 @@ from fractions import Fraction
 
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError, listed, quoted, shown
-from adaptgap.runtime.numbers import exact, text
+from adaptgap.runtime.numbers import ONE, exact, text
 from adaptgap.theory.model.items import Item, at_least_zero, require_distribution
-from adaptgap.theory.model.policy import Policy, Round
+from adaptgap.theory.model.policy import Policy, Round, only
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.model.state import ONE, History, State, in_words
+from adaptgap.theory.model.state import History, State, in_words
 
 Choice = list[tuple[Fraction, list[Round]]]
 """With each probability, one of some tied rounds, in the file's order. One item is the shortest round."""
@@ -50,7 +50,7 @@ def _history(state: State) -> History:
 
 def _choice(state: State, answer: object) -> Choice:
     if isinstance(answer, str):  # The usual answer, which is spared the slower tests of abstract classes.
-        return [(ONE, [Round((_unused(state, answer),))])]
+        return [(ONE, [only(_unused(state, answer))])]
     if not isinstance(answer, Mapping):
         return [(ONE, _tied(state, answer))]
     chances = list(map(_probability, answer.values()))
@@ -85,7 +85,7 @@ def _round(state: State, answer: object) -> Round:
     if answer is None:
         raise InputError("the goal is not reached", "Go on until it is.")
     if isinstance(answer, str | Item):
-        return Round((_unused(state, answer),))
+        return only(_unused(state, answer))
     if not isinstance(answer, tuple | list) or len(answer) != 2:
         raise InputError("that is not a move", _FORMS)
     ordering, end = answer

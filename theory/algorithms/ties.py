@@ -8,9 +8,10 @@ from typing import Generic, NamedTuple, TypeVar
 
 from adaptgap.runtime.errors import require_one_of
 from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import ONE, weighted_sum
 from adaptgap.runtime.steps import spend
-from adaptgap.theory.model.policy import Position, Round
-from adaptgap.theory.model.state import ONE, State, weighted_sum
+from adaptgap.theory.model.policy import Position, Round, only
+from adaptgap.theory.model.state import State
 
 TIES = ("first", "best", "worst")
 
@@ -46,9 +47,8 @@ def require_ties(ties: str) -> None:
 
 
 def one_item(state: State, i: int) -> Move[State]:
-    successors = state.successors(i)
-    spend(20 * len(successors))
-    return Move(Round((i,)), state.instance.items[i].cost, [end for end in successors if not end[1].done])
+    ends = [end for end in state.successors(i) if not end[1].done]
+    return Move(only(i), state.instance.items[i].cost, ends)
 
 
 class Player(Generic[Point]):
@@ -80,7 +80,8 @@ class Player(Generic[Point]):
             point, options = stack.pop()
             if options:
                 table[point] = self._decide(options)
-                report("states", len(table))
+                if len(table) % 64 == 0:
+                    report("states", len(table))
             elif point not in table:
                 options = self.options(point)
                 stack.append((point, options))
@@ -96,6 +97,8 @@ class Player(Generic[Point]):
         return Decided(cost, max(one.rounds for _, one in picked), draws)
 
     def _pick(self, tied: list[Move[Point]]) -> Decided:
+        if len(tied) == 1:
+            return self._through(tied[0])
         pick = max if self.ties == "worst" else min
         return pick(map(self._through, tied), key=itemgetter(0))
 
@@ -106,7 +109,7 @@ class Player(Generic[Point]):
             below = self.table[later]
             terms.append((p, below.cost))
             rounds = max(rounds, below.rounds)
-        return Decided(weighted_sum(terms), 1 + rounds, [(ONE, move.round)])
+        return Decided(weighted_sum(terms) if move.ends else move.cost, 1 + rounds, [(ONE, move.round)])
 
 
 class TieBreaker(Player[State]):
@@ -117,7 +120,9 @@ class TieBreaker(Player[State]):
         self.rule = rule
 
     def options(self, point: State) -> Options[State]:
-        return [(ONE, [one_item(point, i) for i in self.rule(point)[: self.most_tied]])]
+        tied = self.rule(point)[: self.most_tied]
+        spend(20 * sum(len(point.instance.chances[i]) for i in tied))
+        return [(ONE, [one_item(point, i) for i in tied])]
 
     def cost(self, state: State) -> Fraction:
         return Fraction(0) if state.done else self.decided(state).cost

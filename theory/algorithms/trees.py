@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.runtime.numbers import text, whole
+from adaptgap.runtime.numbers import ONE, text, whole
 from adaptgap.theory.algorithms.adaptive_greedy import greedy_player
 from adaptgap.theory.algorithms.cost_distribution import Playable, exact_result
 from adaptgap.theory.algorithms.running import resolved
@@ -20,7 +20,7 @@ from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.all_states import listed
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Position, Round
-from adaptgap.theory.model.state import ONE, State, in_words, start
+from adaptgap.theory.model.state import State, in_words, start
 
 
 class _Rule(NamedTuple):

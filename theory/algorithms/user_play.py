@@ -15,13 +15,14 @@ from typing import TypeVar
 
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import ONE
 from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.asking import Asker, Trail
 from adaptgap.theory.algorithms.moves import illegal
 from adaptgap.theory.algorithms.ties import Decided, Draws, Move, Options, Player, one_item
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Model, Policy, Position, Round, Step
-from adaptgap.theory.model.state import ONE, NeedsHistory, State, Withheld
+from adaptgap.theory.model.state import NeedsHistory, State, Withheld
 
 T = TypeVar("T")
 Point = State | Trail
@@ -113,15 +114,15 @@ class Play(Player[Point]):
 
     def _move(self, point: Point, this: Round) -> Move[Point]:
         state = _state_of(point)
-        if this.threshold is None and this.until is None and len(this.order) == 1:
-            this, cost, ends = one_item(state, this.order[0])
+        if this.threshold is None and this.until is None:
+            move = one_item(state, this.order[0])
         else:
             this, step = self._played(state, this)
-            cost = step.cost
             ends = [(end.p, end.position.state) for end in step.exits if not end.position.state.done]
-        if isinstance(point, Trail) and self.asker.has_memory:
-            return Move(this, cost, [(p, point.then(later)) for p, later in ends])
-        return Move(this, cost, ends)  # type: ignore[arg-type]
+            move = Move(this, step.cost, ends)
+        if self.asker.has_memory and isinstance(point, Trail):
+            return Move(move.round, move.cost, [(p, point.then(later)) for p, later in move.ends])
+        return move  # type: ignore[return-value]
 
     def _played(self, state: State, this: Round) -> tuple[Round, Step]:
         """A condition becomes the states in which it held, as it may change once a generator goes on."""

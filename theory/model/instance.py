@@ -102,7 +102,7 @@ class Instance:
         fill(self, must_cover=bool(must_cover))
         fill(self, _scenarios=None if scenarios is None else _complete(scenarios, items))
         fill(self, hidden=None if self.bits is None else HiddenBits(items, self.bits))
-        if check:
+        if check and not (backstop and goal is None and isinstance(f, Coverage)):  # That cannot fail.
             self._check()
 
     def _check(self) -> None:
@@ -131,6 +131,16 @@ class Instance:
         changes = arguments | changes
         return Instance(**changes)
 
+    def with_items(self, items: Iterable[Item]) -> "Instance":
+        """Other independent items under the same utility, whose table of values it shares.
+
+        Nothing is checked, so it is only for items that are valid by construction, as a hunt's are.
+        """
+        other = object.__new__(Instance)
+        fill(other, **self.__getstate__() | {"items": tuple(items)})
+        fill(other, hidden=None, possible=0, Q=self.Q, valuation=self.valuation, _values=self._values)
+        return other
+
     def __getstate__(self) -> dict[str, object]:
         """Caches and solvers' tables stay behind when an instance goes to another process."""
         return {f.name: getattr(self, f.name) for f in fields(self)}
@@ -141,7 +151,12 @@ class Instance:
     @cached_property
     def _hash(self) -> int:
         """Kept, because every state holds its instance and is hashed often."""
-        return hash((self.items, self.goal, self.universe, self.name))
+        if self.symbolic:
+            return hash(self.universe)
+        outcomes = [outcome for item in self.items for outcome in item.outcomes]
+        numbers = [item.cost for item in self.items] + [o.p for o in outcomes if o.p is not None]
+        ratios = map(Fraction.as_integer_ratio, numbers)  # These hash several times faster.
+        return hash((*ratios, *[o.covers for o in outcomes], self.goal, self.universe, self.name))
 
     def __repr__(self) -> str:
         kind = "independent" if self.independent else "correlated"

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from adaptgap.runtime.errors import InputError, listed, located, quoted
-from adaptgap.runtime.numbers import Number, decimal, exact, text, whole, with_decimal
+from adaptgap.runtime.numbers import ONE, Number, decimal, exact, text, weighted_sum, whole, with_decimal
 from adaptgap.theory.model.sets import Element, element, elements
 
 MAX_COPIES = 100_000  # In one instance.
@@ -20,6 +20,8 @@ Realization = tuple[int, ...]
 
 
 def at_least_zero(value: object, what: str) -> Fraction:
+    if type(value) is Fraction and value.numerator >= 0:  # The usual case, in a quarter of the time.
+        return value
     with located(what):
         number = exact(value)
         if number < 0:
@@ -38,7 +40,7 @@ def amounts(given: Mapping[Key, Number], what: str) -> dict[Element, Fraction]:
 
 
 def require_distribution(probabilities: Sequence[Fraction]) -> None:
-    total = sum(probabilities, Fraction(0))
+    total = weighted_sum([(ONE, p) for p in probabilities])
     if total == 1:
         return
     remedy = "Correct them, or pass `normalize=True` to rescale them."
@@ -79,7 +81,8 @@ class Outcome:
         adds: Mapping[Key, Number] | None = None,
         name: str | None = None,
     ) -> None:
-        spelt = tuple(covers) if isinstance(covers, Iterable) and not isinstance(covers, str) else covers
+        is_listed = type(covers) is list or (isinstance(covers, Iterable) and not isinstance(covers, str))
+        spelt = tuple(covers) if is_listed else covers
         with located("covers"):
             covered = elements(spelt)
         fill(
@@ -92,7 +95,10 @@ class Outcome:
         )
 
     def with_p(self, p: Number | None) -> "Outcome":
-        return Outcome(p, self._spelt, adds=self.adds, name=self.name)
+        other = object.__new__(Outcome)  # The rest has been checked already.
+        fill(other, covers=self.covers, adds=self.adds, name=self.name, _spelt=self._spelt)
+        fill(other, p=None if p is None else at_least_zero(p, "probability"))
+        return other
 
     def with_name(self, name: str | None) -> "Outcome":
         """As an outcome of a correlated item, which has no probability of its own."""

@@ -1,5 +1,6 @@
 """Policies, and what it means to play one. Everything here runs forwards, from the rules alone."""
 
+import functools
 import json
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
@@ -49,6 +50,12 @@ class Round:
     def stops_in(self, state: State) -> bool:
         """A stop that has no history holds after every history."""
         return bool(self.stops) and (state in self.stops or state.without_history() in self.stops)
+
+
+@functools.lru_cache(4096)
+def only(i: int) -> Round:
+    """The round of one item."""
+    return Round((i,))
 
 
 Plan = Callable[[State, int | None], Round]

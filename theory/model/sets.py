@@ -30,7 +30,7 @@ def element(given: object) -> Element:
 
 
 def elements(given: Iterable[object]) -> frozenset[Element]:
-    if isinstance(given, str | bytes) or not isinstance(given, Iterable):
+    if type(given) is not tuple and (isinstance(given, str | bytes) or not isinstance(given, Iterable)):
         raise InputError(f"{quoted(given)} is not a list of elements", "Put the elements in brackets.")
     return frozenset(map(element, given))
 

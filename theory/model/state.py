@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from fractions import Fraction
-from math import gcd
 from typing import NamedTuple, NoReturn
 
 from adaptgap.runtime.errors import InputError, listed, quoted
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.runtime.numbers import ONE, weighted_sum
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import MOST_COVERS_KEPT, Instance
@@ -20,7 +20,6 @@ History = tuple[tuple[int, int], ...]
 """Pairs (item, outcome) of positions, in the order realized."""
 
 _ZERO = Fraction(0)
-ONE = Fraction(1)
 _MINUS_ONE = Fraction(-1)
 _new = tuple.__new__  # It makes a named tuple in half the time of the class's own constructor.
 
@@ -306,20 +305,6 @@ def start(x: Instance) -> State:
     if not isinstance(x, Instance):
         raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
     return State.start(x, remember=True)
-
-
-def weighted_sum(terms: Sequence[tuple[Fraction, Fraction]]) -> Fraction:
-    """Σ p·value. Plain Fractions are summed in integers, which is several times faster."""
-    numerator, denominator = 0, 1
-    for p, value in terms:
-        if type(p) is not Fraction or type(value) is not Fraction:  # A symbolic number.
-            return sum((p * value for p, value in terms), _ZERO)
-        a, b = p.as_integer_ratio()
-        c, d = value.as_integer_ratio()
-        common = gcd(denominator, b * d)
-        numerator = numerator * (b * d // common) + a * c * (denominator // common)
-        denominator *= b * d // common
-    return Fraction(numerator, denominator)
 
 
 def distribution_after(distribution: Mapping[State, Fraction], i: int) -> dict[State, Fraction]:

@@ -23,6 +23,7 @@ Cover = Any  # Its type goes with the utility, and only the valuation may rely o
 Subset = TypeVar("Subset", bound=Iterable[Element])
 MAX_CHECKED_FUNCTION = 14  # Elements. The check calls the function on every subset.
 MAX_CHECKED_TABLE = 18
+_FEW_ELEMENTS = 256  # A sum of powers of 2 is the quickest way to a mask, but takes quadratic time.
 
 
 class Valuation(NamedTuple):
@@ -34,6 +35,9 @@ class Valuation(NamedTuple):
 
 def _on_sets(universe: Sequence[Element], value: Callable[[int], Fraction]) -> Valuation:
     bit = {e: position for position, e in enumerate(universe)}
+    if len(bit) <= _FEW_ELEMENTS:
+        power = {e: 1 << position for e, position in bit.items()}.__getitem__
+        return Valuation(0, lambda outcome: sum(map(power, outcome.covers)), operator.or_, value)
     return Valuation(0, lambda outcome: mask_of(bit[e] for e in outcome.covers), operator.or_, value)
 
 
@@ -60,6 +64,8 @@ class Coverage:
         return sum(self.weights.values(), Fraction(len(universe) - len(self.weights)))
 
     def on(self, universe: Sequence[Element]) -> Valuation:
+        if not self.weights:
+            return _on_sets(universe, lambda mask: Fraction(mask.bit_count()))
         return _on_sets(universe, weigher([self.weight(e) for e in universe]))
 
 
