@@ -111,7 +111,7 @@ class Classes(Domain):
         places = list(range(len(items)))
         for order in _distinct_orders([kinds.index(kind) for kind in kinds]):
             moved = (_renamed(items[order[i]], items[i].name) for i in places)
-            yield _with_items(x, (*moved, *x.items[len(items) :]))
+            yield assembler(self.shape).with_items((*moved, *x.items[len(items) :]))
 
     def marks(self) -> list[object]:
         """Format 1 split a wide shape in another way, so what it saved must not be read."""
@@ -124,6 +124,9 @@ class _Assembler:
     def __init__(self, shape: Shape) -> None:
         self.shape = shape
         self.model = instance_of(shape, [0] * shape.items)
+        # All else is the same for every instance of the shape, the tables of f included.
+        names = (*(field.name for field in fields(Instance)), "hidden", "Q", "valuation", "_values")
+        self.shared = {name: getattr(self.model, name) for name in names}
         self.item = functools.lru_cache(4096)(self._item)
         self.backstop = functools.lru_cache(4096)(lambda cost: replace(self.model.items[-1], cost=cost))
 
@@ -131,23 +134,18 @@ class _Assembler:
         items = tuple(map(self.item, range(len(row)), row))
         if self.shape.backstop:
             items += (self.backstop(1 + sum(item.cost for item in items)),)
-        return _with_items(self.model, items)
+        return self.with_items(items)
+
+    def with_items(self, items: tuple[Item, ...]) -> Instance:
+        x = object.__new__(Instance)
+        vars(x).update(self.shared, items=items, _tables={})
+        return x
 
     def _item(self, place: int, kind: int) -> Item:
         return instance_of(self.shape, [kind] * self.shape.items).items[place]
 
 
 assembler = functools.lru_cache(4)(_Assembler)
-
-
-def _with_items(x: Instance, items: tuple[Item, ...]) -> Instance:
-    """An unchecked copy with other independent items on the same elements. It shares only the tables of f."""
-    copy = object.__new__(Instance)
-    vars(copy).update({name: getattr(x, name) for name in _SHARED}, items=items)
-    return copy
-
-
-_SHARED = (*(field.name for field in fields(Instance)), "hidden", "Q", "valuation", "_values")
 
 
 @functools.lru_cache(4096)

@@ -20,7 +20,7 @@ from adaptgap.reporting import html_views
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("report") / "new"
-    result = ag.report(folder, claims=["remark-1.1", "greedy-log"])
+    result = ag.report(folder, claims=["threshold-below-batch", "greedy-log"])
     assert sorted(result.files) == sorted(path for path in folder.rglob("*") if path.is_file())
     return folder
 

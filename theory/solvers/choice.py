@@ -100,6 +100,14 @@ def optimum(x: Instance, question: Question, name: str, symmetry: bool | None) -
     return Answer(cost, rule, engine.name if name == "auto" else name)
 
 
+def at_once(x: Instance, question: Question) -> Answer | None:
+    """What `optimum` gives if the first engine is done in next to no time. A sweep cannot wait for more."""
+    if Shared.obstacle(x, question) or Shared.work(x, question) >= NEGLIGIBLE:
+        return None
+    engine = Shared(x)
+    return Answer(engine.cost(question), _usual_rule(engine, question, None), Shared.name)
+
+
 @per_instance
 def engines_of(x: Instance) -> dict[type[Engine], Engine]:
     """The engines that have worked on x, with their tables."""

@@ -1,4 +1,4 @@
-"""OPT and OPT_1 of tiny independent covers, by two recurrences whose subproblems all instances share.
+"""OPT and OPT_r of tiny independent covers, by recurrences whose subproblems all instances share.
 
 A subproblem is a list of items, and the same lists recur from one instance of a sweep to the next. So this
 engine is ten times faster there than the others (`benchmarks/checking.py`). It needs no compiler, whose
@@ -6,7 +6,6 @@ loading alone takes longer than a sweep of 10,000 classes.
 """
 
 import functools
-import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -14,13 +13,14 @@ from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
-from adaptgap.theory.model.sets import Element, mask_of
+from adaptgap.theory.model.sets import Element, mask_of, members
 from adaptgap.theory.model.utility import Coverage
 from adaptgap.theory.solvers.engine import Engine, Question
 
 MOST_ITEMS = 8
 MOST_ELEMENTS = 6
-_STEP = 1e-7  # Seconds for one item in one state, where most states were met before.
+_STEP = 4.5e-7  # Seconds for each subset, item and element, on random instances that share little.
+_ROUND_FACTOR = 4  # Each round after the first costs about this many times OPT.
 _REMEMBERED = 1 << 16  # Entries of each table.
 
 
@@ -32,10 +32,11 @@ class ScaledItem:
     cost: int
     outcomes: tuple[tuple[int, int], ...]  # What each leaves uncovered, as a mask, and its weight.
     may_miss: int  # The union of those masks.
+    may_cover: int
 
 
 Row = tuple[ScaledItem, ...]
-"""A row's value is an integer: the expected cost, times the product of its items' scales."""
+"""Equal items stand side by side. A row's value is the expected cost, times the product of their scales."""
 
 
 class Shared(Engine):
@@ -46,23 +47,28 @@ class Shared(Engine):
     def obstacle(x: Instance, question: Question) -> str | None:
         if _row(x) is None:
             return f"it takes only unweighted covers, up to {MOST_ITEMS} items and {MOST_ELEMENTS} elements"
-        # OPT_r = OPT once there is a round for each element, or for each item.
-        if question.model != "threshold" or 1 < (question.rounds or 1) < min(len(x.universe), len(x.items)):
-            return "it takes only OPT and one threshold round"
-        return None
+        return None if question.model == "threshold" else "it takes only threshold rounds"
 
     @staticmethod
     def work(x: Instance, question: Question) -> float:
-        return _STEP * (len(x.items) << len(x.items) + len(x.universe))
+        m, n = len(x.items), len(x.universe)
+        rounds = question.rounds or 1
+        later = rounds - 1 if rounds < min(m, n) else 0
+        return _STEP * m * n * 2**m * (1 + _ROUND_FACTOR * later)
 
     def __init__(self, x: Instance) -> None:
         self.row = _row(x) or ()
         self.everything = (1 << len(x.universe)) - 1
 
     def cost(self, question: Question) -> Fraction:
-        recurrence = _ordered if question.rounds == 1 else _adaptive
         # No other instance of a sweep has the whole row, so its own value is not kept.
-        return _fraction(recurrence.__wrapped__(self.row, self.everything), _scale(self.row))
+        if question.rounds is None:
+            value = _adaptive.__wrapped__(self.row, self.everything)
+        elif question.rounds == 1:
+            value = _ordered.__wrapped__(self.row, self.everything)
+        else:
+            value = _in_rounds.__wrapped__(self.row, self.everything, question.rounds)
+        return _fraction(value, _scale(self.row))
 
 
 @per_instance
@@ -91,12 +97,13 @@ def _scaled(item: Item, universe: tuple[Element, ...]) -> ScaledItem:
     possible = [(outcome.p, outcome.covers) for outcome in item.outcomes if outcome.p]
     scale = common_denominator([item.cost, *(p for p, _ in possible)])
     outcomes = []
-    may_miss = 0
+    may_miss = may_cover = 0
     for p, covers in possible:
         missed = mask_of(k for k, e in enumerate(universe) if e not in covers)
         outcomes.append((missed, _times(p, scale)))
         may_miss |= missed
-    scaled = _one_of_each(scale, _times(item.cost, scale), tuple(outcomes), may_miss)
+        may_cover |= ~missed
+    scaled = _one_of_each(scale, _times(item.cost, scale), tuple(outcomes), may_miss, may_cover)
     if len(_recent) > 4096:
         _recent.clear()
     _recent[id(item), universe] = item, scaled
@@ -108,7 +115,10 @@ def _times(number: Fraction, scale: int) -> int:
 
 
 def _scale(row: Row) -> int:
-    return math.prod([item.scale for item in row])
+    scale = 1
+    for item in row:
+        scale *= item.scale
+    return scale
 
 
 @functools.lru_cache(_REMEMBERED)
@@ -117,6 +127,8 @@ def _adaptive(row: Row, uncovered: int) -> int:
     scale = _scale(row)
     values = []
     for i, item in enumerate(row):
+        if not uncovered & item.may_cover or (i and item is row[i - 1]):
+            continue
         rest = row[:i] + row[i + 1 :]
         value = item.cost * scale // item.scale
         for missed, weight in item.outcomes:
@@ -131,6 +143,8 @@ def _ordered(row: Row, uncovered: int) -> int:
     """The best ordering of all these items. The last is paid for if the others miss the goal."""
     values = []
     for i, item in enumerate(row):
+        if i and item is row[i - 1]:
+            continue
         rest = row[:i] + row[i + 1 :]
         values.append(item.scale * _ordered(rest, uncovered) + item.cost * _unfinished(rest, uncovered))
     return min(values, default=0)
@@ -142,3 +156,43 @@ def _unfinished(row: Row, uncovered: int) -> int:
     if not uncovered or not row:
         return int(uncovered != 0)
     return sum([weight * _unfinished(row[1:], uncovered & missed) for missed, weight in row[0].outcomes])
+
+
+@functools.lru_cache(_REMEMBERED)
+def _in_rounds(row: Row, uncovered: int, r: int) -> int:
+    """OPT_r. It lies between OPT and OPT_1, and is OPT once there is a round for each element or item."""
+    if r == 1:
+        return _ordered(row, uncovered)
+    opt = _adaptive(row, uncovered)
+    if r >= min(len(row), uncovered.bit_count()):
+        return opt
+    best = _ordered(row, uncovered)
+    for deficit in range(uncovered.bit_count() - 1, 0, -1):
+        if best > opt:
+            best = min(best, _round(row, uncovered, deficit, r))
+    return best
+
+
+def _round(row: Row, uncovered: int, deficit: int, r: int) -> int:
+    """The best round that ends with at most `deficit` elements left: a shortest path over its prefixes."""
+    paths = [0]
+    # For each prefix, the weight of each set that it leaves uncovered with the round still on.
+    running = [{uncovered: 1}]
+    for prefix in range(1, 1 << len(row)):
+        rest = tuple(item for i, item in enumerate(row) if not prefix >> i & 1)
+        scale = _scale(rest)
+        values = []
+        for i in members(prefix):
+            value = paths[prefix - (1 << i)]
+            still_on: dict[int, int] = {}  # It comes out the same for every i.
+            for left, weight in running[prefix - (1 << i)].items():
+                value += weight * row[i].cost * scale
+                for missed, chance in row[i].outcomes:
+                    if (after := left & missed).bit_count() > deficit:
+                        still_on[after] = still_on.get(after, 0) + weight * chance
+                    elif after:
+                        value += weight * chance * _in_rounds(rest, after, r - 1)
+            values.append(value)
+        paths.append(min(values))
+        running.append(still_on)
+    return paths[-1]

@@ -1,5 +1,6 @@
 """`solve`: every optimum, in every model."""
 
+import functools
 import math
 import sys
 from collections.abc import Iterable, Iterator
@@ -18,12 +19,13 @@ from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.model.policy import ROUND_MODELS, Model, Policy, Position, Round
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.bounds import find_bounds, findings_as_bounds, quick_bounds, rounded_outwards
-from adaptgap.theory.solvers.choice import NAMES, Answer, engines_of, estimates, optimum
+from adaptgap.theory.solvers.choice import NAMES, Answer, at_once, engines_of, estimates, optimum
 from adaptgap.theory.solvers.engine import Bounds, Question, Rule
 from adaptgap.theory.solvers.functions.engine import is_unrivalled
 from adaptgap.theory.solvers.hidden_bits import bit_bounds
 
 _FRAMES_PER_ITEM = 24  # The recurrences go one level down for each item.
+_DEFAULTS = (0, "auto", None, "expected", None)
 _MARGIN = 2  # If the time limit is less than so many times the estimated work, bounds are found first.
 _BOUNDS_SHARE = 0.25  # They may take this part of the time,
 _MOST_FOR_BOUNDS = 20  # and this many seconds.
@@ -81,6 +83,9 @@ def solve(
     >>> ag.solve(ag.families.example_4_1(6), rounds=1).cost
     Fraction(9, 2)
     """
+    is_plain = model in (None, "threshold") and (failure, engine, symmetry, objective, budget) == _DEFAULTS
+    if is_plain and (solution := _tiny_solution(x, rounds)):
+        return solution
     question = _question(x, rounds, model, failure, engine, symmetry, objective, budget)
     x = x.expanded()  # No engine knows of hidden bits.
     solved = _solved(x)
@@ -100,6 +105,27 @@ def solve(
     if budget is None:
         return Solution(best, policy, name, question.objective)
     return Solution(evaluate(x, policy), policy, name, question.objective, value=best)
+
+
+def _tiny_solution(x: Instance, rounds: int | None) -> Solution | None:
+    """What the rest of `solve` would give. On a tiny cover, that spends most of its time on the options."""
+    if not isinstance(x, Instance):
+        return None
+    if rounds is not None and not (type(rounds) is int and 0 < rounds <= len(x.items)):
+        return None
+    job = _plain_job(rounds)
+    solved = _solved(x)
+    answer = solved.get(job) or at_once(x, job[0])
+    if answer is None:
+        return None
+    solved[job] = answer
+    policy = Policy(x, answer.rule, "adaptive" if rounds is None else "threshold", rounds)
+    return Solution(answer.cost, policy, answer.engine)
+
+
+@functools.cache
+def _plain_job(rounds: int | None) -> tuple[Question, str, None]:
+    return Question(rounds, failure=cast(Fraction, 0)), "auto", None  # A Fraction is slow to hash.
 
 
 _require_feasible = per_instance(Instance.require_feasible)
