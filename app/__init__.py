@@ -20,7 +20,7 @@ _MODULES = {
     "symbolic": ".checkers.proofs.symbolic",
 }
 _attribute, _, _names = lazy_loader.attach_stub(__name__, __file__)
-__all__ = sorted({*_names, *_MODULES} - {"edifices"})
+__all__ = sorted({*_names, *_MODULES})
 
 
 def __getattr__(name: str) -> object:

@@ -1,3 +1,9 @@
+import adaptgap.checkers.proofs.symbolic as _symbolic
+import adaptgap.instances.families as _families
+import adaptgap.instances.families.edifices as _edifices
+import adaptgap.instances.spaces.strategies as _strategies
+import adaptgap.theory.algorithms as _algorithms
+
 from . import figures as figures
 from .checkers.census import census as census
 from .checkers.certificates import Certificate as Certificate
@@ -15,14 +21,11 @@ from .checkers.hunting import hunt as hunt
 from .checkers.hunting import shrink as shrink
 from .checkers.inequality.user_quantities import algorithm as algorithm
 from .checkers.inequality.user_quantities import quantity as quantity
-from .checkers.proofs import symbolic as symbolic
 from .checkers.sweeps.domains import Cases as Cases
 from .checkers.sweeps.domains import Listed as Listed
 from .checkers.verdicts import Verdict as Verdict
 from .figures import figure as figure
-from .instances import families as families
 from .instances.enumeration import Shape as Shape
-from .instances.families import edifices as edifice  # noqa: F401
 from .instances.families.registry import family as family
 from .instances.files import from_dict as from_dict
 from .instances.files import load_policy as load_policy
@@ -33,7 +36,6 @@ from .instances.reductions.boolean import from_formula as from_formula
 from .instances.reductions.boolean import from_function as from_function
 from .instances.reductions.identification import from_table as from_table
 from .instances.sources import load as load
-from .instances.spaces import strategies as strategies
 from .instances.spaces.registry import space as space
 from .reporting.report import report as report
 from .reporting.tables import table as table
@@ -42,7 +44,6 @@ from .runtime.errors import LimitReached as LimitReached
 from .runtime.errors import Notice as Notice
 from .runtime.limits import limits as limits
 from .runtime.premises import assume as assume
-from .theory import algorithms as algorithms
 from .theory.algorithms import run as run
 from .theory.algorithms.cost_distribution import distribution as distribution
 from .theory.algorithms.trees import Node as Node
@@ -69,3 +70,8 @@ from .theory.solvers.solve import optima as optima
 from .theory.solvers.solve import solve as solve
 
 __version__: str
+algorithms = _algorithms
+edifice = _edifices
+families = _families
+strategies = _strategies
+symbolic = _symbolic

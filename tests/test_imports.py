@@ -7,7 +7,18 @@ import sys
 from known import ROOT
 
 FOLDERS = ("app", "checkers", "instances", "runtime", "theory")
-HEAVY = {"numpy", "numba", "sympy", "z3", "matplotlib", "igraph", "highspy", "jinja2", "hypothesis"}
+HEAVY = {
+    "adaptgap.theory.algorithms.running",
+    "numpy",
+    "numba",
+    "sympy",
+    "z3",
+    "matplotlib",
+    "igraph",
+    "highspy",
+    "jinja2",
+    "hypothesis",
+}
 
 
 def imported(statements):
@@ -37,9 +48,9 @@ def test_a_missing_or_different_twin_is_found():
 
 
 def test_each_lazy_import_has_its_typed_twin():
-    files = [file for folder in ("runtime",) for file in (ROOT / folder).rglob("*.py")]
+    files = [file for folder in FOLDERS for file in (ROOT / folder).rglob("*.py")]
     lines = [f"{file}:{line}" for file in files for line in without_twin(file.read_bytes())]
-    assert len(files) > 10 and lines == []
+    assert len(files) > 300 and lines == []
 
 
 def test_a_small_solve_loads_nothing_heavy():

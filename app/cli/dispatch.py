@@ -1,7 +1,7 @@
 """From a command line to the one command that it names, with what every command gets around it."""
 
 import functools
-import importlib
+import gc
 import inspect
 import os
 from collections.abc import Callable
@@ -19,9 +19,12 @@ from adaptgap.cli.overwriting import inputs_protected
 from adaptgap.cli.supervision import supervised
 from adaptgap.runtime import defined
 from adaptgap.runtime.errors import STOPS, InputError, quoted, suggestion
+from adaptgap.runtime.lazy import imported
 
 _WITH_HELP = "Use the algorithms, quantities, families and spaces of this file. Repeatable."
 _With = Annotated[list[str] | None, typer.Option("--with", metavar="FILE.py", help=_WITH_HELP)]
+# What is loaded by then lasts to the end, so the collector need never search it. A user's code comes later.
+_freeze = functools.cache(gc.freeze)
 
 
 class _Commands(TyperGroup):
@@ -36,7 +39,7 @@ class _Commands(TyperGroup):
                 return None
             raise InputError(f"there is no command {quoted(name)}", suggestion(name, COMMANDS))
         single = typer.Typer(add_completion=False, rich_markup_mode=None)
-        single.command(name)(_guarded(importlib.import_module(f"adaptgap.cli.commands.{name}").command))
+        single.command(name)(_guarded(imported(f"adaptgap.cli.commands.{name}").command))
         command = typer.main.get_command(single)
         flags.offer(flag for option in command.params for flag in (*option.opts, *option.secondary_opts))
         return command
@@ -54,6 +57,7 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(**arguments: Any) -> None:
+        _freeze()
         try:
             to_stdout = any(map(_is_standard_output, arguments.values()))
             with (

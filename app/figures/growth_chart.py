@@ -1,7 +1,7 @@
 """The `growth` figure: a family's gap against its size, beside the paper's rate Q^(1/r)."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -113,7 +113,7 @@ def drawing(
     places: list[Any] | None = None
     if sizes is not None:
         places = whole_numbers(sizes, "sizes", MAX_SIZE) if is_size else _fractions(sizes)
-    members: dict[Any, _Member]
+    members: Mapping[Any, _Member]
     with located(file=known.name):
         if is_papers:
             members = _members(known.name, given, places)

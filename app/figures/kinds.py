@@ -1,12 +1,12 @@
 """The kinds of figure by name, each with what it shows when it is given nothing."""
 
-import importlib
 import inspect
 from types import ModuleType
 from typing import Any
 
 from adaptgap.figures.drawings import Drawing
 from adaptgap.runtime.errors import InputError, listed, require_one_of
+from adaptgap.runtime.lazy import imported
 from adaptgap.runtime.numbers import whole
 
 # Each has the subject `DEFAULT`, and a function `drawing` whose parameters are the kind's options.
@@ -25,7 +25,7 @@ KINDS = tuple(_MODULES)
 
 def _module(kind: str) -> ModuleType:
     """Only the kind that is drawn is imported."""
-    return importlib.import_module(f"adaptgap.figures.{_MODULES[kind]}")
+    return imported(f"adaptgap.figures.{_MODULES[kind]}")
 
 
 def default(kind: str) -> Any:

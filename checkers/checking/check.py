@@ -24,7 +24,6 @@ from adaptgap.checkers.sweeps.own import methods_of
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict, Verdicts
 from adaptgap.instances.enumeration import Shape
-from adaptgap.instances.spaces.registry import SpaceLike
 from adaptgap.runtime import defined
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import STOPS, InputError, notice, quoted, suggestion
@@ -39,6 +38,7 @@ if TYPE_CHECKING:  # These load the proofs, or an LP solver.
     from adaptgap.checkers import catalogue
     from adaptgap.checkers.checking import lemmas
     from adaptgap.checkers.sweeps import all_costs
+    from adaptgap.instances.spaces.registry import SpaceLike
 else:
     catalogue = lazy("adaptgap.checkers.catalogue")
     lemmas = lazy("adaptgap.checkers.checking.lemmas")
@@ -52,7 +52,7 @@ def check(
     *claims: object,
     on: Instance | PathLike | Iterable[Instance | PathLike | Shape] | None = None,
     shape: Shape | None = None,
-    space: SpaceLike | None = None,
+    space: "SpaceLike | None" = None,
     samples: int | None = None,
     costs: str | None = None,
     seed: int = 0,

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterator, Mapping, Sequence, Set
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adaptgap import __version__
 from adaptgap.checkers.methods import Method
@@ -19,7 +19,10 @@ from adaptgap.runtime.checkpoints import Checkpoint, another_job, save_job, save
 from adaptgap.runtime.errors import listed, notice
 from adaptgap.runtime.lazy import lazy
 
-catalogue = lazy("adaptgap.checkers.catalogue")
+if TYPE_CHECKING:
+    from adaptgap.checkers import catalogue
+else:
+    catalogue = lazy("adaptgap.checkers.catalogue")
 
 # Raise the format when the parts of a sweep, or their results, change.
 JOB = {"command": "check", "results": 2}

@@ -1,5 +1,5 @@
 """A claim on every instance of a finite set."""
 
-from adaptgap.checkers.sweeps.sweep import Sweep
+import lazy_loader
 
-__all__ = ["Sweep"]
+__getattr__, __dir__, __all__ = lazy_loader.attach(__name__, submod_attrs={"sweep": ["Sweep"]})

@@ -10,7 +10,7 @@ import random
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass, fields, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adaptgap.checkers.claims.claim import is_built_in
 from adaptgap.checkers.methods import counted
@@ -20,16 +20,21 @@ from adaptgap.instances.enumeration.shape import blocks, instance_of, kinds_of, 
 from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.sources import load
 from adaptgap.instances.spaces.drawn import SpaceFunction
-from adaptgap.instances.spaces.registry import SpaceLike, space_from
 from adaptgap.instances.spaces.sampling import sample
 from adaptgap.instances.spaces.space import Space
 from adaptgap.runtime import user_code
 from adaptgap.runtime.errors import STOPS, InputError, listed, quoted
+from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
 from adaptgap.theory.model.utility import Function
+
+if TYPE_CHECKING:
+    from adaptgap.instances.spaces import registry
+else:
+    registry = lazy("adaptgap.instances.spaces.registry")
 
 DEFAULT_SAMPLES = 300
 MAX_SAMPLES = 10**12
@@ -382,14 +387,14 @@ class Samples(Domain):
 
 
 def chosen(
-    on: object, shape: Shape | None, samples: int | None, seed: int, space: SpaceLike | None = None
+    on: object, shape: Shape | None, samples: int | None, seed: int, space: "registry.SpaceLike | None" = None
 ) -> Domain | None:
     """The instances that the arguments of `check` name, or None if they name none."""
     if space is not None:
         if on is not None or shape is not None:
             raise InputError("`space=` cannot go with `on=` or with a shape", "Keep one of them.")
         count = whole(DEFAULT_SAMPLES if samples is None else samples, "samples", most=MAX_SAMPLES)
-        return Samples(count, seed, space=space_from(space))
+        return Samples(count, seed, space=registry.space_from(space))
     if on is not None and (shape is not None or samples is not None):
         raise InputError("`on=` cannot go with a shape or with `samples=`", "Keep one of them.")
     if shape is not None and not isinstance(shape, Shape):
@@ -423,7 +428,7 @@ def joined(members: Sequence[object], seed: int = 0) -> Domain:
         elif isinstance(member, Domain | Shape):
             domains.append(domain_of(member))
         elif isinstance(member, Space | SpaceFunction):
-            domains.append(Samples(DEFAULT_SAMPLES, seed, space=space_from(member)))
+            domains.append(Samples(DEFAULT_SAMPLES, seed, space=registry.space_from(member)))
         else:
             single.append(member)
     if single or not domains:

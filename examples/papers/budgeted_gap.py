@@ -1,8 +1,8 @@
 """The adaptivity gap under a budget (Asadpour and Nazerzadeh).
 
 Choose k independent items so as to maximize the expected utility. Seeing each outcome before the next choice
-gains a factor of at most e/(e - 1), and no smaller constant will do. The bound is from their abstract, and the
-family that approaches it is from memory. With unit costs, a budget of k is their uniform matroid.
+gains a factor of at most e/(e - 1), and no smaller constant will do. The bound is from their abstract, and
+the family that approaches it is from memory. With unit costs, a budget of k is their uniform matroid.
 """
 
 from fractions import Fraction

@@ -1,9 +1,7 @@
 """Instance files in JSON, TOML, CSV, .xlsx and OR-Library's layout, and policy files."""
 
-import gc
 import re
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 
 from adaptgap.instances.files.decoding import label, read_text
@@ -18,6 +16,7 @@ from adaptgap.instances.files.syntax import parse_json, parse_toml
 from adaptgap.instances.files.writing import instance_bytes
 from adaptgap.runtime import atomic
 from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.lazy import collector_paused
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
 
@@ -31,7 +30,7 @@ def read(
     path: atomic.PathLike, *, normalize: bool = False, backstop: bool = False, must_cover: bool = True
 ) -> Instance:
     """The instance in a file, or on standard input for "-"."""
-    with located(file=label(path)), _collector_paused():
+    with located(file=label(path)), collector_paused():
         data = read_data(path, normalize=normalize)
         return from_dict(data, normalize=normalize, backstop=backstop, must_cover=must_cover)
 
@@ -96,15 +95,3 @@ def _form_of(source: str) -> str:
     if is_set_cover(source):
         return "set cover"
     return "json" if re.match(r"\s*+[\[{]", source) else "csv"
-
-
-@contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Reading makes millions of objects and no cycles, so looking for cycles only slows it."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()

@@ -14,13 +14,13 @@ from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import whole
-from adaptgap.runtime.workers.cluster import on_cluster
 
 __all__ = ["claim_folder", "run_tasks"]
 
 if TYPE_CHECKING:
-    from adaptgap.runtime.workers import processes
+    from adaptgap.runtime.workers import cluster, processes
 else:
+    cluster = lazy("adaptgap.runtime.workers.cluster")
     processes = lazy("adaptgap.runtime.workers.processes")
 
 Task = TypeVar("Task")
@@ -104,7 +104,7 @@ def _run(
 ) -> Generator[Numbered, None, None]:
     """The results as they come."""
     if scheduler is not None:
-        yield from on_cluster(function, tasks, scheduler)
+        yield from cluster.on_cluster(function, tasks, scheduler)
     elif jobs > 1:
         yield from processes.on_processes(function, tasks, jobs)
     else:

@@ -4,26 +4,7 @@ The function named after an algorithm always computes exactly. `run` does so whi
 reach, and beyond that turns to a sampled variant, which it labels.
 """
 
-from adaptgap.theory.algorithms.adaptive_greedy import greedy
-from adaptgap.theory.algorithms.adaptive_submodularity import violation
-from adaptgap.theory.algorithms.baseline import ggn
-from adaptgap.theory.algorithms.results import Run
-from adaptgap.theory.algorithms.rounds import halving, r_round, reduce
-from adaptgap.theory.algorithms.running import ALGORITHMS, run
-from adaptgap.theory.algorithms.selection import F, non_adapt_greedy, select, select_law
+import lazy_loader
 
-__all__ = [
-    "ALGORITHMS",
-    "F",
-    "Run",
-    "ggn",
-    "greedy",
-    "halving",
-    "non_adapt_greedy",
-    "r_round",
-    "reduce",
-    "run",
-    "select",
-    "select_law",
-    "violation",
-]
+# The names are those of `__init__.pyi`. A solver that needs one algorithm does not wait for all.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,7 +1,7 @@
 """`adaptgap census`."""
 
 from collections.abc import Iterator
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -11,9 +11,14 @@ from adaptgap.cli.options import flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import to_dict
-from adaptgap.reporting import tables
 from adaptgap.runtime.errors import STOPS, InputError
+from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text, with_decimal
+
+if TYPE_CHECKING:
+    from adaptgap.reporting import tables
+else:
+    tables = lazy("adaptgap.reporting.tables")
 
 
 def command(

@@ -17,18 +17,19 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save
 from adaptgap.instances.sources import load
-from adaptgap.instances.spaces.registry import space_from
 from adaptgap.runtime.errors import STOPS, InputError, LimitReached, listed
 from adaptgap.runtime.lazy import lazy
 
 if TYPE_CHECKING:
     from adaptgap.checkers import catalogue, certificates
     from adaptgap.checkers.checking import lemmas
+    from adaptgap.instances.spaces import registry
     from adaptgap.reporting import tables
 else:
     catalogue = lazy("adaptgap.checkers.catalogue")
     certificates = lazy("adaptgap.checkers.certificates")
     lemmas = lazy("adaptgap.checkers.checking.lemmas")
+    registry = lazy("adaptgap.instances.spaces.registry")
     tables = lazy("adaptgap.reporting.tables")
 
 _INDENT = " " * 18
@@ -89,7 +90,7 @@ def command(
             x = None if on is None else load(on, **repairs._asdict())
             narrowing = shape_flags._asdict()
             narrowing["costs"] = shape_flags.costs and shape_flags.costs.split(",")
-            drawn = None if space is None else space_from(space, **narrowing)
+            drawn = None if space is None else registry.space_from(space, **narrowing)
             where = {"on": x, "shape": shape, "space": drawn, "samples": samples, **workers._asdict()}
             verdicts += check(*claims or (), costs=any_costs, seed=seed, **where)
             saved += _save_witness(verdicts, witness)

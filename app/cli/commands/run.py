@@ -3,19 +3,24 @@
 from collections.abc import Iterator
 from fractions import Fraction
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from adaptgap.cli import distributions, options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
-from adaptgap.reporting import tables
 from adaptgap.runtime.errors import STOPS, InputError, listed, located
+from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.algorithms import ALGORITHMS, Run, run
 from adaptgap.theory.algorithms.cost_distribution import distribution
 from adaptgap.theory.algorithms.running import policy_of, resolved
 from adaptgap.theory.model.instance import Instance
+
+if TYPE_CHECKING:
+    from adaptgap.reporting import tables
+else:
+    tables = lazy("adaptgap.reporting.tables")
 
 
 def command(

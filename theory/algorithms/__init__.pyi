@@ -1,0 +1,13 @@
+from .adaptive_greedy import greedy as greedy
+from .adaptive_submodularity import violation as violation
+from .baseline import ggn as ggn
+from .results import Run as Run
+from .rounds import halving as halving
+from .rounds import r_round as r_round
+from .rounds import reduce as reduce
+from .running import ALGORITHMS as ALGORITHMS
+from .running import run as run
+from .selection import F as F
+from .selection import non_adapt_greedy as non_adapt_greedy
+from .selection import select as select
+from .selection import select_law as select_law
