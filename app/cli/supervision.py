@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from traceback import walk_stack
 from types import FrameType
 from typing import TYPE_CHECKING
 
@@ -45,6 +46,8 @@ def supervised(time_limit: float | None = None, memory_limit: float | None = Non
         reached = overdue if users else _limit_reached()
         late = late + 1 if reached else 0
         if reached and late % _GRACE == 0:
+            if not users and _is_importing(frame):
+                return  # A library that is left half imported fails at its next use.
             if not users:
                 raise reached
             stop = Overdue(reached.reason)
@@ -65,6 +68,10 @@ def _limit_reached() -> LimitReached | None:
     except LimitReached as reached:
         return reached
     return None
+
+
+def _is_importing(frame: FrameType | None) -> bool:
+    return any(each.f_code.co_filename.startswith("<frozen importlib") for each, _ in walk_stack(frame))
 
 
 def _raise_at_next_line(stop: Overdue, frames: list[FrameType]) -> None:

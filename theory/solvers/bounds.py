@@ -73,6 +73,11 @@ def find_bounds(x: Instance, seconds: float) -> Findings:
     return found
 
 
+def find_price(x: Instance) -> None:
+    """The first stage alone. It takes linear time."""
+    _price(x, _findings(x))
+
+
 def quick_bounds(x: Instance, question: Question) -> list[Bounds]:
     """The findings, after a little more work if they had none. It works even after a limit has passed."""
     if isinstance(x, FunctionInstance) and not contextvars.Context().run(_lists_elements_soon, x):

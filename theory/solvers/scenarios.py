@@ -103,7 +103,7 @@ class SymmetricScenarios(Scenarios):
 
     name = "symmetric-scenarios"
     symmetry = True
-    loading = 0.3  # igraph and numpy.
+    loading = 0.5  # igraph, which imports matplotlib.
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:

@@ -18,7 +18,13 @@ from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.model.policy import ROUND_MODELS, Model, Policy, Position, Round
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.bounds import find_bounds, findings_as_bounds, quick_bounds, rounded_outwards
+from adaptgap.theory.solvers.bounds import (
+    find_bounds,
+    find_price,
+    findings_as_bounds,
+    quick_bounds,
+    rounded_outwards,
+)
 from adaptgap.theory.solvers.choice import NAMES, Answer, at_once, engines_of, estimates, optimum
 from adaptgap.theory.solvers.engine import Bounds, Question, Rule
 from adaptgap.theory.solvers.functions.engine import is_unrivalled
@@ -279,18 +285,26 @@ def _solve(x: Instance, question: Question, name: str, symmetry: bool | None) ->
 
 def _with_bounds(x: Instance, question: Question, name: str, symmetry: bool | None) -> Answer | None:
     """Give the bounds some time where the work may be long. They may meet, and are wanted at a limit."""
+
+    def where_they_meet() -> Answer | None:
+        answers = (_where_they_meet(bounds, question) for bounds in findings_as_bounds(x, question))
+        return next(filter(None, answers), None) if name == "auto" else None
+
+    def by_bounds(seconds: float) -> Answer | None:
+        find_bounds(x, min(_BOUNDS_SHARE * seconds, _MOST_FOR_BOUNDS))
+        return where_they_meet()
+
+    is_large = name == "auto" and x.independent and len(x.kinds) > _MANY_KINDS
+    if is_large:
+        find_price(x)
+        if answer := where_they_meet():
+            return answer
     left = seconds_left()
-    may_pause = name == "auto" and question.rounds is None and x.independent and len(x.kinds) > _MANY_KINDS
+    may_pause = is_large and question.rounds is None
     if not may_pause and not 0 < left < math.inf:
         return None
     seconds = estimates(x, question, name, symmetry)
     usual = min(seconds, key=seconds.__getitem__)
-
-    def by_bounds(seconds: float) -> Answer | None:
-        find_bounds(x, min(_BOUNDS_SHARE * seconds, _MOST_FOR_BOUNDS))
-        answers = (_where_they_meet(bounds, question) for bounds in findings_as_bounds(x, question))
-        return next(filter(None, answers), None) if name == "auto" else None
-
     if seconds[usual] > left / _MARGIN:
         return by_bounds(left)
     for pause in _PAUSES if may_pause and usual.resumes else ():

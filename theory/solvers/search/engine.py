@@ -101,7 +101,7 @@ class SymmetricSearch(Search):
     name = "symmetric-search"
     family = "search"
     symmetry = True
-    loading = 0.2  # igraph.
+    loading = 0.5  # igraph, which imports matplotlib.
     ties_in_order = staticmethod(Engine.ties_in_order)
 
     @staticmethod
