@@ -1,10 +1,11 @@
 """The choice of engine, on 100 mixed questions: `solve` may take twice the best engine's time, plus a second.
 
-Run: python benchmarks/choice.py [--quick] [--fit] [ROW...]
+Run: python benchmarks/choice.py [--quick] [--fit] [--fresh[=SEED]] [ROW...]
 
 A row is a number, or a word from its description. Times are CPU seconds, with all compiled code loaded, which
 favours the forced kernels. A forced engine is stopped once it can no longer show the choice to be too slow.
 With `--fit` each runs for longer, and is printed with its estimate. The exit status is 1 if a row misses.
+The estimates were fitted to the fixed rows. `--fresh` draws 60 others, of random kinds and sizes.
 """
 
 import itertools
@@ -104,6 +105,27 @@ staircase:n=5,h=1/3 opt t2
 """
 
 
+def fresh_row(rng: random.Random) -> tuple[str, str]:
+    n = rng.randint
+    seed = f"seed={n(100, 10**6)}"
+    any_question = ["opt", "t1", "t2", "t3", "s2", "b1", "b2"]
+    source, words = rng.choice(
+        [
+            (f"random:items={n(5, 15)},elements={n(2, 14)},outcomes={n(2, 4)},{seed}", any_question),
+            (f"random:items={n(6, 10)},elements={n(15, 28)},{seed}", any_question[:3]),
+            (f"random:items={n(6, 12)},elements={n(1, 4)},demand={n(2, 9)},{seed}", any_question),
+            (f"random:items={n(6, 13)},scenarios={n(8, 120)},{seed}", any_question[:3]),
+            (f"set-cover:{n(10, 70)},{n(12, 40)}", any_question[:3]),
+            (f"bits:{n(2, 14)},{n(2, 14)},{n(1, 9)}", any_question[:2]),
+            (f"copies:{n(2, 4)},{n(2, 6)}", any_question[:3]),
+            (f"table:{n(20, 160)},{n(12, 18)},{n(20, 50)}", any_question[:2]),
+            (f"table:{n(12, 40)},{n(40, 160)},{n(15, 50)}", any_question[:1]),
+            (f"uneven-table:{n(15, 60)},{n(9, 13)},{n(2, 5)}", any_question[:3]),
+        ]
+    )
+    return source, rng.choice(words)
+
+
 def instance(source: str) -> ag.Instance:
     name, _, numbers = source.partition(":")
     return MAKERS[name](*map(int, numbers.split(","))) if name in MAKERS else ag.load(source).expanded()
@@ -144,7 +166,7 @@ def row(number: int, source: str, word: str, fit: bool) -> bool:
     options = {"model": question.model, "failure": question.failure}
     cost, seconds = timed(lambda: ag.solve(fresh, question.rounds, **options).cost, LONGEST)
     times = forced(x, question, cost, max((min(seconds, LONGEST) - 1) / 2, FITTING if fit else SHORTEST))
-    expected = estimates(x, question, "auto", None)
+    expected = estimates(x, question)
     best = min(times, key=times.__getitem__)
     met = cost is not None and seconds <= 2 * times[best] + 1
     fastest = f"{best.__name__} {times[best]:.2f}" if times[best] < math.inf else "all were stopped"
@@ -167,6 +189,11 @@ def load_compiled_code() -> None:
 def main(arguments: list[str]) -> bool:
     lines = [line.split() for line in ROWS.strip().splitlines()]
     rows = list(enumerate(((source, word) for source, *words in lines for word in words), 1))
+    for fresh in (argument for argument in arguments if argument.startswith("--fresh")):
+        seed = int(fresh.partition("=")[2] or random.randrange(10**6))
+        print(f"The seed is {seed}.")
+        rng = random.Random(seed)
+        rows = [(number, fresh_row(rng)) for number in range(1, 61)]
     if wanted := [argument for argument in arguments if not argument.startswith("--")]:
         rows = [(k, r) for k, r in rows if any(w == str(k) if w.isdigit() else w in r[0] for w in wanted)]
     if "--quick" in arguments:

@@ -1,6 +1,6 @@
 """Correlated items and tables: the search on scenarios against a plain script and the other engines.
 
-Run `python benchmarks/tables.py [PART...]` with the parts script, small, sorting and rounds.
+Run `python benchmarks/tables.py [PART...]` with the parts script, wide, small, sorting and rounds.
 Times are CPU seconds. Compiled code is loaded first, except in `small`, which times whole processes.
 """
 
@@ -99,18 +99,73 @@ def script() -> None:
     print(f"200 by 22: OPT = {ours} in {fast:.3f} s, the script {slow:.1f} s, {slow / fast:.0f} times")
 
 
-def small() -> None:
+def weighing_rows(coins: int) -> Rows:
+    """One coin is heavy or light. A test puts as many coins on the left pan as on the right."""
+    pans = [pan for pan in itertools.product((0, 1, -1), repeat=coins) if sum(pan) == 0 and any(pan)]
+    pans = [pan for pan in pans if next(filter(None, pan)) == 1]
+    return [tuple(pan[coin] * sign for pan in pans) for coin in range(coins) for sign in (1, -1)]
+
+
+def mastermind_rows(pegs: int, colours: int) -> Rows:
+    def score(code: tuple[int, ...], guess: tuple[int, ...]) -> int:
+        shared = sum(min(code.count(c), guess.count(c)) for c in range(colours))
+        return (pegs + 1) * sum(map(int.__eq__, code, guess)) + shared
+
+    codes = list(itertools.product(range(colours), repeat=pegs))
+    return [tuple(score(code, guess) for guess in codes) for code in codes]
+
+
+def pruning_script(rows: Rows) -> Fraction:
+    """For many tests: the memoized recurrence over the distinct splits, best bound first."""
+    tests = []
+    for column in zip(*rows, strict=True):
+        tests.append([sum(1 << r for r, cell in enumerate(column) if cell == v) for v in set(column)])
+    ways = max(map(len, tests))
+    least = [0, 0] + [n + max(0, n - ways) for n in range(2, len(rows) + 1)]
+
+    @functools.cache
+    def best(alive: int) -> int:
+        if alive.bit_count() <= 2:
+            return least[alive.bit_count()]
+        splits = {frozenset([alive & part for part in test]) for test in tests}
+        found = 10**9
+        for bound, split in sorted((sum(least[p.bit_count()] for p in s), tuple(s)) for s in splits):
+            if bound >= found:
+                break
+            if alive not in split:
+                found = min(found, sum(map(best, split)))
+        return alive.bit_count() + found
+
+    return Fraction(best((1 << len(rows)) - 1), len(rows))
+
+
+def wide() -> None:
+    """Each is solved by a whole process too, which reads the instance and loads its libraries."""
+    tables = {"eight coins": weighing_rows(8), "Mastermind 3 by 5": mastermind_rows(3, 5)}
+    for name, rows in (tables | {"Mastermind 4 by 4": mastermind_rows(4, 4)}).items():
+        x = table(rows)
+        ours, fast = timed(lambda x=x: ag.solve(x).cost)
+        theirs, slow = timed(lambda rows=rows: pruning_script(rows))
+        assert ours == theirs
+        print(f"{name}, {len(rows[0])} tests: OPT = {ours} in {fast:.2f} s, ", end="")
+        print(f"as a whole process {whole_process(x):.2f} s, the script {slow:.2f} s")
+
+
+def whole_process(x: ag.Instance) -> float:
+    """The time of `solve`, with nothing compiled."""
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, "table.json")
+        ag.save(x, file)
         command = [sys.executable, "-m", "adaptgap", "solve", str(file)]
-        for (name, (n, density, ways)), uneven in itertools.product(SHAPES.items(), (False, True)):
-            ag.save(table(random_rows(n, 16, density, ways), uneven), file)
-            before = sum(psutil.Process().cpu_times()[2:4])
-            subprocess.run(
-                command, env=os.environ | {"ADAPTGAP_CACHE": folder}, check=True, capture_output=True
-            )
-            seconds = sum(psutil.Process().cpu_times()[2:4]) - before
-            print(f"{n} by 16, {name}{', priors and costs' * uneven}: {seconds:.2f} s as a whole process")
+        before = sum(psutil.Process().cpu_times()[2:4])
+        subprocess.run(command, env=os.environ | {"ADAPTGAP_CACHE": folder}, check=True, capture_output=True)
+        return sum(psutil.Process().cpu_times()[2:4]) - before
+
+
+def small() -> None:
+    for (name, (n, density, ways)), uneven in itertools.product(SHAPES.items(), (False, True)):
+        seconds = whole_process(table(random_rows(n, 16, density, ways), uneven))
+        print(f"{n} by 16, {name}{', priors and costs' * uneven}: {seconds:.2f} s as a whole process")
 
 
 def sorting() -> None:
@@ -137,8 +192,8 @@ def rounds() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    parts = {part.__name__: part for part in (script, small, sorting, rounds)}
-    if sys.argv[1:] != ["small"]:
+    parts = {part.__name__: part for part in (script, wide, small, sorting, rounds)}
+    if sys.argv[1:] not in (["small"], ["wide"]):
         CompiledScenarios(table(random_rows(6, 4))).cost(Question(2))
     for name in sys.argv[1:] or parts:
         parts[name]()

@@ -43,7 +43,7 @@ def command(
     failure: Annotated[str, flag("P", "How often a batch policy may fail.")] = "0",
     policy: Annotated[Path | None, flag("FILE", "Save the last policy.")] = None,
     certificate: Annotated[Path | None, flag("FILE", "Save a proof for `verify`.")] = None,
-    engine: Annotated[str, flag("auto|reference|kernel|counts|search", "Force an engine.")] = "auto",
+    engine: Annotated[str, flag("NAME", "Force an engine, such as reference, kernel or search.")] = "auto",
     symmetry: Annotated[
         bool | None, typer.Option("--symmetry/--no-symmetry", help="Force symmetry reduction on or off.")
     ] = None,
