@@ -1,5 +1,6 @@
 """A formula in conjunctive normal form, from a DIMACS file."""
 
+import itertools
 import re
 from fractions import Fraction
 
@@ -74,10 +75,12 @@ def _weights_on(words: list[str]) -> list[tuple[int, Fraction]]:
     """The forms are `c p weight 1 0.9 0`, `w 1 0.9`, and `c weights` before those of 1, −1, 2 and so on."""
     if words[:2] == ["c", "weights"] and words[2:] and all(word[-1].isdigit() for word in words[2:]):
         return [((k // 2 + 1) * (-1) ** k, at_least_zero(w, "weight")) for k, w in enumerate(words[2:])]
+    if words[2:] and re.match(r"(?i)c ?(?:p )?w(?:eights?)?:? [-+]?[0-9]+ [0-9.]", " ".join(words[:5])):
+        words = ["w", *itertools.dropwhile(lambda word: word[0].isalpha(), words)]  # It is no mere comment.
     match words:
         case ["w", _, "-1"]:  # Cachet's mark for a variable with no weight.
             return []
-        case ["c", "p", "weight", literal, weight, *end] | ["w", literal, weight, *end] if end in ([], ["0"]):
+        case ["w", literal, weight, *end] if end in ([], ["0"]):
             variable = whole(literal.removeprefix("-"), "variable")
             return [(-variable if literal[0] == "-" else variable, at_least_zero(weight, "weight"))]
         case ["c", "p", "weight", *_] | ["w", *_]:

@@ -36,10 +36,11 @@ def cell_of(elements: Sequence[object]) -> str:
     return " ".join(words) if plain and "to" not in words else json.dumps(words, ensure_ascii=False)
 
 
-def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str]) -> None:
+def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str], typed: bool) -> None:
     """Refuse what may not be meant as an element: a dash for none, 1.0 beside 1, or a range.
 
-    Both mappings are by the cell's text, and give its elements and where it first stands.
+    Both mappings are by the cell's text, and give its elements and where it first stands. A sheet that
+    was not surely `typed` by a person may be one that adaptgap wrote, and those must always open.
     """
     in_company = {word for words in lists.values() if len(words) > 1 for word in words}
     everything = in_company.union(*lists.values())
@@ -56,7 +57,7 @@ def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str
         if cell not in in_company and _may_be_several(cell, everything):
             cause = f"{quoted(cell)} may be several elements that the spreadsheet turned into one number"
             remedy = "Format the column as text, and type them again with spaces."
-            if isinstance(cell, Numeric):
+            if typed or isinstance(cell, Numeric):
                 raise InputError(cause, remedy, places[cell])
             notice(f"On {places[cell]}, {cause}. It was read as one element.")
         spaced = re.findall(_SPACED_RANGE, cell) if not cell.replace(" ", "").isdigit() else []

@@ -1,6 +1,7 @@
 """An independent coverage instance as a sheet, with one row for each outcome."""
 
 import functools
+import itertools
 import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
@@ -74,7 +75,9 @@ def from_sheet(
             if price is not None and entry.setdefault("cost", price) != price:
                 cause = f"item {quoted(name)} has two costs, {quoted(entry['cost'])} and {quoted(price)}"
                 raise InputError(cause, "Give an item one cost, or give the two items different names.")
-    require_unambiguous(lists, {row.cell(covers): row.place for row in reversed(body)})
+    has_blanks = not all(row.cell(k) for row in body for k in (item, cost, chance))
+    typed = has_blanks or sheet.separator != "," or any(re.search("[.%]", cell) for cell in cells)
+    require_unambiguous(lists, {row.cell(covers): row.place for row in reversed(body)}, typed)
     if cost is not None and (blank := [quoted(name) for name in items if "cost" not in items[name]]):
         notice(f"The cost is blank for {listed(blank)}, so it is 1.")
     return {"format": 1, "items": list(items.values())}
@@ -98,6 +101,11 @@ def _title(cell: str) -> str:
 
 def _header(rows: list[SheetRow]) -> SheetRow:
     header = max(rows[: sheets.HEAD], key=lambda row: likeness([row]), default=None)
+    for above, below in itertools.pairwise(rows[: sheets.HEAD]):  # A header may have two rows.
+        columns = range(max(len(above.cells), len(below.cells)))
+        joined = SheetRow(below.line, [below.cell(k) or above.cell(k) for k in columns])
+        if header in (above, below) and likeness([below]) and likeness([joined]) > likeness([above, below]):
+            return joined
     if header and likeness([header]) >= 2:
         return header
     if all(len(row.cells) <= 4 and re.search(r"\d", row.cell(2)) for row in rows[:1]):

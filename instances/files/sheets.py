@@ -9,7 +9,7 @@ from adaptgap.runtime.errors import InputError, quoted
 HEAD = 100  # The rows in which the separator and the header are looked for.
 MISSING = {"-", "--", "–", "—", "?", "null", "nan", "na", "n/a", "#n/a"}
 TOTALS = {"total", "totals", "grand total", "sum"}
-_INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060\ufeff]")
+_INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 
 
 class Date(str):

@@ -28,7 +28,10 @@ from adaptgap.runtime.numbers import text
 
 _STRICT = re.compile(rb"http://purl\.oclc\.org/ooxml/(spreadsheetml|officeDocument|drawingml)/")
 _TRANSITIONAL = rb"http://schemas.openxmlformats.org/\1/2006/"
-_EMPTY_ROW = re.compile(rb'<((?:\w+:)?)row r="[^<>]*+>(?:(?<=/>)|(?:\s*+<\1c [^<>]*+>(?<=/>))*+\s*+</\1row>)')
+_EMPTY_CELL = rb"\s*+<(?:\w++:)?c\b[^<>]*+>(?:(?<=/>)|(?:<(?:\w++:)?v ?/>)?</(?:\w++:)?c>)"
+_EMPTY_ROW = rb"<(?:\w++:)?row\b[^<>]*+>(?:(?<=/>)|(?:%s)*+\s*+</(?:\w++:)?row>)\s*+" % _EMPTY_CELL
+# A row that states no number is counted from the one above, so the empty rows before it must stay.
+_EMPTY_ROWS = re.compile(rb'(?:%s)++(?P<needless>(?=</|<[^<>]* r="))?' % _EMPTY_ROW)
 
 
 def parse_workbook(data: bytes, name: str | None, fits: Callable[[list[SheetRow]], bool]) -> Sheet:
@@ -68,7 +71,8 @@ def _usual_parts(data: bytes) -> dict[str, bytes]:
         bounds.require_within(unpacked, bounds.MAX_UNPACKED_BYTES, "bytes when unpacked")
         parts = {name.replace("\\", "/"): archive.read(name) for name in archive.namelist()}
     for name, part in list(parts.items()):
-        parts[name] = _EMPTY_ROW.sub(b"", _STRICT.sub(_TRANSITIONAL, part))
+        part = _EMPTY_ROWS.sub(lambda rows: rows[0] if rows["needless"] is None else b"", part)
+        parts[name] = _STRICT.sub(_TRANSITIONAL, part)
         if re.search(rb"<(?:\w+:)?styleSheet\b", part[:1000]):
             parts["xl/styles.xml"] = parts[name]  # Anywhere else, dates would pass for numbers.
     return parts

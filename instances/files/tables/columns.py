@@ -27,7 +27,11 @@ ANSWERS = {
 }
 _SUMMARIES = {"all", "overall", "subtotal", "count", "mean", "average", "avg"}
 _NOTE = re.compile(r"(?i)(?:(?:data )?sources?|(?:foot)?notes?|key|legend|n\.?b\.?) ?:.+|[*†‡©].*\w \w.*")
-_LOOKALIKES = str.maketrans("‐‑‒–—―−‘’ʼ“”×⁄", "-------'''\"\"x/", "\u00ad\u200c\u200d\ufe0e\ufe0f")
+_NOTE_TITLES = {"source", "sources", "note", "notes", "footnotes", "key", "legend"}
+_LOOKALIKES = str.maketrans(
+    "‐‑‒–—―−‘’ʼ´“”×⁄∕∙⋅⚫⬤⚪◯", "-------''''\"\"x//··●●○○", "\u200c\u200d\ufe0e\ufe0f"
+)
+_DIGRAPHS = str.maketrans({"≤": "<=", "≥": ">=", "⩽": "<=", "⩾": ">=", "œ": "oe", "æ": "ae"})
 NUMBER = re.compile(r"[-+$€£]?[0-9.][0-9.,/ ']*+(?:[eE][-+]?[0-9]+)?[%€]?")
 
 
@@ -83,7 +87,9 @@ def plain(cell: str) -> str:
         return cell
     marked = re.sub(r"(?<=[0-9])(?=[⁰¹²³⁴-⁹⁻₀-₉])", "^", cell)
     spaced = re.sub(r"(?<=[0-9])(?=[¼-¾⅐-⅞])", " ", marked)
-    return unicodedata.normalize("NFKC", spaced).translate(_LOOKALIKES)
+    composed = unicodedata.normalize("NFKC", spaced.translate(_LOOKALIKES))
+    in_ascii_digits = re.sub(r"\d", lambda digit: str(int(digit[0])), composed)
+    return in_ascii_digits.translate(_LOOKALIKES).translate(_DIGRAPHS)
 
 
 def folded(cell: str) -> str:
@@ -108,7 +114,7 @@ def columns_of(rows: list[SheetRow], header: bool | None) -> list[Column]:
     if header is False:
         first = SheetRow(0, [f"column {k + 1}" for k in range(width)])
     body = rows_under(first, body, "hypothesis")
-    if header is not False and _is_second_header(first, body):
+    if header is not False and _is_second_header(first, body, header):
         notice(f"Lines {first.line} and {body[0].line} were read as one header.")
         first, body = _joined(first, body[0]), body[1:]
     elif len(body) > 1 and all(len(row.cells) == len(first.cells) + 1 for row in body):
@@ -149,7 +155,9 @@ def _without_notes(rows: list[SheetRow]) -> list[SheetRow]:
     for before, above, row in zip(rows, rows[1:], rows[2:], strict=False):
         cell = _sole_cell(row)
         is_set_off = row.line - above.line > above.line - before.line
-        is_prose = len(cell.split()) > longest_name or re.search("[:=]", cell)
+        is_prose = (
+            len(cell.split()) > longest_name or re.search("[:=]", cell) or cell.casefold() in _NOTE_TITLES
+        )
         if (cell and (is_set_off or is_prose)) or (row is rows[-1] and _NOTE.fullmatch(row.cells[0])):
             cause = f"{quoted(cell or row.cells[0])} looks like a note, and not a hypothesis"
             raise InputError(cause, "Delete it. If it is one, put it right under the header.", row.place)
@@ -163,15 +171,22 @@ def _sole_cell(row: SheetRow) -> str:
     return "" if any(row.cells[:-1]) or row.cells[-1].startswith("#") else row.cells[-1]
 
 
-def _is_second_header(top: SheetRow, body: list[SheetRow]) -> bool:
+def _is_second_header(top: SheetRow, body: list[SheetRow], header: bool | None) -> bool:
     """Whether `top` names groups of columns, and the next row their members, as merged cells do."""
     below, *rest = body
     columns = range(1, len(below.cells))
     grouped = [k for k in columns if top.cell(k) in ("", top.cell(k - 1)) and any(top.cells[1:k])]
-    if not rest or not grouped or len({top.cell(0), below.cell(0)} - {""}) > 1:
+    if not rest or not grouped or not all(map(below.cell, grouped)):
         return False
     results = {(k, folded(row.cell(k))) for row in rest for k in columns if row.cell(k)}
-    return all(map(below.cell, grouped)) and results.isdisjoint((k, folded(below.cell(k))) for k in columns)
+    if not results.isdisjoint((k, folded(below.cell(k))) for k in columns):
+        return False
+    if len({top.cell(0), below.cell(0)} - {""}) < 2 or column_title(below.cell(0)) in NAMES | _OVER_NAMES:
+        return True
+    if header is None:
+        remedy = "If it is one, clear its first cell. Otherwise pass `header=True`."
+        raise InputError("this row may be a hypothesis, or a second row of the header", remedy, below.place)
+    return False
 
 
 def _joined(top: SheetRow, below: SheetRow) -> SheetRow:

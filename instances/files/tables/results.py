@@ -3,24 +3,27 @@
 import re
 import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 
 from adaptgap.instances.files.sheets import is_missing
 from adaptgap.instances.files.tables.columns import ANSWERS, NUMBER, Column, folded, plain
 from adaptgap.runtime.errors import InputError, listed, notice, quoted
+from adaptgap.runtime.numbers import exact, text
 
 BLANK = "(blank)"
 _UNSURE = re.compile(
     r".*\?|\.|n\.a\.|<na>|unknown|unk|missing|maybe|sometimes|varies|either|tbd|y(?:es)?/no?"
-    r"|variable|varied|mixed|equivocal|in(?:determinate|conclusive)|un(?:sure|certain|clear|tested|determined)"
+    r"|(?:.*/ ?)?variable|var\.?|varied|(?:it )?depends|mixed"
+    r"|equivocal|in(?:determinate|conclusive)|un(?:sure|certain|clear|tested|determined)"
     r"|n[./]d\.?|not? (?:tested|done|known|determined|available|data)|[±∓]|\+ ?/? ?-|- ?/ ?\+"
 )
 _SLIGHT = re.compile(  # What sets apart dark-red and dark red, blond and blonde, or 07 and 7.
     r"(?<=[^\W\d])[ _-](?=[^\W\d])|(?<=[^\W\d]{4})[es]$|(?<=\w)[.*!]$|^[0+](?=[0-9]+$)|^['\"]|(?<=\w\w)['\"]$"
 )
-_OPPOSITES = re.findall(
-    r"(\S+)/(\S+)", "yes/no true/false y/n positive/negative pos/neg +/- present/absent ✓/✗ ja/nein oui/non"
-)
-_AS_LATIN = str.maketrans("авекмнорстухο", "abekmhopctyxo")  # Cyrillic and Greek letters that look the same.
+_YES = ("yes", "true", "positive", "pos", "present", "ja", "oui", "✓", "+", "y")
+_NO = ("no", "false", "negative", "neg", "absent", "nein", "non", "✗", "-", "n")
+_AS_LATIN = str.maketrans("авекмнорстухαβεζηικμνορτυχ", "abekmhopctyxabezhikmnoptyx")  # Alike as capitals.
+_REMARK = re.compile(r"(?:[†‡§¹²³⁴-⁹]+| ?\[\w\]| \(.+\))$")
 
 Doubt = tuple[str, str]  # A cell, and what is doubtful about it.
 
@@ -81,29 +84,37 @@ def _twins(results: list[str]) -> Iterator[Doubt]:
         key = _SLIGHT.sub("", folded(cell.replace(",", "."))).replace("grey", "gray")
         if len(key) > 2 and not key.isascii():  # An accent may have been left out.
             key = re.sub("(?<=[a-z])[\u0300-\u036f]", "", unicodedata.normalize("NFD", key[:1000]))
-        key = key.translate(_AS_LATIN)
+        key = _as_number(cell) or re.sub(r" (?=\W)|(?<=\W) ", "", key.translate(_AS_LATIN))
         other = initials.get(key) or seen.setdefault(key, cell)
         if other != cell:
             yield cell, f"{quoted(cell)} and {quoted(other)} may be one result or two"
+    known = set(results)
+    for cell in results:
+        if (bare := _REMARK.sub("", cell[:1000])) != cell and bare in known and not bare.isdigit():
+            yield cell, f"{quoted(cell)} may be {quoted(bare)} with a remark"
+
+
+def _as_number(cell: str) -> str | None:
+    """One spelling of 1/2, 0.5 and .5."""
+    with suppress(InputError):
+        return text(exact(plain(cell).replace(",", ".")))
+    return None
 
 
 def _strays(results: list[str]) -> Iterator[Doubt]:
     """A third value beside yes and no, or one word among numbers, is most often a slip."""
-    keys = {folded(cell): cell for cell in results}
-    for yes, no in _OPPOSITES:
-        between = (
-            ("0", "zero", "neutral") if yes in ("+", "pos", "positive") else ()
-        )  # A sign has three values.
-        others = [cell for key, cell in keys.items() if key not in (yes, no, *between)]
-        codes = yes == "y" and all(len(cell) == 1 for cell in others)  # Letters may stand for anything.
-        if yes in keys and no in keys and others and not codes:
-            yield others[0], f"{quoted(others[0])} is neither {quoted(keys[yes])} nor {quoted(keys[no])}"
+    keys = {folded(cell).removesuffix("."): cell for cell in results}
+    yes, no = (next((word for word in words if word in keys), "") for words in (_YES, _NO))
+    between = ("0", "zero", "neutral") if yes in ("+", "pos", "positive") else ()  # A sign has three values.
+    others = [cell for key, cell in keys.items() if key not in (yes, no, *between)]
+    codes = (yes == "y" or no == "n") and all(
+        len(key) == 1 for key in keys
+    )  # Letters may stand for anything.
+    if yes and no and others and not codes:
+        yield others[0], f"{quoted(others[0])} is neither {quoted(keys[yes])} nor {quoted(keys[no])}"
     for key, cell in keys.items():
-        if (
-            len(parts := re.split(r" or | ?/ ?", key)) > 1
-            and set(parts) <= keys.keys()
-            and not NUMBER.match(key)
-        ):
+        parts = re.split(r" or | ?/ ?", key)
+        if len(parts) > 1 and set(parts) <= keys.keys() and not NUMBER.match(key):
             yield cell, f"{quoted(cell)} seems to mean either of two results"
     words = [cell for cell in results if not NUMBER.fullmatch(cell)]
     if len(words) == 1 and len(results) > 2 and words[0].isalpha():

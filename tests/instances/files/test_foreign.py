@@ -110,6 +110,8 @@ def test_a_damaged_file_of_those_layouts_is_refused(file, cli, text):
         "c p weight -1 1/4 0\nc p weight 4 0.1 0",
         "w 1 7.5e-1\nw 2 -1",
         "w 1 3 0\nw -1 1 0",
+        "c weight 1 0.75 0\nc w is for weight",
+        "c w 1 0.75",
         "c weights 0.75 0.25 1 1",
     ],
 )

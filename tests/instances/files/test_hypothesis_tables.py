@@ -201,12 +201,29 @@ def shade(one, other):
 
 @pytest.mark.parametrize(
     "spellings",
-    ["ｒｅｄ red", "ﬁne fine", "m² m2", "3–4 3-4", "−1 -1", "o’k o'k", "so\u00adft soft", "Ａ A", "2×2 2x2"],
+    [
+        "ｒｅｄ red",
+        "ﬁne fine",
+        "m² m2",
+        "3–4 3-4",
+        "−1 -1",
+        "o’k o'k",
+        "Ａ A",
+        "2×2 2x2",
+        "≥5 >=5",
+        "٢ 2",
+        "o´k o'k",
+    ],
 )
 def test_look_alike_spellings_are_one_result(make, spellings):
     result, opt = make(shade(*spellings.split()))
     assert opt == 2
     assert "read alike" in result.err
+
+
+@pytest.mark.parametrize("spelling", ["r\u00aded", "\u202ared\u202c", "red_x000D_"])
+def test_unseen_characters_make_no_new_result(make, spelling):
+    assert make(shade(spelling, "red"))[1] == 2
 
 
 def test_an_exponent_is_no_digit(make):
@@ -229,6 +246,13 @@ def test_two_minus_signs_are_one(make):
         tall("long,variable,short,short"),
         tall("long,long or short,short,short"),
         tall("+,±,+,+"),
+        tall("Pos.,Weak,Neg.,Neg."),
+        tall("Yes,Both,N,N"),
+        tall("long,depends,short,short"),
+        *(shade(remark, "red") for remark in ["red¹", "red†", "red [1]", "red (mostly)"]),
+        shade("1/2", ".5"),
+        shade("1 - 2", "1–2"),
+        shade("\u0391", "A"),
     ],
 )
 def test_a_doubtful_result_is_refused_until_the_user_insists(make, content):
@@ -250,7 +274,7 @@ def test_a_footnote_is_no_hypothesis(make, note):
     assert "was not read" in result.err
 
 
-@pytest.mark.parametrize("note", ["\nSmith", "from my garden", "x=yes", "Source: this, that"])
+@pytest.mark.parametrize("note", ["\nSmith", "from my garden", "x=yes", "Notes", "Source: this, that"])
 def test_what_may_be_a_footnote_is_refused(make, note):
     assert "looks like a note" in make(TICKS + note)[0].err
 
@@ -268,11 +292,18 @@ def test_a_row_with_no_tick_is_a_hypothesis(make):
         CLEAN.replace(",", " ").removeprefix("name "),
         CLEAN.replace(",", " | ").replace("\n", "\n--- | :---: | --- | ---\n", 1),
         CLEAN.replace("name,tall,red,thorny", "name,look,,touch\n,tall,red,thorny"),
+        CLEAN.replace("name,tall,red,thorny", "plant,look\nname,tall,red,thorny"),
         CLEAN.replace("name,tall,red,thorny", ",look,look,touch\nplant,tall,red,thorny"),
     ],
 )
 def test_other_layouts(make, content):
     assert make(content)[1] == 2
+
+
+def test_what_may_be_a_second_header_is_refused(make):
+    content = "plant,leaf,\ncommon,shape,edge\nA,oval,s\nB,oval,t\nC,round,s\nD,round,t"
+    assert "second row of the header" in make(content)[0].err
+    assert make(content.replace("common", ""))[1] == 2
 
 
 def test_spaces_cannot_show_a_blank_cell(make):

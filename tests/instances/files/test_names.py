@@ -71,3 +71,19 @@ def test_names_in_the_first_releases_sheets_are_kept(tmp_path):
     (tmp_path / "x.csv").write_text("item,cost,probability,covers\n=1+1,1,1,=a\n'=1+1,1,1,'=a\n")
     items = ag.to_dict(ag.load(tmp_path / "x.csv"))["items"]
     assert [(i["name"], i["outcomes"][0]["covers"]) for i in items] == [("=1+1", ["=a"]), ("'=1+1", ["'=a"])]
+
+
+@pytest.mark.parametrize(
+    ("content", "opt"),
+    [
+        ('item,cost,probability,covers\na,1,1,"x_x000D_\ny"\nb,1,1,x', "1"),
+        ("item,cost,probability,covers\na,1,1,north\nb,1,1,\u202anor\u00adth\u202c", "1"),
+        ("item,cost,outcome,\n,,probability,covers\na,2,1,x", "2"),
+        ("item,cost,probability,covers\na,2,1,100200\nb,1,1,100\nc,1,1,200", "4"),  # As `save` writes it.
+        ("item,cost,probability,covers\na,2,,100200\nb,1,,100\nc,1,,200", None),
+    ],
+)
+def test_sheets_that_other_programs_have_touched(cli, tmp_path, content, opt):
+    (tmp_path / "x.csv").write_text(content, "utf-8")
+    result = cli("solve", tmp_path / "x.csv", "--json")
+    assert result.json["adaptive"] == opt if opt else "turned into one number" in result.err

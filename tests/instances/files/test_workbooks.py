@@ -185,7 +185,8 @@ def at_the_root(path):
 
 
 def with_empty_rows(path):
-    rows = (f'<row r="{k}"><c r="A{k}" s="0"/></row><row r="{k + 1}"/>' for k in range(5, 200_000, 2))
+    form = '<row r="{0}"><c r="A{0}" s="0"/><c r="B{0}"></c></row><row ht="9" r="{1}"></row><row/>'
+    rows = (form.format(k, k + 1) for k in range(5, 200_000, 3))
     return rewritten(path, (b"</sheetData>", "".join(rows).encode() + b"</sheetData>"))
 
 

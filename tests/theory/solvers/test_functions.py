@@ -19,9 +19,6 @@ from adaptgap.theory.solvers.functions.recognition import function_of
 pytestmark = pytest.mark.filterwarnings("ignore::adaptgap.runtime.errors.Notice")
 
 NUMBERS = [("1/2", 1), ("1/3", 1), ("1/3", "5/2"), ("4/5", 3), (0, 1), ("1/2", 0), (Fraction(7, 10**20), 2)]
-FORMULA = (
-    "-2 16 -15, 9 10 -4, -13 -16 -12, -2 -14 -1, 13 7 9, -8 1 3, 12 -9 -11, -12 -13 -10, -6 13 -7, -9 -15 -8"
-)
 
 
 @st.composite
@@ -111,11 +108,13 @@ def test_tribes_need_no_elements(monkeypatch):
 
 
 def test_a_file_that_make_wrote_is_solved_as_a_function(cli, tmp_path):
-    clauses = [f"{clause} 0" for clause in f"{FORMULA}, -12 -10 16, 11 -14 -12".split(", ")]
-    (tmp_path / "f.cnf").write_text("\n".join(["p cnf 16 12", *clauses]))
-    assert cli("make", "--evaluate", tmp_path / "f.cnf", "-o", tmp_path / "f.json").status == 0
-    found = ag.solve(ag.load(tmp_path / "f.json"))
-    assert (found.cost, found.engine) == (Fraction(88127, 16384), "function")
+    clauses = [f"{k + 1} -{(k + 1) % 9 + 1} {(k + 4) % 9 + 1} 0" for k in range(7)]
+    (tmp_path / "f.cnf").write_text("\n".join(["p cnf 9 7", *clauses]))
+    assert (
+        cli("make", "--evaluate", tmp_path / "f.cnf", "--cost", "x2=3", "-o", tmp_path / "f.json").status == 0
+    )
+    x = ag.load(tmp_path / "f.json")
+    assert (ag.solve(x).cost, ag.solve(x).engine) == (ag.solve(x, engine="counts").cost, "function")
 
 
 @pytest.mark.parametrize("rounds", [None, 1])
