@@ -18,7 +18,7 @@ demo: $(VENV)/installed-$(SOURCES)
 test: $(VENV)/developer-$(SOURCES)
 	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal
 
-# Commands that the tests start, and their workers, are measured too. Compiled kernels cannot be.
+# Commands that the tests start are measured too. Their workers and compiled kernels are not.
 coverage: $(VENV)/developer-$(SOURCES)
 	$(BIN)/pytest --quiet --numprocesses 2 --dist worksteal --cov --cov-report term --cov-report html
 

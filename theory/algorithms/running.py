@@ -98,6 +98,8 @@ def run(
     require_one_of(variant, VARIANTS, "variant")
     if not isinstance(x, Instance):
         raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    if not x.must_cover:
+        x.require_feasible()
     own = algorithm if isinstance(algorithm, UserAlgorithm) else None
     in_rounds = own is not None or algorithm in ("r-round", "ggn")
     if rounds is not None and not in_rounds:

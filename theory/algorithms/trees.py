@@ -139,7 +139,7 @@ def _rule_of(policy: Policy) -> _Rule:
         state = starts[-1]
         shown = state if policy.remembers else state.without_history()
         this = policy.round_at(Position(shown, len(starts) - 1))
-        if this is None and not policy.failure:
+        if this is None and not policy.failure and policy.budget is None:
             raise _missed(state, "the policy ends")
         return [] if this is None else [(ONE, this)]
 

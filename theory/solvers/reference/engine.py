@@ -6,9 +6,10 @@ from fractions import Fraction
 from itertools import accumulate
 
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.objectives import EXPECTED
 from adaptgap.theory.model.policy import Position, Round
 from adaptgap.theory.model.state import History, State
-from adaptgap.theory.solvers.engine import ENDLESS, Engine, Question, Rule, estimated_covers
+from adaptgap.theory.solvers.engine import ENDLESS, Engine, Question, Rule, estimated_covers, selections
 from adaptgap.theory.solvers.reference import adaptive, batch, budget, stopping, threshold
 from adaptgap.theory.solvers.reference.memo import Best
 
@@ -34,7 +35,8 @@ class Reference(Engine):
             totals = accumulate(sorted(item.cost for item in x.items))
             most = min(sum(total <= question.objective.budget for total in totals), MOST_ITEMS)
             return SECONDS * min(sum(math.comb(len(x.kinds), k) * 4**k for k in range(most + 1)), ENDLESS)
-        subsets = SECONDS * GROWTH[kind_of(question)] ** min(len(x.items), MOST_ITEMS)
+        m = len(x.items) if question.objective == EXPECTED else math.log2(selections(x))
+        subsets = SECONDS * GROWTH[kind_of(question)] ** min(m, MOST_ITEMS)
         return max(subsets, SECONDS_PER_COVER * estimated_covers(x))
 
     def __init__(self, x: Instance) -> None:

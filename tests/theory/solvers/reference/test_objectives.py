@@ -80,6 +80,7 @@ def test_a_budget_is_the_definition():
                 assert found.value == ag.evaluate(x, found.policy, rounds=r, budget=budget)
                 law = ag.distribution(x, found)
                 assert max(law) <= budget and law.mean == found.cost
+                assert found.value == sum(n.p * n.state.value for n in ag.tree(x, found) if n.item is None)
                 met(f"a gap at {r}", found.value < optima[None].value)
         met("infeasible", not x.must_cover)
         met("correlated", not x.independent)
@@ -157,7 +158,12 @@ def test_such_an_instance_is_saved_and_has_no_opt(cli, tmp_path, ending):
     file = tmp_path / f"coins.{ending}"
     ag.save(x, file)
     assert ag.load(file) == x and not ag.load(file).must_cover
-    for words in (["solve"], ["solve", "--objective", "worst-case"], ["run", "greedy"], ["worst"]):
+    for words in (
+        ["solve"],
+        ["solve", "--objective", "worst-case"],
+        ["run", "ggn", "--variant", "sampled"],
+        ["worst"],
+    ):
         found = cli(*words, file)
         assert found.status == 2 and "infeasible" in found.err
     assert ag.solve(x.replace(backstop=True)).cost == Fraction(9, 4)
