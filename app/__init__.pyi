@@ -5,6 +5,7 @@ import adaptgap.instances.spaces.strategies as _strategies
 import adaptgap.theory.algorithms as _algorithms
 
 from . import figures as figures
+from .checkers.all_numbers import worst as worst
 from .checkers.census import census as census
 from .checkers.certificates import Certificate as Certificate
 from .checkers.certificates import certify as certify
@@ -49,7 +50,6 @@ from .theory.algorithms.cost_distribution import distribution as distribution
 from .theory.algorithms.trees import Node as Node
 from .theory.algorithms.trees import tree as tree
 from .theory.costs.worst import Worst as Worst
-from .theory.costs.worst import worst as worst
 from .theory.lp.relaxation import lp as lp
 from .theory.model.all_states import states as states
 from .theory.model.evaluation import evaluate as evaluate

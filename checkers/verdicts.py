@@ -35,6 +35,9 @@ class Verdict:
     reconstructed: bool = False
     instances: int | None = None  # How many a sweep looked at,
     premise_met: int | None = None  # and how many of those tested the claim.
+    classes: int | None = None  # With any costs or probabilities: how many structures there are,
+    decided: int | None = None  # how many of them were decided,
+    left_open: Sequence[str] | None = None  # and those that were tried in vain.
     tightest: Instance | None = None
     ratio: Fraction | None = None  # Left over right, on the witness or else on the tightest instance.
     values: Mapping[str, Fraction] = field(default_factory=dict)  # What refutes a symbolic claim.

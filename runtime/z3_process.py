@@ -31,11 +31,14 @@ class Reply(TypedDict):
     model: dict[str, list[str]]  # Numerators and denominators in hexadecimal. An irrational is rounded.
 
 
-def ask(request: Mapping[str, object], seconds: float = math.inf) -> list[Reply] | str:
+def ask(
+    request: Mapping[str, object], seconds: float = math.inf, processor_seconds: float = math.inf
+) -> list[Reply] | str:
     """A reply for each script of a request that `z3_child.py` describes, or why there are none."""
     deadline = time.monotonic() + seconds
     child = _take()
     answered = False
+    began = math.inf  # Its processor time at the first look, which most requests never need.
     try:
         child.requests.put(json.dumps(request))
         while time.monotonic() < deadline:
@@ -44,7 +47,12 @@ def ask(request: Mapping[str, object], seconds: float = math.inf) -> list[Reply]
                 line = child.replies.get(timeout=0.1)
             except queue.Empty:
                 with suppress(psutil.Error):
-                    reserve(psutil.Process(child.process.pid).memory_info().rss)
+                    process = psutil.Process(child.process.pid)
+                    reserve(process.memory_info().rss)
+                    used = process.cpu_times().user
+                    began = min(began, used)
+                    if used - began > processor_seconds:
+                        return f"z3 gave no answer in {processor_seconds:g} seconds of processor time"
                 continue
             if not line:
                 return f"z3 stopped with the status {child.process.wait()}"

@@ -54,6 +54,9 @@ class Objective(NamedTuple):
     budget: Annotated[str | None, flag("B", "Judge by the expected f, with at most B spent.")] = None
 
 
+Probabilities = Annotated[str | None, flag("any", "Let the probabilities be any positive numbers.")]
+
+
 class Limits(NamedTuple):
     time_limit: TimeLimit = None
     memory_limit: MemoryLimit = None
@@ -76,6 +79,12 @@ class ShapeFlags(NamedTuple):
     outcomes: Outcomes = None
     denominator: Denominator = None
     costs: Costs = None
+
+    def without_any(self, probabilities: str | None) -> tuple["ShapeFlags", str | None]:
+        """The other flags, and "any" if that is what --costs says. It also goes with no shape."""
+        if probabilities is not None and self.denominator is not None:
+            raise InputError("--probabilities any cannot go with --denominator", "Keep one of them.")
+        return (self._replace(costs=None), "any") if any_costs(self.costs) else (self, None)
 
     def shape(self, backstop: bool) -> Shape | None:
         """The shape that the flags describe, or None if none of them was given."""

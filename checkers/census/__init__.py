@@ -88,6 +88,8 @@ def census(
     require_one_of(engine, ENGINES, "engine")
     if not isinstance(shape, Shape):
         raise InputError(f"{quoted(shape)} is not a shape", "Give one like Shape(items=3, elements=2).")
+    if shape.probabilities:
+        raise InputError('a census cannot take `probabilities="any"`', "Give a denominator, or use `check`.")
     if shape.any_costs and engine != "auto":
         raise InputError('a census with `costs="any"` has only one engine', "Leave out `engine=`.")
     result = Census(shape, engine)

@@ -19,11 +19,14 @@ from adaptgap.checkers.sweeps.domains import (
     Given,
     Stream,
     chosen,
+    members_of,
+    varies,
 )
 from adaptgap.checkers.sweeps.own import methods_of
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict, Verdicts
 from adaptgap.instances.enumeration import Shape
+from adaptgap.instances.enumeration.shape import is_any
 from adaptgap.runtime import defined
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import STOPS, InputError, notice, quoted, suggestion
@@ -37,12 +40,12 @@ __all__ = ["check"]
 if TYPE_CHECKING:  # These load the proofs, or an LP solver.
     from adaptgap.checkers import catalogue
     from adaptgap.checkers.checking import lemmas
-    from adaptgap.checkers.sweeps import all_costs
+    from adaptgap.checkers.sweeps import any_numbers
     from adaptgap.instances.spaces.registry import SpaceLike
 else:
     catalogue = lazy("adaptgap.checkers.catalogue")
     lemmas = lazy("adaptgap.checkers.checking.lemmas")
-    all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
+    any_numbers = lazy("adaptgap.checkers.sweeps.any_numbers")
 
 _DEFAULTS = " These are default instances: you can give your own, a shape or a number of samples."
 
@@ -55,6 +58,7 @@ def check(
     space: "SpaceLike | None" = None,
     samples: int | None = None,
     costs: str | None = None,
+    probabilities: str | None = None,
     seed: int = 0,
     jobs: int = 1,
     scheduler: str | None = None,
@@ -70,8 +74,9 @@ def check(
 
     The list is true only if it is not empty and every verdict in it is, so `assert check(...)` is safe.
 
-    With `costs="any"`, here or in the shape, each instance stands for itself at all costs from 0 on.
-    Every claim must then be of the form "opt(r) <= c * opt", and each instance costs a `worst`.
+    With `costs="any"` or `probabilities="any"`, here or in the shape, each instance stands for itself at all
+    such numbers. A claim must then be an inequality that is polynomial in opt, opt(r), greedy and your own
+    algorithms and quantities. With any probabilities, that reaches three or four items.
 
     The result is the same for any `jobs` or `scheduler`, and after continuing from the folder `resume`.
     When a limit or Ctrl-C stops the work, the exception's `partial` holds the verdicts so far.
@@ -81,14 +86,19 @@ def check(
     """
     load_files(claims)
     domain = chosen(on, shape, samples, seed, space)
-    statements = _statements(claims, seed, has_instances=domain is not None)
+    statements = statements_of(claims, seed, has_instances=domain is not None)
     if not claims:
         statements = [s for s in catalogue.statements().values() if on is None or _sweeps(s)]
     elif not statements:
         raise InputError("the list of claims is empty", "Give at least one claim.")
     distinct = {id(statement): statement for statement in statements}.values()
-    if costs is not None or getattr(shape or on, "any_costs", False):
-        checks = [each for s in distinct for each in _at_any_costs(s, claims, costs, domain)]
+    asked = is_any(costs, "costs"), is_any(probabilities, "probabilities")
+    if any(asked) or (domain and any(any(varies(member)) for member in members_of(domain))):
+        if not claims:
+            raise InputError(
+                "any costs or probabilities need a claim", 'Give one like "opt(2) <= 3/2 * opt".'
+            )
+        checks = [each for s in distinct for each in _at_any_numbers(s, domain, *asked)]
     else:
         checks = [each for s in distinct for each in _checks(s, domain, named=bool(claims))]
     if resume is not None:
@@ -149,11 +159,11 @@ class _Task(NamedTuple):
     last: bool
 
 
-def _statements(given: object, seed: int, has_instances: bool) -> list[Statement]:
+def statements_of(given: object, seed: int, has_instances: bool) -> list[Statement]:
     if isinstance(given, Statement):
         return [given]
     if isinstance(given, list | tuple):
-        return [statement for each in given for statement in _statements(each, seed, has_instances)]
+        return [statement for each in given for statement in statements_of(each, seed, has_instances)]
     if is_id(given):
         return [_from_catalogue(str(given))]
     return [_own_statement(claim, seed, has_instances) for claim in claims_from(given)]
@@ -205,16 +215,26 @@ def _checks(statement: Statement, domain: Domain | None, named: bool) -> list[_C
     return others + [_Check(statement, sweep, separate=True, expect=statement.expect) for sweep in sweeps]
 
 
-def _at_any_costs(
-    statement: Statement, claims: Sequence[object], costs: str | None, domain: Domain | None
+def _at_any_numbers(
+    statement: Statement, domain: Domain | None, costs: bool, probabilities: bool
 ) -> list[_Check]:
     if any(method.in_process for method in statement.methods):
         return _checks(statement, None, named=True)
+    found = any_number_sweeps(statement, domain, costs, probabilities)
+    return [_Check(statement, sweep, separate=True, expect=statement.expect) for sweep in found]
+
+
+def any_number_sweeps(
+    statement: Statement, domain: Domain | None, costs: bool, probabilities: bool
+) -> list[Sweep]:
+    """With no domain, a user's claim keeps its own instances."""
     usual = _sweeps(statement)
-    if domain is None and statement.standing is None and usual and usual[0].claim.on:
-        domain = usual[0].over
-    sweeps = all_costs.sweeps(statement.id, usual, all_costs.domain_for(claims, costs, domain))
-    return [_Check(statement, sweep, separate=True, expect=statement.expect) for sweep in sweeps]
+    if not usual:
+        raise any_numbers.refusal(statement.id, "it is not checked instance by instance")
+    pairs = [(sweep.claim, domain) for sweep in usual]
+    if domain is None and statement.standing is None and usual[0].claim.on:
+        pairs = [(sweep.claim, sweep.over) for sweep in statement.methods if isinstance(sweep, Sweep)]
+    return [sweep for pair in pairs for sweep in any_numbers.sweeps(*pair, costs, probabilities)]
 
 
 def _has_defaults(method: Method) -> bool:

@@ -91,6 +91,7 @@ class Classes(Domain):
     """One instance from each class of a shape."""
 
     shape: Shape
+    part_size: int = _CLASSES_IN_A_PART
     up_to_renaming = True
 
     def words(self) -> str:
@@ -100,7 +101,7 @@ class Classes(Domain):
         return self.shape.count()
 
     def parts(self) -> Iterator[Part]:
-        return self.shape.parts(_CLASSES_IN_A_PART)
+        return self.shape.parts(self.part_size)
 
     def instances(self, part: Part) -> Iterable[Instance]:
         # Both generators give the same rows, so one that is already compiled may as well be used.
@@ -441,6 +442,16 @@ def joined(members: Sequence[object], seed: int = 0) -> Domain:
     return domains[0] if len(domains) == 1 else Joined(*domains)
 
 
+def members_of(domain: Domain) -> list[Domain]:
+    return domain.members if isinstance(domain, Joined) else [domain]
+
+
+def varies(domain: object) -> tuple[bool, bool]:
+    """Whether it is a shape, or is of one, that has any costs, and that has any probabilities."""
+    shape = domain.shape if isinstance(domain, Classes | Samples) else domain
+    return (shape.any_costs, bool(shape.probabilities)) if isinstance(shape, Shape) else (False, False)
+
+
 def _built(given: Listed) -> tuple[Instance, ...]:
     try:
         return tuple(map(_instance, given.build()))
@@ -461,8 +472,9 @@ def _instance(given: object) -> Instance:
 
 def shape_words(shape: Shape) -> str:
     costs = f", cost{'s' * (len(shape.costs) > 1)} {listed(map(text, shape.costs), len(shape.costs))}"
+    steps = "" if shape.probabilities else f", probabilities in steps of 1/{shape.denominator}"
     return (
         f"{counted(shape.items, 'independent item')} on {counted(shape.elements, 'element')} "
-        f"(at most {counted(shape.outcomes, 'outcome')}, probabilities in steps of 1/{shape.denominator}"
+        f"(at most {counted(shape.outcomes, 'outcome')}{steps}"
         f"{costs * (not shape.any_costs)}{', plus a backstop' * shape.backstop})"
     )

@@ -6,7 +6,15 @@ from typing import TYPE_CHECKING
 
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Method
-from adaptgap.checkers.sweeps.domains import DEFAULT_SAMPLES, Cases, Classes, Samples, joined
+from adaptgap.checkers.sweeps.domains import (
+    DEFAULT_SAMPLES,
+    Cases,
+    Classes,
+    Samples,
+    domain_of,
+    joined,
+    varies,
+)
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
@@ -15,9 +23,9 @@ from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text
 
 if TYPE_CHECKING:
-    from adaptgap.checkers.sweeps import all_costs
+    from adaptgap.checkers.sweeps import any_numbers
 else:
-    all_costs = lazy("adaptgap.checkers.sweeps.all_costs")
+    any_numbers = lazy("adaptgap.checkers.sweeps.any_numbers")
 
 _SMALL = Shape(items=3, elements=2, costs=(1, 2))
 
@@ -29,9 +37,9 @@ def methods_of(claim: Claim, seed: int = 0, *, replaced: bool = False) -> list[M
     if claim.lemma is not None:
         return []
     own = [each for each in claim.on if isinstance(each, Cases) or not replaced]
-    # A shape with any costs is swept in another way, and so apart from the rest.
-    apart = [Classes(each) for each in own if isinstance(each, Shape) and each.any_costs]
-    rest = [each for each in own if not (isinstance(each, Shape) and each.any_costs)]
+    # A shape with any costs or probabilities is swept in another way, and so apart from the rest.
+    apart = [domain_of(each) for each in own if any(varies(each))]
+    rest = [each for each in own if not any(varies(each))]
     with located(f"claim {quoted(claim.id)}"):
         domains = [joined(rest, seed)] if rest else []
         if domains and isinstance(domains[0], Cases):
@@ -43,7 +51,7 @@ def methods_of(claim: Claim, seed: int = 0, *, replaced: bool = False) -> list[M
         domains = [Classes(_SMALL), Samples(DEFAULT_SAMPLES, seed)]
     methods: list[Method] = [Sweep(claim, over, claim.what, measures=claim.measures) for over in domains]
     for over in apart:
-        methods += all_costs.sweeps(claim.id, [Sweep(claim, over, claim.what)], over)
+        methods += any_numbers.sweeps(claim, over)
     return methods
 
 

@@ -30,6 +30,7 @@ class Judged(NamedTuple):
     instance: Instance
     judgement: Judgement
     times: int = 1  # How many instances it stands for.
+    point: tuple[Any, ...] = ()  # The numbers that the judgement is about, if not the instance's own.
 
 
 class Tally(TypedDict):
@@ -43,6 +44,8 @@ class Tally(TypedDict):
     worst: NotRequired[list[Any]]  # The witness or the tightest: tightness, ratio, detail, instance.
     rounded: NotRequired[bool]
     state: NotRequired[dict[str, object] | None]
+    left: NotRequired[list[str]]  # The names of the open ones, if they have names.
+    ahead: NotRequired["Tally"]  # Of instances that were only searched for a counterexample.
 
 
 class Sweep(Method):
@@ -90,14 +93,28 @@ class Sweep(Method):
         elif self.every_order:
             yield from (self._in_the_worst_order(x, part) for x in self.over.instances(part))
         else:
-            for x in self.over.instances(part):
-                yield Judged(x, self.claim.judge(x))
+            yield from map(self.case, self.over.instances(part))
+
+    def case(self, x: Instance) -> Judged:
+        return Judged(x, self.claim.judge(x))
+
+    def name_of(self, x: Instance) -> str:
+        return ""
+
+    def words(self) -> str:
+        return self.over.words()
+
+    def keep(self, case: Judged, part: object) -> object:
+        return self.over.keep(case.judgement.instance or case.instance, part)
+
+    def restore(self, kept: object) -> Instance:
+        return self.over.restore(kept)
 
     def _in_the_worst_order(self, x: Instance, part: object) -> Judged:
         cases = []
         for ordered in self.over.orders(x, part):
             checkpoint()
-            cases.append(Judged(ordered, self.claim.judge(ordered)))
+            cases.append(self.case(ordered))
             if cases[-1].judgement.holds is False:
                 return cases[-1]
         return max(cases, key=lambda case: _concern(case.judgement))
@@ -125,6 +142,8 @@ class Sweep(Method):
             tally["met"] += case.times
             if judgement.holds is None:
                 tally["open"] += case.times
+                if name := self.name_of(case.instance):
+                    tally.setdefault("left", []).append(name)
             if judgement.holds is False:
                 tally["refuted"] = True
                 worst = case
@@ -140,7 +159,7 @@ class Sweep(Method):
                 _packed(_tightness(found)),
                 ratio,
                 found.detail,
-                self.over.keep(found.instance or worst.instance, part),
+                self.keep(worst._replace(judgement=found), part),
             ]
             tally["rounded"] = found.rounded
             tally["state"] = found.state
@@ -170,13 +189,13 @@ class Sweep(Method):
         counts: dict[str, Any] = {"instances": seen, "premise_met": met}
         for result in filter(self.settles, results):
             _, ratio, detail, kept = result["worst"]
-            where = self.over.words()
+            where = self.words()
             where = where if self._has_one_instance() else f"instance {seen:,} of: {where}"
             how = "in exact arithmetic" if self.claim.exact else "by running the claim on a fresh copy"
             scope = f"{self.what or 'It'} fails on {where}. Re-checked {how}"
             scope += f": {detail}." if detail else "."
             counts["state"] = result.get("state")
-            return Verdict(id, "refuted", scope, self.over.restore(kept), ratio=_unpacked(ratio), **counts)
+            return Verdict(id, "refuted", scope, self.restore(kept), ratio=_unpacked(ratio), **counts)
         scope = self._coverage(seen, met, left_open, complete)
         if met:
             scope += self._renamings()
@@ -185,7 +204,7 @@ class Sweep(Method):
         if with_ratio:
             tightest = max(with_ratio, key=lambda result: Fraction(_unpacked(result["worst"][0]) or 0))
             _, ratio, _, kept = tightest["worst"]
-            counts |= {"tightest": self.over.restore(kept), "ratio": _unpacked(ratio)}
+            counts |= {"tightest": self.restore(kept), "ratio": _unpacked(ratio)}
             shown = short(counts["ratio"], tightest["rounded"])
             scope += f" Left over right is {shown}{' at the tightest' * (met > 1)}."
         limited = bool(left_open) or not complete
@@ -204,7 +223,7 @@ class Sweep(Method):
 
     def _coverage(self, seen: int, met: int, left_open: int, complete: bool) -> str:
         what = self.what or "It"
-        where = self.over.words()
+        where = self.words()
         if not complete and not seen:
             return "Stopped before any part of the sweep had ended."
         if not seen:

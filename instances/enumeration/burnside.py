@@ -16,7 +16,9 @@ Cycles = tuple[int, ...]
 """The lengths of a permutation's cycles."""
 
 
-def count_classes(items: int, elements: int, outcomes: int, denominator: int, costs: int, every: bool) -> int:
+def count_classes(
+    items: int, elements: int, outcomes: int, denominator: int | None, costs: int, every: bool
+) -> int:
     """The feasible classes or, with `every`, all of them. `costs` is the number of costs allowed."""
 
     @functools.cache
@@ -46,9 +48,9 @@ def _fixed_multisets(traces: list[int]) -> int:
 
 
 @functools.lru_cache(1 << 16)
-def _fixed_distributions(cycles: Cycles, outcomes: int, denominator: int) -> int:
+def _fixed_distributions(cycles: Cycles, outcomes: int, denominator: int | None) -> int:
     """A fixed distribution takes whole orbits of subsets, with one probability throughout each orbit."""
-    most = min(outcomes, denominator, 1 << sum(cycles))
+    most = min(outcomes, denominator or outcomes, 1 << sum(cycles))
     orbits: dict[int, int] = {}  # How many have each length.
     for length in range(1, min(most, math.lcm(*cycles)) + 1):
         checkpoint()
@@ -63,6 +65,8 @@ def _fixed_distributions(cycles: Cycles, outcomes: int, denominator: int) -> int
             for lengths, ways in supports
             for taken in range(min(count, (most - sum(lengths)) // length) + 1)
         ]
+    if denominator is None:  # The outcomes have no probabilities.
+        return sum(ways for lengths, ways in supports if lengths)
     return sum(ways * _change(lengths, denominator - sum(lengths)) for lengths, ways in supports)
 
 

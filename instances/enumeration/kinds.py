@@ -30,14 +30,19 @@ class ItemKind(NamedTuple):
 
 
 class Kinds:
-    """An instance is a sorted row of these kinds' numbers. Its class is stood for by its least renaming."""
+    """An instance is a sorted row of these kinds' numbers. Its class is stood for by its least renaming.
 
-    def __init__(self, elements: int, most: int, denominator: int, costs: tuple[Fraction, ...]) -> None:
+    With no denominator, kinds have no probabilities, and every share is 1.
+    """
+
+    def __init__(
+        self, elements: int, most: int, denominator: int | None, costs: tuple[Fraction, ...]
+    ) -> None:
         self.elements = elements
         self.full = (1 << elements) - 1
         self.denominator = denominator
         self.costs = costs
-        self.sizes = range(1, min(most, denominator, 1 << elements) + 1)
+        self.sizes = range(1, min(most, denominator or most, 1 << elements) + 1)
         counts = (math.comb(self.full + 1, size) * self._splits(size) * len(costs) for size in self.sizes)
         self._starts = [0, *itertools.accumulate(counts)]  # The first number of each size.
         self.count = self._starts[-1]
@@ -46,27 +51,31 @@ class Kinds:
 
     def shares(self, size: int) -> Iterator[tuple[int, ...]]:
         """The ways to split the denominator among this many outcomes, rising."""
-        cuts = range(1, self.denominator if size > 1 else 1)
+        cuts = range(1, self._total(size) if size > 1 else 1)
         if len(cuts) > _REMEMBERED:
             reserve(_BYTES_A_NUMBER * len(cuts))
         return map(self._between, itertools.combinations(cuts, size - 1))
 
     def _between(self, cuts: Sequence[int]) -> tuple[int, ...]:
-        return tuple(b - a for a, b in itertools.pairwise((0, *cuts, self.denominator)))
+        return tuple(b - a for a, b in itertools.pairwise((0, *cuts, self._total(len(cuts) + 1))))
+
+    def _total(self, size: int) -> int:
+        return self.denominator or size
 
     def _splits(self, size: int) -> int:
-        return math.comb(self.denominator - 1, size - 1)
+        return math.comb(self._total(size) - 1, size - 1)
 
     def _number(self, kind: ItemKind) -> int:
         cuts = [cut - 1 for cut in itertools.accumulate(kind.shares[:-1])]
-        place = _rank(kind.masks, self.full + 1) * self._splits(kind.size) + _rank(cuts, self.denominator - 1)
+        of_cuts = _rank(cuts, self._total(kind.size) - 1)
+        place = _rank(kind.masks, self.full + 1) * self._splits(kind.size) + of_cuts
         return self._starts[kind.size - 1] + place * len(self.costs) + kind.price
 
     def _kind(self, number: int) -> ItemKind:
         size = bisect.bisect_right(self._starts, number)
         place, price = divmod(number - self._starts[size - 1], len(self.costs))
         of_masks, of_cuts = divmod(place, self._splits(size))
-        cuts = [cut + 1 for cut in _subset(of_cuts, self.denominator - 1, size - 1)]
+        cuts = [cut + 1 for cut in _subset(of_cuts, self._total(size) - 1, size - 1)]
         return ItemKind(size, _subset(of_masks, self.full + 1, size), self._between(cuts), price)
 
 

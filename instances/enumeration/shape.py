@@ -40,8 +40,10 @@ class Shape:
     An item has at most `outcomes` distinct outcomes, with probabilities that are positive multiples of
     1/`denominator`, and one of the `costs`. With `backstop`, every instance gets one, so none is infeasible.
     With `costs="any"` a class has no costs: `census` and `check` try all, for the backstop too.
+    With `probabilities="any"` it has no probabilities and no denominator, and `check` tries all.
     Iterating gives one instance of each class (up to renaming items and elements), always in the same order,
-    in memory that does not grow with their number. A class with no costs comes at unit costs.
+    in memory that does not grow with their number. A class with no costs comes at unit costs, and one with
+    no probabilities comes with equal ones.
 
     >>> shape = Shape(items=2, elements=2)
     >>> shape.count(), len(list(shape))
@@ -55,10 +57,13 @@ class Shape:
     costs: Sequence[Any] = (1,)  # Kept as a sorted tuple of Fractions.
     backstop: bool = False
     any_costs: bool = False  # What `costs="any"` sets. The `costs` are then (1,).
+    probabilities: str | None = None
 
     def __post_init__(self) -> None:
         for name, most in _COUNTS.items():
             fill(self, **{name: whole(getattr(self, name), name, 1, most)})
+        if is_any(self.probabilities, "probabilities"):
+            fill(self, denominator=self.outcomes)  # So that it rules out no number of outcomes.
         if self.any_costs or (isinstance(self.costs, str) and self.costs == "any"):
             fill(self, costs=(1,), any_costs=True)
         if isinstance(self.costs, str) or not isinstance(self.costs, Iterable):
@@ -72,6 +77,8 @@ class Shape:
     def __str__(self) -> str:
         """The flags that describe it on the command line."""
         sizes = [f"--{name} {getattr(self, name)}" for name in _COUNTS]
+        if self.probabilities:
+            sizes[-1] = "--probabilities any"
         costs = "any" if self.any_costs else ",".join(map(text, self.costs))
         return f"{' '.join(sizes)} --costs {costs}{' --backstop' * self.backstop}"
 
@@ -82,7 +89,7 @@ class Shape:
         ['1/2']
         """
         arguments = {**asdict(self), "costs": "any" if self.any_costs else list(map(text, self.costs))}
-        del arguments["any_costs"]
+        del arguments["any_costs"], arguments["denominator" if self.probabilities else "probabilities"]
         return arguments
 
     def count(self) -> int:
@@ -112,6 +119,15 @@ class Shape:
         return (instance_of(self, row) for row in plain_rows(self, part))
 
 
+def is_any(given: object, name: str) -> bool:
+    """For an argument that is "any" or left out."""
+    if given not in (None, "any"):
+        raise InputError(
+            f'{quoted(given)} is not "any"', f"Put fixed {name} in the shape or the instance.", name
+        )
+    return given is not None
+
+
 def plain_rows(shape: Shape, part: Part) -> Iterator[orderly.Row]:
     return orderly.rows(kinds_of(shape), shape.items, shape.backstop, part)
 
@@ -139,17 +155,21 @@ def instance_of(shape: Shape, row: Sequence[int]) -> Instance:
 
 @functools.lru_cache(2)
 def kinds_of(shape: Shape) -> Kinds:
-    return Kinds(shape.elements, shape.outcomes, shape.denominator, tuple(shape.costs))
+    return Kinds(shape.elements, shape.outcomes, _denominator(shape), tuple(shape.costs))
+
+
+def _denominator(shape: Shape) -> int | None:
+    return None if shape.probabilities else shape.denominator
 
 
 @functools.lru_cache(16)
 def _count(s: Shape) -> int:
-    return count_classes(s.items, s.elements, s.outcomes, s.denominator, len(s.costs), s.backstop)
+    return count_classes(s.items, s.elements, s.outcomes, _denominator(s), len(s.costs), s.backstop)
 
 
 @functools.lru_cache(4096)
 def _item(kinds: Kinds, i: int, t: int) -> Item:
     _, masks, shares, price = kinds.kind(t)
     covers = [[e + 1 for e in members(mask)] for mask in masks]
-    chances = [Fraction(share, kinds.denominator) for share in shares]
+    chances = [Fraction(share, sum(shares)) for share in shares]
     return Item(f"X{i + 1}", kinds.costs[price], list(zip(chances, covers, strict=True)))

@@ -29,13 +29,19 @@ class Scaled:
         self.x = x
         self.scale = common_denominator([x.Q, *_amounts(x)])
         self.Q = int(x.Q * self.scale)
-        self.units = [common_denominator(p for _, p in row) if x.independent else 1 for row in x.chances]
-        cost_unit = common_denominator(item.cost for item in x.items)
-        self.costs = [_times(item.cost, cost_unit) for item in x.items]
         coverage = isinstance(x.utility, Coverage) and x.independent
         self.has_product_form = coverage and (x.goal is None or x.goal == x.utility.maximum(x.universe))
         self._deficits: dict[Cover, Exact] = {}
         self._draws: dict[tuple[int, int], list[tuple[Cover, int, Exact]]] = {}
+
+    @cached_property
+    def units(self) -> list[int]:
+        return [common_denominator(p for _, p in row) if self.x.independent else 1 for row in self.x.chances]
+
+    @cached_property
+    def costs(self) -> list[Exact]:
+        unit = common_denominator(item.cost for item in self.x.items)
+        return [_times(item.cost, unit) for item in self.x.items]
 
     def deficit(self, cover: Cover) -> Exact:
         known = self._deficits.get(cover)

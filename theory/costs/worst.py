@@ -1,4 +1,4 @@
-"""`worst`: the largest OPT_r/OPT over all costs, exactly.
+"""The largest OPT_r/OPT over all costs, exactly.
 
 The adaptive policies are far too many to solve an LP for each, so this works from the other side. The
 r-round policies met so far bound OPT_r(c) from above, by a cone of pairs (c, t) that holds every
@@ -16,7 +16,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
-from adaptgap.runtime.errors import STOPS, InputError, notice, quoted
+from adaptgap.runtime.errors import STOPS, notice
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import report
 from adaptgap.runtime.numbers import common_denominator, decimal, whole
@@ -43,28 +43,22 @@ _BOUND_STEPS = 10**4  # An upper bound that is not final is rounded up to these.
 
 @dataclass(frozen=True)
 class Worst:
-    """A gap, and the instance at whole costs that reach it. No costs give more than `upper`.
+    """The supremum of a ratio to OPT is at least `ratio`, which the witness reaches, and at most `upper`.
 
-    `upper` equals `ratio`, unless the search was stopped. Then the witness has a gap of at least `ratio`.
+    Where the two are equal, that is the maximum. `upper` is None if no bound is known. If z3 confirmed that
+    the supremum is `approached`, then it is exactly `upper`, or infinite, and no numbers reach it.
     """
 
     ratio: Fraction
     witness: Instance
-    upper: Fraction
-    rounds: int
+    upper: Fraction | None
+    rounds: int | None  # Of OPT_r,
+    of: str | None = None  # or else the algorithm's name.
+    approached: bool = False
 
 
-def worst(x: Instance, rounds: int = 1) -> Worst:
-    """The largest OPT_r/OPT, in the `threshold` model, over all costs from 0 on. It is exact.
-
-    The instance's own costs play no part. The witness is solved again by `solve`. The work grows faster
-    than exponentially: milliseconds for four items, and seconds for six. When a limit or Ctrl-C stops
-    it, the exception's `partial` is the Worst so far.
-
-    >>> found = ag.worst(ag.families.example_4_1(4))
-    >>> found.ratio, [int(item.cost) for item in found.witness.items]
-    (Fraction(5, 2), [0, 1, 1, 1, 1])
-    """
+def worst_gap(x: Instance, rounds: int) -> Worst:
+    """The witness is solved again by `solve`. At a limit, the exception's `partial` is the Worst so far."""
     search = CostSearch(x, rounds)
     if len(x.items) >= MANY_ITEMS:
         notice("The instance is large, and the work may be long: `seconds=` or Ctrl-C gives bounds so far.")
@@ -111,8 +105,6 @@ class CostSearch:
     """At every moment `costs` have a gap of at least `ratio`, and no costs have a gap above `upper`."""
 
     def __init__(self, x: Instance, rounds: int) -> None:
-        if not isinstance(x, Instance):
-            raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
         self.x = x
         self.rounds = whole(rounds, "rounds")
         self.m = len(x.items)

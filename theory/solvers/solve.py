@@ -270,7 +270,7 @@ def _question(
 
 
 def _solve(x: Instance, question: Question, name: str, symmetry: bool | None) -> Answer:
-    if question.objective != EXPECTED:
+    if question.objective != EXPECTED or x.symbolic:
         return optimum(x, question, "reference", None)
     if name in ("auto", "function") and is_unrivalled(x, question):
         return optimum(x, question, name, symmetry)

@@ -43,6 +43,7 @@ def command(
     ] = None,
     on: Annotated[str | None, flag("INSTANCE", "Check on this one instance.")] = None,
     shape_flags: options.ShapeFlags,
+    probabilities: options.Probabilities = None,
     repairs: options.Repairs,
     space: Annotated[str | None, flag("NAME", "Draw samples from this space. Shape flags narrow it.")] = None,
     samples: Annotated[
@@ -64,7 +65,7 @@ def command(
 
     With no CLAIM, it checks the whole catalogue. An inequality may use opt, opt(r), opt_stopping(r),
     opt_batch(r), greedy, greedy_best, lp, lp(factor), Q, m, H(), ln(), e, exp(), sqrt(), min(), max()
-    and + - * / ^. With --costs any, a claim like "opt(2) <= 3/2 * opt" is decided for all costs at once.
+    and + - * / ^. --costs any and --probabilities any decide a polynomial claim for all such numbers.
     The exit status is 1 if a claim does not come out as expected, and 3 if one is left open.
 
     Try: adaptgap check lemma-4.2 "opt(1) <= 5/4 * opt" --items 3 --elements 2 --costs 1,2
@@ -72,9 +73,7 @@ def command(
     if listing:
         _list(as_json)
         return
-    any_costs = "any" if options.any_costs(shape_flags.costs) else None
-    if any_costs:
-        shape_flags = shape_flags._replace(costs=None)
+    shape_flags, any_costs = shape_flags.without_any(probabilities)
     shape = None if space else shape_flags.shape(repairs.backstop)
     if on is None and (repairs.normalize or (repairs.backstop and shape is None)):
         flag, needs = ("--normalize", "--on") if repairs.normalize else ("--backstop", "--on or a shape")
@@ -92,7 +91,7 @@ def command(
             narrowing["costs"] = shape_flags.costs and shape_flags.costs.split(",")
             drawn = None if space is None else registry.space_from(space, **narrowing)
             where = {"on": x, "shape": shape, "space": drawn, "samples": samples, **workers._asdict()}
-            verdicts += check(*claims or (), costs=any_costs, seed=seed, **where)
+            verdicts += check(*claims or (), costs=any_costs, probabilities=probabilities, seed=seed, **where)
             saved += _save_witness(verdicts, witness)
             saved += _save_certificate(verdicts, certificate)
     except STOPS as stop:

@@ -2,22 +2,12 @@
 
 import dataclasses
 
-import cvc5
 import pytest
+from second_solver import cvc5_answer
 
 import adaptgap as ag
 from adaptgap.checkers.export.smtlib import exportable, smtlib
 from adaptgap.checkers.proofs.lemmas import LIBRARY
-
-
-def cvc5_answer(script):
-    solver = cvc5.Solver()
-    parser = cvc5.InputParser(solver)
-    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "export")
-    printed = ""
-    while not (command := parser.nextCommand()).isNull():
-        printed += command.invoke(solver, parser.getSymbolManager())
-    return printed.strip()
 
 
 def test_only_proofs_are_exported():

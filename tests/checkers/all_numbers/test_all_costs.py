@@ -55,14 +55,8 @@ def test_a_bound_holds_and_its_twin_fails(true, twin):
 @pytest.mark.parametrize(
     "claim",
     [
-        *("greedy <= 2 * opt", "opt <= opt(1)", "opt(1) <= opt + 1", "opt(1) <= opt * opt", "opt(1) <= 5"),
-        *(
-            "opt(1) == opt",
-            "opt(1) <= 2 * opt(2)",
-            "opt_batch(1) <= 2 * opt",
-            "opt(1) <= max(opt, 1)",
-            "lemma-4.2",
-        ),
+        *("lp <= opt", "opt_batch(1) <= 2 * opt", "opt(1) <= max(opt, 1)", "sqrt(opt) <= opt", "lemma-4.2"),
+        *("opt(1) / (opt + 1) <= 2", "opt^m <= 2", "(opt^3)^3 <= 2"),
         lambda x: True,
     ],
 )
@@ -72,8 +66,8 @@ def test_other_claims_are_refused(claim):
 
 
 def test_a_lower_bound_in_disguise_is_not_passed():
-    with pytest.raises(ag.InputError, match="from below"):
-        ag.check("-1 * opt(1) <= -1.1 * opt", on=SENSORS, costs="any")
+    assert ag.check("-1 * opt(1) <= -1.05 * opt", on=SENSORS)
+    assert ag.check("-1 * opt(1) <= -1.05 * opt", on=SENSORS, costs="any")[0].verdict == "refuted"
 
 
 def test_given_instances_and_samples(cli):

@@ -1,0 +1,121 @@
+"""Proofs that conditions cannot all hold, by multipliers. They settle what z3 is slow on.
+
+Multiply each g ≥ 0 by a polynomial in the odds with no negative coefficient, and add up. If the sum has only
+negative coefficients, it is both negative and at least 0. For OPT_1, the multipliers are a random ordering
+whose distribution varies with the probabilities. An LP proposes them, and exact arithmetic checks the sum.
+Where there are none of low degree, the range of one probability is halved.
+"""
+
+import itertools
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import highspy
+import numpy as np
+from flint import fmpq, fmpq_mpoly
+
+from adaptgap.checkers.all_numbers.conditions import Query, evident_sign
+from adaptgap.runtime import highs
+from adaptgap.runtime.limits import checkpoint
+
+_MARGIN = 1e-4  # Added to each coefficient, in proportion, so that the LP's rounding does no harm.
+_MOST_ENTRIES = 200_000  # Of one LP,
+_MOST_PIVOTS = 3000  # and its work.
+_MOST_CUTS = 12  # On the way to one box.
+
+
+class Box(NamedTuple):
+    """Ranges of the probabilities, each stretched so that its odds again run over all positive numbers."""
+
+    polynomials: list[fmpq_mpoly]
+    cuts: int = 0
+
+
+def impossible(query: Query, odds: int, most_boxes: int) -> bool:
+    """Whether it was proved that no point meets the query. The first `odds` variables get multipliers."""
+    conditions = [clause[0] for clause in query if len(clause) == 1]
+    polynomials = [sign * c.polynomial for c in conditions for sign in (1, -1) if -sign not in c.signs]
+    varying = [v for v in range(odds) if any(g.degrees()[v] for g in polynomials)]
+    is_open = not any(0 in condition.signs for condition in conditions)
+    boxes = [Box(polynomials)]
+    for _ in range(most_boxes):
+        polynomials, cuts = boxes.pop()
+        degrees = (1, 2) if cuts >= len(varying) and most_boxes > 1 else (1,)
+        if not any(_has_multipliers(polynomials, varying, degree) for degree in degrees):
+            if cuts == _MOST_CUTS or not varying:
+                return False
+            v = varying[cuts % len(varying)]
+            boxes.append(Box([_upper_half(g, v) for g in polynomials], cuts + 1))
+            boxes.append(Box([_inverted(_upper_half(_inverted(g, v), v), v) for g in polynomials], cuts + 1))
+            if not is_open:  # Then the cut itself may hold the only points.
+                boxes.append(Box([g.subs({v: 1}) for g in polynomials], cuts + 1))
+        if not boxes:
+            return True
+    return False
+
+
+def _upper_half(g: fmpq_mpoly, v: int) -> fmpq_mpoly:
+    """The odds of (1 + p)/2 are twice those of p, plus 1."""
+    variables = list(g.context().gens())
+    variables[v] = 2 * variables[v] + 1
+    return g.compose(*variables)
+
+
+def _inverted(g: fmpq_mpoly, v: int) -> fmpq_mpoly:
+    """With 1 − p for p, and times a positive factor."""
+    degree = g.degrees()[v]
+    return g.context().from_dict({(*e[:v], degree - e[v], *e[v + 1 :]): c for e, c in g.terms()})
+
+
+def _has_multipliers(polynomials: Sequence[fmpq_mpoly], varying: Sequence[int], degree: int) -> bool:
+    checkpoint()
+    polynomials = [g / max(map(abs, g.coeffs())) for g in polynomials if g]
+    if not polynomials:
+        return False
+    ring = polynomials[0].context()
+    degrees = np.array([g.degrees() for g in polynomials], int)
+    # Every product gets the same degree, which is `degree` above the highest in each variable that occurs.
+    room = np.zeros_like(degrees)
+    top = degrees.max(axis=0)[varying]
+    room[:, varying] = top + degree * (top > 0) - degrees[:, varying]
+    if (room + 1.0).prod(axis=1) @ [len(g) for g in polynomials] > _MOST_ENTRIES:
+        return False
+    monomials = [list(itertools.product(*map(range, most + 1))) for most in room]
+    weights = iter(_proposal(polynomials, monomials))
+    total = ring.constant(0)
+    for g, own in zip(polynomials, monomials, strict=True):
+        chosen = zip(own, weights, strict=False)
+        total += g * ring.from_dict({e: fmpq(*w.as_integer_ratio()) for e, w in chosen if w > 0})
+    return evident_sign(total) == -1
+
+
+def _proposal(
+    polynomials: Sequence[fmpq_mpoly], monomials: Sequence[Sequence[tuple[int, ...]]]
+) -> list[float]:
+    """A weight for each polynomial times each of its monomials, if any do. Each monomial has a row."""
+    powers = []
+    entries = []
+    lengths = []
+    for g, own in zip(polynomials, monomials, strict=True):
+        coefficients = np.array([float(c) for c in g.coeffs()])
+        powers.append((np.array(own)[:, None] + np.array(g.monoms(), int)).reshape(-1, len(own[0])))
+        entries.append(np.tile(coefficients + _MARGIN * abs(coefficients), len(own)))
+        lengths += [len(g)] * len(own)
+    numbers: dict[bytes, int] = {}
+    rows = np.array([numbers.setdefault(row.tobytes(), len(numbers)) for row in np.concatenate(powers)])
+    n = len(lengths)
+    starts = np.cumsum([0, *lengths[:-1]])
+    lp = highs.solver(simplex_iteration_limit=_MOST_PIVOTS)
+    lp.addRows(len(numbers), np.full(len(numbers), -highspy.kHighsInf), np.zeros(len(numbers)), 0, [], [], [])
+    lp.addCols(
+        n,
+        np.zeros(n),
+        np.zeros(n),
+        np.full(n, highspy.kHighsInf),
+        len(rows),
+        starts,
+        rows,
+        np.concatenate(entries),
+    )
+    lp.addRow(n, n, n, np.arange(n), np.ones(n))
+    return lp.getSolution().col_value if highs.optimize(lp) == highs.Status.kOptimal else []

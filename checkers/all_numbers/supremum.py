@@ -1,0 +1,177 @@
+"""`worst`: the supremum of a ratio to OPT, by deciding bounds on it."""
+
+import itertools
+import math
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import fmpq
+
+from adaptgap.checkers.all_numbers import solver
+from adaptgap.checkers.all_numbers.conditions import Point
+from adaptgap.checkers.all_numbers.deciding import Decider, simple
+from adaptgap.checkers.all_numbers.excess import OPT, Excess
+from adaptgap.checkers.all_numbers.quantities import Best, Quantities
+from adaptgap.checkers.all_numbers.queries import Violation
+from adaptgap.checkers.all_numbers.structure import Structure
+from adaptgap.checkers.all_numbers.unknowns import Ratio, value_at
+from adaptgap.checkers.claims.claim import Claim
+from adaptgap.checkers.inequality import Inequality, Quantity
+from adaptgap.checkers.inequality.parser import Node
+from adaptgap.runtime.errors import STOPS, LimitReached
+from adaptgap.runtime.limits import report
+from adaptgap.runtime.numbers import decimal, text
+from adaptgap.theory.costs.worst import Worst
+from adaptgap.theory.model.instance import Instance
+
+HUGE = 10**6  # Past this ratio, z3 is asked whether there is any bound.
+_FINE = Fraction(1, 10**9)
+_STEPS = 6
+
+
+def supremum(x: Instance, quantity: Quantity, probabilities: bool, tolerance: Fraction) -> Worst:
+    """Raises LimitReached, with the bounds so far, if they cannot be brought within the tolerance."""
+    search = _Search(x, quantity, probabilities)
+    if not x.Q:  # Nothing is ever paid.
+        return replace(search.found, upper=Fraction(1))
+    try:
+        search.climb()
+        search.narrow(tolerance)
+        if not search.settled() and not probabilities:  # It is linear, so a fraction is likely, and cheap.
+            with suppress(_TooWide):
+                search.narrow(min(tolerance, _FINE))
+            search.settled()
+    except STOPS as stop:
+        vars(stop)["partial"] = search.found
+        raise
+    return search.found
+
+
+class _TooWide(LimitReached):
+    """z3 could not bring the bounds close enough."""
+
+
+class _Search:
+    """The witness of `found` always reaches its `ratio`, and its `upper` is always proved."""
+
+    def __init__(self, x: Instance, quantity: Quantity, probabilities: bool) -> None:
+        self.quantity = quantity
+        self.probabilities = probabilities
+        self.decider = Decider(x, True, probabilities)
+        self.point = self.decider.structure.samples[0]
+        self.reason = ""  # Why the last undecided bound was so.
+        witness = self.decider.structure.at(self.point)
+        if quantity.name == "opt":  # The gap is at most m, as `CostSearch` explains.
+            self.found = Worst(Fraction(1), witness, Fraction(max(len(x.items), 1)), quantity.argument)
+        else:
+            self.found = Worst(Fraction(1), witness, None, None, str(quantity))
+
+    def holds(self, relation: str, factor: Fraction) -> bool | None:
+        """Decide `quantity relation factor * opt`, and keep what that shows."""
+        judgement, point = self.decider.decide(*self._bound(relation, factor))
+        if judgement.holds:
+            self.found = replace(self.found, upper=factor)
+        elif judgement.holds is False:
+            self._reach(point)
+        else:
+            self.reason = judgement.note
+        return judgement.holds
+
+    def _bound(self, relation: str, factor: Fraction) -> tuple[Claim, Excess]:
+        words = f"{self.quantity} {relation} {text(factor)} * opt"
+        claim = Claim()
+        claim.inequality = Inequality(words, self.quantity, relation, Node("*", (factor, OPT)))
+        return claim, Excess(claim.inequality)
+
+    def climb(self) -> None:
+        """From the best sample, change one number at a time by ever smaller steps, while that helps."""
+        bound = self._bound("<=", Fraction(1))
+
+        def is_better(point: Point) -> bool:
+            judgement, worst = self.decider.tried(*bound, point)
+            if better := (judgement.ratio or 0) > self.found.ratio:
+                self._reach(worst)
+            return better
+
+        self._reach(self.point)
+        for point in self.decider.structure.samples:
+            is_better(point)
+        for k in [*range(_STEPS)] * 2 if self.probabilities and not self.found.of else ():
+            for v, step in itertools.product(range(self.decider.structure.odds), (1, -1)):
+                moved = self.point[v] * (1 + fmpq(1, 2**k)) ** step
+                is_better((*self.point[:v], simple(moved, 8 << k), *self.point[v + 1 :]))
+
+    def _reach(self, point: Point) -> None:
+        x = self.decider.structure.at(point)
+        ratio = self.quantity.value(x, confirm=True) / OPT.value(x, confirm=True)
+        self.found = replace(self.found, ratio=ratio, witness=x)
+        self.point = point
+
+    def narrow(self, tolerance: Fraction) -> None:
+        hard = Fraction(0)  # The largest factor that could not be decided. Larger ones are easier.
+        while True:
+            ratio, upper = self.found.ratio, self.found.upper
+            low = max(ratio, hard)
+            if upper is None:
+                if low > HUGE:
+                    break
+                factor = Fraction(max(math.floor(low) + 1, math.floor(low) ** 2))
+            elif upper - low > (tolerance if low == ratio else max(tolerance, (low - ratio) / 2)):
+                report(f"the worst ratio is between {decimal(ratio, 5)} and {decimal(upper, 5)}")
+                factor = _simplest((2 * low + upper) / 3, (low + 2 * upper) / 3)
+            else:
+                break
+            if self.holds("<=", factor) is None:
+                hard = factor
+        if upper is None and ratio > HUGE and self._approaches(None):
+            self.found = replace(self.found, approached=True)
+        elif upper is None or upper - ratio > tolerance:
+            why = f"at the factor {text(hard)}, {self.reason}" if hard else "no upper bound was found"
+            raise _TooWide(f"the bounds are not within the tolerance: {why}")
+
+    def settled(self) -> bool:
+        """Try the simplest fraction between the bounds: as a bound, as a value, and as a limit."""
+        if self.found.upper is None or self.found.upper == self.found.ratio:
+            return True
+        guess = _simplest(self.found.ratio, self.found.upper)
+        is_bound = guess == self.found.upper or self.holds("<=", guess)
+        if is_bound and self.found.ratio < guess and self.holds("<", guess):
+            self.found = replace(self.found, approached=self._approaches(guess))
+        return self.found.approached or self.found.upper == self.found.ratio
+
+    def _approaches(self, limit: Fraction | None) -> bool:
+        """Whether z3 confirms that the witness's policies exceed every factor below the limit somewhere."""
+        structure = Structure(self.decider.structure.x, True, self.probabilities, spare=True)
+        quantities = Quantities(structure)
+        t = Ratio(structure.ring.gens()[-1], structure.ring.constant(1), quantities.zero.run)
+        factor = t if limit is None else limit * t / (1 + t)
+        point = (*self.point, self.point[-1])
+        above = quantities.of(self.quantity)
+        if above.largest is not False:  # The least of some policies exceeds a bound only if all of them do.
+            above = _chosen(above, point)[1]
+        values = [above, _chosen(quantities.of(OPT), point)[1]]
+        violation = Violation(
+            {(1, 0): Fraction(1), (0, 1): -factor}, ">", values, [False] * 2, quantities.zero
+        )
+        return solver.has_solutions_for_all(structure.names, list(violation.queries()))
+
+
+def _chosen(best: Best, point: Point) -> tuple[Fraction, Best]:
+    """The value at the point, and the recurrence with only the choices that are best there."""
+    found = []
+    for option in best.options:
+        if all(condition.holds_at(point) for condition in option.conditions):
+            later = [(weight, *_chosen(following, point)) for weight, following in option.later]
+            value = sum((value_at(w, point) * v for w, v, _ in later), value_at(option.cost, point))
+            found.append((value, option._replace(later=tuple((w, rest) for w, _, rest in later))))
+    value, option = (max if best.largest else min)(found, key=lambda pair: pair[0])
+    return value, Best([option], best.largest)
+
+
+def _simplest(low: Fraction, high: Fraction) -> Fraction:
+    """The fraction with the least denominator from low to high, by their continued fractions."""
+    whole = math.ceil(low)
+    if whole <= high:
+        return Fraction(whole)
+    return whole - 1 + 1 / _simplest(1 / (high - whole + 1), 1 / (low - whole + 1))

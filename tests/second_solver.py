@@ -1,0 +1,13 @@
+"""cvc5, which shares no code with z3."""
+
+import cvc5
+
+
+def cvc5_answer(script):
+    solver = cvc5.Solver()
+    parser = cvc5.InputParser(solver)
+    parser.setStringInput(cvc5.InputLanguage.SMT_LIB_2_6, script, "export")
+    printed = ""
+    while not (command := parser.nextCommand()).isNull():
+        printed += command.invoke(solver, parser.getSymbolManager())
+    return printed.strip()
