@@ -104,13 +104,16 @@ def policy(
     model: str | None = None,
     failure: Number | None = None,
     algorithms: Playable | Iterable[Playable] | None = None,
+    ties: str | None = None,
+    mark: object = None,
     nodes: int | None = None,
     width: float | None = None,
     ax: Axes | None = None,
 ) -> Axes:
     """A given policy, or for an instance the optimal one that `solve` finds, with equal subtrees merged.
 
-    Given one of `algorithms`, it is that algorithm's policy on the instance, with first ties.
+    Given one of `algorithms`, it is that algorithm's policy on the instance, with first ties or `ties`.
+    `mark` is a node or a state to mark, with the path to it, or the verdict of a lemma that fails there.
     A policy of at most `nodes` (64) decisions is drawn whole. Of a larger one, or when a `width` is given,
     it shows the likeliest decisions that fit, and marks each cut. It plays at most 20,000 positions.
 

@@ -3,14 +3,16 @@
 import heapq
 import itertools
 from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.limits import report
 from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.policy import Exit, Policy, Position, Round, Step
+from adaptgap.theory.model.policy import Exit, Policy, Position, Round, Step, outcome_index
 from adaptgap.theory.model.sets import braces
 from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Totals
@@ -24,6 +26,7 @@ class Way(NamedTuple):
     cases: tuple[str, ...]
     p: Fraction
     to: "Decision | str"  # GOAL, FAIL or UNSEEN, if no decision.
+    on_path: bool  # To the marked node.
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,12 +38,14 @@ class Decision:
     cost: Fraction
     to_go: Fraction | None  # The expected cost from here on, if all of that was explored.
     ways: tuple[Way, ...]
+    marked: bool
 
 
-def decisions(policy: Policy, most: int) -> Decision | str:
-    """The first decision. Only the `most` likeliest positions are explored."""
+def decisions(policy: Policy, most: int, path: Sequence[Position] = ()) -> Decision | str:
+    """The first decision. Only the `most` likeliest positions are explored, and the path to a marked one."""
     x = policy.instance
-    steps = _explore(policy, most)
+    steps = _explore(policy, most) | {at: policy.play(at) for at in path if not at.state.done}
+    taken = set(itertools.pairwise(path))
     made: dict[Position, Decision] = {}
     distinct: dict[tuple[object, ...], Decision] = {}
 
@@ -56,17 +61,61 @@ def decisions(policy: Policy, most: int) -> Decision | str:
         for end in step.exits:
             groups[node(end.position)].append(end)
         ways = tuple(
-            Way(_cases(x, position.state, this, ends), sum((end.p for end in ends), Fraction(0)), to)
+            Way(
+                _cases(x, position.state, this, ends),
+                sum((end.p for end in ends), Fraction(0)),
+                to,
+                any((position, end.position) in taken for end in ends),
+            )
             for to, ends in groups.items()
         )
         number = None if policy.model == "adaptive" else position.played + 1
         threshold = this.threshold if len(this.order) > 1 else None
-        fields = (number, this.order, threshold, bool(step.passed), step.cost, _to_go(step, ways), ways)
+        to_go = _to_go(step, ways)
+        marked = position in path[-1:]
+        fields = (number, this.order, threshold, bool(step.passed), step.cost, to_go, ways, marked)
         # What was not explored may differ, however alike its start looks.
         made[position] = Decision(*fields)
         if made[position].to_go is not None:
             made[position] = distinct.setdefault(fields, made[position])
     return node(policy.start)
+
+
+def path_to(policy: Policy, mark: object) -> list[Position]:
+    """Where the rounds begin on the way to a node. The last round holds it, unless it is a leaf."""
+    seen = _outcomes_of(policy.instance, mark)
+    path = [policy.start]
+    state = policy.start.state
+    this = policy.round_at(path[-1])
+    for name, outcome in seen.items():
+        i = policy.instance.index(name)
+        due = None if this is None else next(j for j in this.order if not state.used >> j & 1)
+        if this is None or i != due:
+            does = "has ended" if due is None else f"takes {quoted(policy.instance.items[due].name)}"
+            cause = f"this policy has no such node: where it would take {quoted(name)}, it {does}"
+            raise InputError(cause, "Draw the algorithm and the ties that the node is from.", "mark")
+        state = state.given(i, outcome_index(state, i, {name: outcome}))
+        if i == this.order[-1] or policy.ends(this, state):
+            path.append(Position(state, len(path)))
+            this = policy.round_at(path[-1])
+    return path
+
+
+def _outcomes_of(x: Instance, mark: object) -> Mapping[str, int | str]:
+    """Of a node, a state, a verdict, a mapping, or text like `a=0,b=heads`, in the order taken."""
+    mark = getattr(mark, "state", mark)
+    if isinstance(mark, State) and mark.remembers:
+        return {mark.instance.items[i].name: o for i, o in mark.history or ()}
+    if isinstance(mark, Mapping):
+        return mark["outcomes"] if isinstance(mark.get("outcomes"), Mapping) else mark
+    if not isinstance(mark, str):
+        raise InputError("it names no node", "Give a node, a state, or a verdict that names one.", "mark")
+    outcomes: dict[str, int | str] = {}
+    for word in [] if mark == "start" else mark.split(","):
+        name, _, label = map(str.strip, word.partition("="))
+        is_name = any(outcome.name == label for outcome in x.items[x.index(name)].outcomes)
+        outcomes[name] = label if is_name or not label.isdecimal() else int(label)
+    return outcomes
 
 
 def _explore(policy: Policy, most: int) -> dict[Position, Step]:
@@ -85,7 +134,7 @@ def _explore(policy: Policy, most: int) -> dict[Position, Step]:
 
 def _to_go(step: Step, ways: tuple[Way, ...]) -> Fraction | None:
     total = step.cost
-    for _, p, to in ways:
+    for _, p, to, _ in ways:
         later = to.to_go if isinstance(to, Decision) else None if to == UNSEEN else 0
         if later is None:
             return None

@@ -12,7 +12,7 @@ from adaptgap.instances.sources import load
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.numbers import decimal
 from adaptgap.theory.algorithms.cost_distribution import CostDistribution, distribution
-from adaptgap.theory.algorithms.running import is_algorithm
+from adaptgap.theory.algorithms.running import is_algorithm, takes_rounds
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
 
@@ -34,7 +34,7 @@ def drawing(
     laws = [("optimal", distribution(x, solve(x)))]
     laws += [(f"best of {r} round{'s' * (r > 1)}", distribution(x, solve(x, r))) for r in rs]
     for name, one in others.items():
-        options = {"rounds": rs[-1], "seed": seed} if name in ("r-round", "ggn") else {}
+        options = {"rounds": rs[-1], "seed": seed} if takes_rounds(one) else {}
         laws.append((name, distribution(x, one, **options) if is_algorithm(one) else distribution(x, one)))
     costs = [cost for _, law in laws for cost in law]
     across = axis_ticks.linear("total cost $c$", [0, *costs])

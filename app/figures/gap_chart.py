@@ -5,7 +5,6 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from itertools import count, product
-from typing import Any
 
 from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, inches
@@ -15,8 +14,9 @@ from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import Number, short
 from adaptgap.theory.algorithms import Run, run
-from adaptgap.theory.algorithms.cost_distribution import distribution
-from adaptgap.theory.algorithms.running import is_algorithm
+from adaptgap.theory.algorithms.cost_distribution import Playable, distribution, exact_result
+from adaptgap.theory.algorithms.running import takes_rounds
+from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
@@ -70,30 +70,33 @@ def drawing(
     caption = f"The gap of {x.name or 'the instance'} against the number of rounds."
     if aim != EXPECTED:
         caption += f" The objective is {aim}."
-    return Drawing(Chart(axis_ticks.integers("rounds $r$", rs), y, series, width), data, caption)
+    if any(point.is_level for point in points):
+        caption += " A line with no markers is not held to r rounds."
+    across = axis_ticks.integers("rounds $r$", sorted({int(point.at) for point in points}))
+    return Drawing(Chart(across, y, series, width), data, caption)
 
 
 def _algorithms(
     x: Instance, given: object, rs: list[int], opt: Fraction, seed: int, aim: Objective
 ) -> Iterator[Ratio]:
-    """Greedy and what the user brings take no number of rounds, so each is a level line."""
+    """One that takes r is a curve. Any other is level: from its own number of rounds on, if it has one."""
 
-    def judged(one: Any, **options: Any) -> Run:
-        """`one` is an algorithm, or whatever `evaluate` takes."""
+    def judged(one: Playable, rounds: int | None = None) -> Run:
         if aim.budget is not None:
             raise InputError("an algorithm keeps to no budget", "Leave out `algorithms=`.")
-        if not is_algorithm(one):
-            return Run("", aim.of_law(distribution(x, one)))
-        if aim == EXPECTED:
-            return run(one, x, seed=seed, **options)
-        return Run("", aim.of_law(distribution(x, one, seed=seed, **options)))
+        if not isinstance(one, str | UserAlgorithm):
+            policy = exact_result(x, one, {})
+            return Run("", aim.of_law(distribution(x, policy)), rounds=policy.rounds)
+        found = run(one, x, rounds=rounds, seed=seed, variant="auto" if aim == EXPECTED else "exact")
+        return found if aim == EXPECTED else replace(found, cost=aim.of_law(distribution(x, found)))
 
     for name, one in compared(given, ALGORITHMS).items():
-        if name in ("r-round", "ggn"):
-            yield from (Ratio.of(name, judged(name, rounds=r), r, opt) for r in rs)
-        else:
-            level = judged(one)
-            yield from (Ratio.of(name, level, r, opt) for r in rs)
+        if takes_rounds(one):
+            yield from (Ratio.of(name, judged(one, r), r, opt) for r in rs)
+            continue
+        level = judged(one)
+        at = [r for r in rs if r >= (level.rounds or 1)] or [level.rounds or 1]
+        yield from (Ratio.of(name, level, r, opt)._replace(is_level=not level.rounds) for r in at)
 
 
 def _until_adaptive(best: Callable[[int | None], Solution]) -> list[int]:

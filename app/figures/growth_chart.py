@@ -18,6 +18,7 @@ from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.runtime.numbers import decimal, exact, whole
 from adaptgap.theory.algorithms import run
 from adaptgap.theory.algorithms.cost_distribution import Playable
+from adaptgap.theory.algorithms.running import takes_rounds
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.choice import estimates
@@ -244,7 +245,7 @@ def _points(
     for name, one in algorithms.items() if member.items <= MOST_SIMULATED else ():
         x = member.instance()
         in_rounds: dict[str, Any] = {"rounds": r, "variant": "sampled" if x.independent else "auto"}
-        options = in_rounds if name in ("r-round", "ggn") else {}
+        options = in_rounds if name in ("r-round", "ggn") else {"rounds": r if takes_rounds(one) else None}
         yield Ratio.of(name, run(one, x, seed=seed, trials=_TRIALS, **options), size, opt)
 
 

@@ -8,7 +8,7 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from adaptgap.figures import diagram_key, graph_layout
-from adaptgap.figures.decision_graph import FAIL, GOAL, Decision, decisions
+from adaptgap.figures.decision_graph import FAIL, GOAL, Decision, decisions, path_to
 from adaptgap.figures.drawings import COLUMN, PAGE, POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
 from adaptgap.figures.fonts import width_of, wrapped
 from adaptgap.figures.graph_layout import Slot
@@ -40,11 +40,13 @@ class Row(NamedTuple):
     lines: list[str]
     p: Fraction
     to: Decision | str  # A decision that is shown, or a key of _SIGNS.
+    on_path: bool = False
 
 
 class Card(NamedTuple):
     head: list[tuple[str, float]]  # Lines, each with its size.
     rows: list[Row]
+    marked: bool
 
     @property
     def width(self) -> float:
@@ -67,6 +69,8 @@ def drawing(
     model: str = "threshold",
     failure: Number = 0,
     algorithms: object = (),
+    ties: str = "first",
+    mark: object = None,
     nodes: int = 64,
     width: float | None = None,
     explored: int = MOST_EXPLORED,
@@ -77,11 +81,13 @@ def drawing(
     drawn = compared(algorithms, ("r-round", "ggn", "greedy"))
     if len(drawn) > 1 or (drawn and isinstance(of, Solution | Policy)):
         raise InputError("this figure shows one policy", "Give an instance, and one of `algorithms=`.")
+    if ties != "first" and not any(map(is_algorithm, drawn.values())):
+        raise InputError("only an algorithm has ties", "Give one of `algorithms=`, or leave out `ties=`.")
     if drawn:
         x = of if isinstance(of, Instance) else load(of)  # type: ignore[arg-type]
         [one] = drawn.values()
         options: dict[str, Any] = {"rounds": rounds, "model": model, "failure": failure, "variant": "exact"}
-        policy = policy_of(run(one, x, **options)) if is_algorithm(one) else as_policy(x, one)
+        policy = policy_of(run(one, x, ties=ties, **options)) if is_algorithm(one) else as_policy(x, one)
     elif isinstance(of, Solution | Policy):
         if rounds is not None or model != "threshold" or failure:
             raise InputError("the policy has its own rounds", "Leave out `rounds=`, `model=` and `failure=`.")
@@ -91,7 +97,7 @@ def drawing(
             of if isinstance(of, Instance) else load(of), rounds, model=model, failure=failure
         ).policy
     x = policy.instance
-    root = decisions(policy, explored)
+    root = decisions(policy, explored, [] if mark is None else path_to(policy, mark))
     what = "adaptive policy" if policy.rounds is None else f"{policy.rounds}-round {policy.model} policy"
     whose = f"{next(iter(drawn))}'s" if drawn else "The given" if of is policy else "An optimal"
     caption = f"{whose} {what} for {x.name or 'the instance'}."
@@ -117,7 +123,7 @@ def _reach(root: Decision) -> dict[Decision, Fraction]:
                 parents.setdefault(way.to, []).append(decision)
     reach = dict.fromkeys(TopologicalSorter(parents).static_order(), Fraction(0)) | {root: Fraction(1)}
     for decision in reach:
-        for _, p, to in decision.ways:
+        for _, p, to, _ in decision.ways:
             if isinstance(to, Decision):
                 reach[to] += reach[decision] * p
     return reach
@@ -128,7 +134,7 @@ def _data(x: Instance, reach: dict[Decision, Fraction]) -> Iterator[tuple[object
     for d in reach:
         names = ", ".join(x.items[i].name for i in d.order)
         head = (numbers[d], d.number, names, d.threshold, d.cost, d.to_go)
-        yield from ((*head, " or ".join(cases), p, numbers.get(to, to)) for cases, p, to in d.ways)
+        yield from ((*head, " or ".join(cases), p, numbers.get(to, to)) for cases, p, to, _ in d.ways)
 
 
 def _likeliest(
@@ -136,7 +142,7 @@ def _likeliest(
 ) -> list[Decision]:
     """Add decisions, the likeliest first, while they fit. Each comes before those that it leads to."""
     rank = {decision: number for number, decision in enumerate(reach)}
-    shown = [next(iter(reach))]
+    shown = [d for d in reach if d.marked or any(way.on_path for way in d.ways)] or [next(iter(reach))]
     tried = set(shown)
     while len(shown) < most and len(tried) < 2 * most:
         checkpoint()
@@ -160,9 +166,10 @@ def _listed(decision: Decision) -> list[Row]:
     """The rows of a box. If there are too many, the least likely share one."""
     ways = list(decision.ways)
     if len(ways) == 1 and len(ways[0].cases) > 1:
-        return [Row(["any outcome"], ways[0].p, ways[0].to)]
-    kept = ways if len(ways) <= _MOST_ROWS else sorted(ways, key=lambda way: -way.p)[: _MOST_ROWS - 1]
-    rows = [Row(_case_lines(way.cases), way.p, way.to) for way in ways if way in kept]
+        return [Row(["any outcome"], ways[0].p, ways[0].to, ways[0].on_path)]
+    ranked = sorted(ways, key=lambda way: (not way.on_path, -way.p))
+    kept = ways if len(ways) <= _MOST_ROWS else ranked[: _MOST_ROWS - 1]
+    rows = [Row(_case_lines(way.cases), way.p, way.to, way.on_path) for way in ways if way in kept]
     others = [way for way in ways if way not in kept]
     if others:
         count = sum(len(way.cases) for way in others)
@@ -189,7 +196,7 @@ def _card(policy: Policy, decision: Decision, shown: list[Decision]) -> Card:
     if decision.to_go is not None:
         head.append((f"to go {short(decision.to_go, 7)}", _SMALL))
     rows = [row if row.to in (*shown, GOAL, FAIL) else row._replace(to=_CUT) for row in _listed(decision)]
-    return Card(head, rows)
+    return Card(head, rows, decision.marked)
 
 
 def _round_title(policy: Policy, decision: Decision) -> str:
@@ -225,12 +232,15 @@ def _diagram(policy: Policy, shown: list[Decision], room: float) -> Diagram:
 def _card_marks(card: Card, slot: Slot) -> Iterator[Mark]:
     x, y = slot.x, slot.y
     right = x + slot.width
-    yield Box(x, y, slot.width, card.tops[0], "tint")
+    yield Box(x, y, slot.width, card.tops[0], "orange" if card.marked else "tint")
     for number, (line, size) in enumerate(card.head, 1):
         colour = "black" if size == _NAME else "dark"
         yield Words(x + _PAD, y + number * _LINE, line, size=size, colour=colour)
     for row, (top, bottom) in zip(card.rows, pairwise(card.tops), strict=True):
         middle = y + (top + bottom) / 2
+        if row.on_path:
+            colour = "cream" if isinstance(row.to, Decision) else "orange"  # A marked leaf has no box.
+            yield Box(x, y + top, slot.width, bottom - top, colour)
         yield Path([(x, y + top), (right, y + top)], "grey", 0.3)
         for number, line in enumerate(row.lines, 1):
             yield Words(x + _PAD, y + top + number * _LINE - 1.4, line, size=_SMALL)
@@ -239,7 +249,7 @@ def _card_marks(card: Card, slot: Slot) -> Iterator[Mark]:
             yield Path([(right - _SIGN + 0.5, middle), (right, middle)], "dark")
         else:
             yield from _SIGNS[row.to](right - _SIGN / 2 - 1.5, middle)
-    yield Box(x, y, slot.width, slot.height, edge="black")
+    yield Box(x, y, slot.width, slot.height, edge="black", weight=1.5 if card.marked else 0.5)
 
 
 def _key(cards: dict[Decision, Card]) -> Iterator[diagram_key.Entry]:
@@ -254,4 +264,6 @@ def _key(cards: dict[Decision, Card]) -> Iterator[diagram_key.Entry]:
         _CUT: f"cut off (probability {short(reach[_CUT], 7)})",
     }
     yield from ((_SIGNS[to], meanings[to]) for to in _SIGNS if reach[to])
+    if any(card.marked or any(row.on_path for row in card.rows) for card in cards.values()):
+        yield diagram_key.swatch("orange"), "marked node"
     yield None, "to go: expected cost from this box on"

@@ -8,7 +8,9 @@ from adaptgap.figures.drawings import Look, Series
 from adaptgap.runtime import defined
 from adaptgap.runtime.errors import InputError, quoted, suggestion
 from adaptgap.runtime.numbers import decimal, text, whole
+from adaptgap.runtime.parameters import split_outside_brackets
 from adaptgap.theory.algorithms import Run
+from adaptgap.theory.algorithms.running import resolved
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.policy import ROUND_MODELS, Policy
 from adaptgap.theory.solvers.solve import Solution, gap
@@ -28,6 +30,7 @@ class Ratio(NamedTuple):
     opt: Fraction
     interval: tuple[Fraction, Fraction] | None = None
     is_value: bool = False  # Under a budget `cost` is a value, and the ratio is `opt` over it.
+    is_level: bool = False  # It is not held to `at` rounds, so it gets a line and no marker.
 
     @classmethod
     def of(cls, name: str, found: Run, at: int, opt: Fraction) -> "Ratio":
@@ -68,13 +71,18 @@ def series_of(points: Sequence[Ratio], labels: dict[str, str]) -> Iterator[Serie
         if style == 1:  # A square, which would hide a circle of nearly its size.
             size *= 0.8
         xs = [p.at for p in own]
-        yield Series(label, _LOOKS[status], style, xs, gaps, intervals, size=size, literal=name not in labels)
+        look = _LOOKS[status]
+        if own[0].is_level and status == "exact":
+            look = "steps"
+            if len(own) == 1:  # A line needs two ends.
+                xs, gaps = [xs[0] - Fraction(1, 4), xs[0] + Fraction(1, 4)], gaps * 2
+        yield Series(label, look, style, xs, gaps, intervals, size=size, literal=name not in labels)
 
 
 def as_list(given: object) -> list[Any]:
     """A list from a collection, from a text like "ggn,greedy", or from one thing."""
     if isinstance(given, str):
-        return [word.strip() for word in given.split(",") if word.strip()]
+        return split_outside_brackets(given)
     return list(given) if isinstance(given, Iterable) else [given]
 
 
@@ -90,9 +98,13 @@ def chosen(given: object, known: Sequence[str]) -> list[str]:
 
 def compared(given: object, built_in: Sequence[str]) -> dict[str, Any]:
     """The algorithms and policies that are given, each under a name of its own."""
-    things = as_list(given)
-    known = [*built_in, *defined.names(UserAlgorithm)]
-    found: dict[str, Any] = {name: name for name in chosen([t for t in things if isinstance(t, str)], known)}
+    things = [resolved(t) if isinstance(t, str) and "(" in t else t for t in as_list(given)]
+    names = [thing for thing in things if isinstance(thing, str)]
+    found: dict[str, Any] = {}
+    for name in chosen(names, [*built_in, *defined.names(UserAlgorithm)]):
+        own = defined.find(UserAlgorithm, name)
+        if name in names or own is None or set(own.required) <= {"r"}:  # "all" cannot guess parameters.
+            found[name] = name
     for thing in things:
         if not isinstance(thing, str):
             if not callable(thing) and not isinstance(thing, Policy | Solution | list):

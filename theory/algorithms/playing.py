@@ -71,7 +71,9 @@ def exact_run(algorithm: str, policy: Policy) -> Run:
     if missed > policy.failure:
         raise dead_end()
     failure = missed if policy.model == "batch" else None
-    return Run(algorithm, cost, policy=policy, items=whole_ordering(policy), failure=failure)
+    return Run(
+        algorithm, cost, policy=policy, items=whole_ordering(policy), failure=failure, rounds=policy.rounds
+    )
 
 
 def _play(

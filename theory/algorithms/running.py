@@ -58,6 +58,12 @@ def resolved(algorithm: object) -> str | UserAlgorithm:
     return own
 
 
+def takes_rounds(given: object) -> bool:
+    """Whether it is an algorithm that plays as many rounds as it is told to."""
+    algorithm = resolved(given) if is_algorithm(given) else None
+    return algorithm.takes_rounds if isinstance(algorithm, UserAlgorithm) else algorithm in ("r-round", "ggn")
+
+
 def _with_parameters(algorithm: str | UserAlgorithm, words: list[str]) -> UserAlgorithm:
     if isinstance(algorithm, str):
         raise InputError(f"{algorithm} takes no parameters in brackets", "Give its rounds with `rounds=`.")
@@ -189,7 +195,7 @@ class _Job:
             return self._sampled_set(samples)
         policy = self._sampled_policy(samples)
         result = simulate(self.algorithm, policy, trials, self.seed)
-        return replace(result, items=whole_ordering(policy))
+        return replace(result, items=whole_ordering(policy), rounds=policy.rounds)
 
     def _sampled_policy(self, samples: int) -> Policy:
         x = self.x

@@ -145,9 +145,9 @@ class Policy:
         while (this := self.round_at(position)) is not None:
             state = position.state
             for i in this.order:
-                state = state.given(i, _outcome_index(state, i, outcomes))
+                state = state.given(i, outcome_index(state, i, outcomes))
                 taken.append(self.instance.items[i].name)
-                if self._ends(this, state):
+                if self.ends(this, state):
                     break
             position = Position(state, position.played + 1)
         return taken
@@ -203,7 +203,7 @@ class Policy:
                 spend(40)
                 cost += weight * self.instance.items[i].cost
                 for p, o, later in state.branches(i):
-                    into = ended if self._ends(this, later) else running
+                    into = ended if self.ends(this, later) else running
                     so_far, example = into.get(later) or (0, (*run, (i, o)))
                     into[later] = (so_far + weight * p, example)
             if not running:
@@ -234,7 +234,7 @@ class Policy:
                     so_far, example = layer.get(later) or (0, seen + run)
                     layer[later] = (so_far + weight * p, example)
 
-    def _ends(self, this: Round, state: State) -> bool:
+    def ends(self, this: Round, state: State) -> bool:
         return self.model != "batch" and this.ends_in(state)
 
     def round_at(self, position: Position) -> Round | None:
@@ -261,7 +261,7 @@ class Policy:
         return this
 
 
-def _outcome_index(state: State, i: int, outcomes: Mapping[str, int | str]) -> int:
+def outcome_index(state: State, i: int, outcomes: Mapping[str, int | str]) -> int:
     item = state.instance.items[i]
     given = outcomes.get(item.name, 0 if len(item.outcomes) == 1 else None)
     possible = [branch.outcome for branch in state.branches(i)]

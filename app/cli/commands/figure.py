@@ -31,6 +31,8 @@ def command(
     aim: options.Objective,
     algorithms: Annotated[str | None, flag("NAMES", "r-round, ggn, greedy, your own, all or none.")] = None,
     policy: Annotated[str | None, flag("FILE", "policy, distribution: a saved one.")] = None,
+    ties: Annotated[str | None, flag("first|best|worst", "policy: the algorithm's ties.")] = None,
+    mark: Annotated[str | None, flag("a=0,b=1", "policy: mark the node after these, or `start`.")] = None,
     nodes: Annotated[int | None, flag("N", "policy: the most decisions to show (default 64).")] = None,
     sizes: Annotated[str | None, flag("2,4,8", "growth: the family's sizes.")] = None,
     exact_up_to: Annotated[int | None, flag("SIZE", "growth: solve up to this size.")] = None,
@@ -63,7 +65,7 @@ def command(
         formats.suffix_of(file, tuple(_TABLES) if kind == "instance" else formats.SUFFIXES)
     asked: dict[str, Any] = {"rounds": _rounds(kind, rounds), "models" if kind == "gap" else "model": model}
     asked |= {"failure": failure, "algorithms": algorithms, "nodes": nodes, "sizes": sizes}
-    asked |= {"exact_up_to": exact_up_to, "width": width}
+    asked |= {"exact_up_to": exact_up_to, "ties": ties, "mark": mark, "width": width}
     asked |= {"objective": None if aim.objective == "expected" else aim.objective, "budget": aim.budget}
     shape = shape_flags.shape(repairs.backstop)
     on_instance = kind in ("gap", "policy", "distribution", "instance")

@@ -82,7 +82,7 @@ class Coverage:
                 found.append((held, [*run[:held], *this.order], min(this.threshold or 0, self.x.Q)))
                 for i in this.order:
                     state, held = state.given(i, X[i]), held + 1
-                    if policy._ends(this, state):
+                    if policy.ends(this, state):
                         break
                 position = Position(state, position.played + 1)
             return [*found, (held, run, 0)]
