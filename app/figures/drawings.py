@@ -23,7 +23,7 @@ ASPECT = 0.62  # Of a chart's axes with their labels: height over width.
 # as well, so that nothing rests on colour.
 _HUES = {"blue": "0072B2", "vermilion": "D55E00", "green": "009E73", "purple": "CC79A7", "orange": "E69F00"}
 _GREYS = {"black": "000000", "dark": "555555", "grey": "A6A6A6", "faint": "DDDDDD"}
-COLOURS = {**_HUES, "sky": "56B4E9", **_GREYS, "tint": "E3EEF6", "cream": "FBE9C3"}
+COLOURS = {**_HUES, "sky": "56B4E9", **_GREYS, "tint": "E3EEF6", "cream": "FBE9C3", "amber": "F7C55C"}
 PALETTE = (*_HUES, "sky", "black", "grey")
 SHADES = ("blue", "orange", "black", "faint")  # Bars have no markers, so these differ in lightness.
 

@@ -232,14 +232,14 @@ def _diagram(policy: Policy, shown: list[Decision], room: float) -> Diagram:
 def _card_marks(card: Card, slot: Slot) -> Iterator[Mark]:
     x, y = slot.x, slot.y
     right = x + slot.width
-    yield Box(x, y, slot.width, card.tops[0], "orange" if card.marked else "tint")
+    yield Box(x, y, slot.width, card.tops[0], "amber" if card.marked else "tint")
     for number, (line, size) in enumerate(card.head, 1):
         colour = "black" if size == _NAME else "dark"
         yield Words(x + _PAD, y + number * _LINE, line, size=size, colour=colour)
     for row, (top, bottom) in zip(card.rows, pairwise(card.tops), strict=True):
         middle = y + (top + bottom) / 2
         if row.on_path:
-            colour = "cream" if isinstance(row.to, Decision) else "orange"  # A marked leaf has no box.
+            colour = "cream" if isinstance(row.to, Decision) else "amber"  # A marked leaf has no box.
             yield Box(x, y + top, slot.width, bottom - top, colour)
         yield Path([(x, y + top), (right, y + top)], "grey", 0.3)
         for number, line in enumerate(row.lines, 1):
@@ -265,5 +265,5 @@ def _key(cards: dict[Decision, Card]) -> Iterator[diagram_key.Entry]:
     }
     yield from ((_SIGNS[to], meanings[to]) for to in _SIGNS if reach[to])
     if any(card.marked or any(row.on_path for row in card.rows) for card in cards.values()):
-        yield diagram_key.swatch("orange"), "marked node"
+        yield diagram_key.swatch("amber"), "marked node"
     yield None, "to go: expected cost from this box on"

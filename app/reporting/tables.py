@@ -112,10 +112,20 @@ def _optima(solutions: Mapping[int | None, Solution]) -> Grid:
 
 
 def _runs(runs: Sequence[Run]) -> Grid:
+    """Several runs show their rounds, and their ratios if the first is the optimum."""
+    header = ["algorithm", "cost", "decimal"]
     rows: list[list[Cell]] = [
         [run.algorithm, run.cost if run.exact else "simulated", decimal(run.cost)] for run in runs
     ]
-    return Grid(["algorithm", "cost", "decimal"], rows)
+    if len(runs) > 1 and any(run.rounds for run in runs):
+        header.insert(1, "rounds")
+        for row, run in zip(rows, runs, strict=True):
+            row.insert(1, run.rounds or "")
+    if runs[0].algorithm == "OPT" and runs[0].cost:
+        header.append("over OPT")
+        for row, run in zip(rows, runs, strict=True):
+            row.append(decimal(run.cost / runs[0].cost))
+    return Grid(header, rows)
 
 
 def _census(found: Census) -> Grid:

@@ -1,7 +1,7 @@
 """Hunts on the catalogue's statements: their claims, and the space that their premises ask for."""
 
 import copy
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adaptgap.checkers.checking.check import swept_claims
 from adaptgap.checkers.claims.claim import Claim
@@ -10,8 +10,11 @@ from adaptgap.checkers.sweeps.domains import Cases
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.lazy import lazy
 
-conjectures = lazy("adaptgap.checkers.catalogue.conjectures")
-greedy = lazy("adaptgap.checkers.catalogue.greedy")
+if TYPE_CHECKING:
+    from adaptgap.checkers.catalogue import conjectures, greedy
+else:
+    conjectures = lazy("adaptgap.checkers.catalogue.conjectures")
+    greedy = lazy("adaptgap.checkers.catalogue.greedy")
 
 
 def claims_to_hunt(given: Any) -> list[Claim]:

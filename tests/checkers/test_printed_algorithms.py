@@ -1,13 +1,17 @@
 """Generators with parameters, through the commands."""
 
+import csv
 import json
 from fractions import Fraction
 
 import pytest
 from gaps import variations
+from known import REFERENCE
 
 import adaptgap as ag
 from adaptgap.checkers.certificates import verifier
+from adaptgap.figures import kinds
+from adaptgap.figures.drawings import Box, Words
 
 SOURCE = """
 import adaptgap as ag
@@ -105,3 +109,50 @@ def test_a_failed_lemma_names_its_node():
 
     [verdict] = ag.check(cheap, on="example-4.1:n=2")
     assert (verdict.state["item"], list(verdict.state["outcomes"].items())) == ("e2", [("X", 1), ("e1", 0)])
+
+
+def test_the_gap_figure_has_no_marker_at_too_few_rounds(cli, mine, tmp_path):
+    names = "in_turn,first_then_rest,either,wary(1)"
+    assert not cli("figure", "gap", "example-4.1:n=5", "--algorithms", names, "-o", "gap.csv", *mine).status
+    rows = list(csv.DictReader((tmp_path / "gap.csv").read_text().splitlines()))
+    at = {name: [row["rounds"] for row in rows if row["series"] == name] for name in names.split(",")}
+    assert (at["in_turn"], at["first_then_rest"], at["wary(1)"]) == (["1", "2", "3"], ["2", "3"], ["3"])
+    series = kinds.drawing(
+        "gap", "example-4.1:n=5", rounds=1, algorithms="either,first_then_rest"
+    ).picture.series
+    assert [(s.look, s.xs[-1] == 2) for s in series[1:]] == [("steps", False), ("exact", True)]
+
+
+def test_several_runs_make_a_table(cli, mine):
+    x = REFERENCE / "sensors.json"
+    runs = cli("run", "in_turn,either", "ggn", x, "--rounds", "1,2", "--ties", "worst", *mine).json["runs"]
+    assert [(run["algorithm"], run.get("rounds")) for run in runs] == [
+        *[("OPT", None), ("OPT_1", 1), ("OPT_2", 2)],
+        *[("in_turn", 1), ("in_turn", 2), ("either", None), ("ggn", 1), ("ggn", 2)],
+    ]
+    assert runs[4]["cost"] == cli("run", "in_turn(2)", x, *mine).json["cost"]
+    assert runs[5]["cost"] == cli("run", "either", x, "--ties", "worst", *mine).json["cost"]
+    table = cli("run", "greedy,ggn", x, "--table", "markdown").out
+    assert table.startswith("| algorithm | rounds | cost | decimal | over OPT |")
+    assert cli("run", "greedy,ggn", x, "--distribution").status == 2
+
+
+def test_the_policy_figure_marks_a_node_however_unlikely(cli, mine):
+    def marked(x, **options):
+        marks = kinds.drawing("policy", x, **options).picture.marks
+        boxes = [mark for mark in marks if isinstance(mark, Box) and mark.fill == "amber"][
+            :-1
+        ]  # And the key.
+        return [
+            next(mark.text for mark in marks[marks.index(box) :] if isinstance(mark, Words)) for box in boxes
+        ]
+
+    x = ag.load(REFERENCE / "cover-m6.json")
+    node = min((node for node in ag.tree(x, "greedy") if node.item), key=lambda node: node.p)
+    assert marked(x, algorithms="greedy", mark=node, nodes=2) == [node.item]
+    assert marked("example-4.1:n=3", mark="X=2") == ["e3"]
+    assert marked("example-4.1:n=3", mark="X=2,e3=0") == ["{3}"]
+    assert marked("example-4.1:n=3", rounds=1, mark="start") == ["round 1, until f ≥ 3"]
+    assert marked("example-4.1:n=3") == []
+    found = cli("figure", "policy", "example-4.1:n=3", "--mark", "X=2,e1=0", "-o", "p.tikz")
+    assert found.status == 2 and 'it takes "e3"' in found.err

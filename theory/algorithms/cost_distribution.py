@@ -69,8 +69,11 @@ def distribution(x: Instance, of: Playable, **options: Any) -> CostDistribution:
     """
     policy = exact_result(x, of, options)
     if isinstance(policy, Run):
-        play = policy._play
-        return _law(play.final_states()) if play else CostDistribution({policy.cost: Fraction(1)})
+        return (
+            _law(policy._final_states())
+            if policy._final_states
+            else CostDistribution({policy.cost: Fraction(1)})
+        )
     law = _law((visit.p, visit.position.state) for visit in policy.walk() if visit.step.round is None)
     if law.mean != evaluate(x, policy):  # This also refuses a policy that misses the goal.
         raise RuntimeError("the distribution and the expected cost disagree: this is a bug in adaptgap")

@@ -1,10 +1,12 @@
 """What running an algorithm gives."""
 
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from adaptgap.theory.algorithms.user_play import Play
+from adaptgap.theory.algorithms.ties import Draws
 from adaptgap.theory.model.policy import Policy
+from adaptgap.theory.model.state import State
 
 
 @dataclass(frozen=True)
@@ -24,6 +26,9 @@ class Run:
     failure: Fraction | None = None  # How often a batch policy misses the goal.
     interval: tuple[Fraction, Fraction] | None = None
     trials: int | None = None
+    # For a user's algorithm that draws at random: where it ends, and what it may do next.
+    _final_states: Callable[[], Iterable[tuple[Fraction, State]]] | None = field(
+        default=None, repr=False, compare=False
+    )
     rounds: int | None = None  # The most that it plays, if it plays in rounds.
-    # The play of a user's algorithm that draws at random, which stands in for a policy.
-    _play: Play | None = field(default=None, repr=False, compare=False)
+    _next_rounds: Callable[[Sequence[State]], Draws] | None = field(default=None, repr=False, compare=False)

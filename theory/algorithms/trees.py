@@ -127,8 +127,8 @@ def _rule(x: Instance, of: Playable, ties: str, options: dict[str, Any]) -> _Rul
     found = exact_result(x, of, options if ties == "first" else options | {"ties": ties})
     if isinstance(found, Policy):
         return _rule_of(found)
-    if found._play is not None:
-        return _Rule(found._play.next_rounds)
+    if found._next_rounds is not None:
+        return _Rule(found._next_rounds)
     picked = Round(tuple(map(x.index, found.items or ())))
     once = Policy(x, lambda at: None if at.played or not picked.order else picked, "batch", failure=ONE)
     return _rule_of(once)

@@ -104,7 +104,13 @@ class UserAlgorithm(Definition, PlaysItself):
         in_rounds = max(played, 1) if rounds or play.model != "adaptive" else None
         policy = play.policy()
         if policy is None:
-            return Run(self.name, cost, rounds=in_rounds, _play=play)
+            return Run(
+                self.name,
+                cost,
+                rounds=in_rounds,
+                _final_states=play.final_states,
+                _next_rounds=play.next_rounds,
+            )
         if in_rounds:
             model = "threshold" if policy.model == "adaptive" else policy.model
             policy = replace(policy, model=model, rounds=in_rounds)
