@@ -130,7 +130,7 @@ def _runs(runs: Sequence[Run]) -> Grid:
 
 def _census(found: Census) -> Grid:
     rows: list[list[Cell]] = [
-        [r, found.classes - found.distribution[r].get(1, 0), *_exact_and_rounded(top), found.attained[r]]
+        [r, found.with_gap[r], *_exact_and_rounded(top), found.attained[r]]
         for r, top in found.max_gap.items()
     ]
     counted = f"{found.classes:,}" + ("" if found.classes == found.total else " (not all)")

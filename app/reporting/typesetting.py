@@ -55,5 +55,5 @@ def _formula(node: Node) -> tuple[str, int]:
         case (("opt" | "opt_stopping" | "opt_batch") as name, (r,)):
             model = "" if name == "opt" else rf"^{{\mathrm{{{name.removeprefix('opt_')}}}}}"
             return rf"\mathrm{{OPT}}{model}_{{{_set(r)}}}", _POWER if model else _ATOM
-    name = _SYMBOLS.get(node.operation, rf"\textrm{{{escaped(node.operation)}}}")
-    return (f"{name}({', '.join(map(_set, node.parts))})" if node.parts else name), _ATOM
+    symbol = _SYMBOLS.get(node.operation, rf"\textrm{{{escaped(node.operation)}}}")
+    return (f"{symbol}({', '.join(map(_set, node.parts))})" if node.parts else symbol), _ATOM

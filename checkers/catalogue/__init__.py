@@ -16,7 +16,6 @@ from adaptgap.checkers.sweeps.own import methods_of
 _MODULES = (
     "submodularity",
     "example",
-    "relaxation",
     "non_adaptive",
     "selection",
     "reduce",

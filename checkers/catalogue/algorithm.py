@@ -4,16 +4,8 @@ import functools
 import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
-from typing import Any
 
-from adaptgap.checkers.catalogue.common import (
-    NO_GOAL,
-    Ratio,
-    could_fail,
-    paper,
-    verified,
-    worst_of,
-)
+from adaptgap.checkers.catalogue.common import NO_GOAL, Ratio, could_fail, paper, verified, worst_of
 from adaptgap.checkers.catalogue.reduce import INSTANCES, ROUNDS, all_constants, bounded_above, factor
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
@@ -115,7 +107,7 @@ def real_runs(x: Instance, guarantee: Guarantee = guarantee) -> Judgement:
     return worst_of(found, NO_GOAL)
 
 
-def ratio_row(case: tuple[str, int]) -> dict[str, Any]:
+def ratio_row(case: tuple[str, int]) -> dict[str, object]:
     name, r = case
     x = build(name)
     gap = r_round(x, r).cost / solve(x).cost
@@ -149,9 +141,8 @@ CLAIMS = [
     claim(
         ratio_row,
         id="result-1",
-        statement="With independent items, the r-round algorithm costs at most Q^(1/r)·OPT times "
-        "factors in r, "
-        "log Q and log(mC).",
+        statement="With independent items, the r-round algorithm costs at most Q^(1/r)·OPT times factors "
+        "in r, log Q and log(mC).",
         source=paper("Result 1; theorem-5.1 is its explicit form"),
         on=Cases(
             "The exact cost of the policy that seed 0 gives, over OPT, beside Q^(1/r), to three digits",

@@ -1,7 +1,6 @@
 """Result 2, the edifice that it rests on, and a conjecture about its exact optimum."""
 
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.checkers.catalogue.common import paper
 from adaptgap.checkers.claims.drafts import claim
@@ -29,7 +28,7 @@ def words(sizes: list[Size]) -> str:
     return "the edifices with (q, k, degree) = " + ", ".join(map(str, sizes))
 
 
-def gap_row(size: Size) -> dict[str, Any]:
+def gap_row(size: Size) -> dict[str, object]:
     q, k, degree = size
     x = Edifice(*size).instance()
     opt, opt_k = solve(x).cost, solve(x, k).cost

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.checkers.catalogue.common import paper
 from adaptgap.checkers.claims.drafts import claim
@@ -13,18 +12,10 @@ from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
 
-Formula = Callable[[Any], Any]
 
-
-def gap(n: Any) -> Any:
-    return (n + 3) / 4
-
-
-def closed_cost(n: Any, j: Any) -> Any:
-    return j + 1 + (n - j) * (n - j + 1) / (2 * n)
-
-
-def solver_agrees(n: int, formula: Formula = gap) -> tuple[Instance, bool]:
+def solver_agrees(
+    n: int, formula: Callable[[Fraction], Fraction] = lambda n: (n + 3) / 4
+) -> tuple[Instance, bool]:
     x = example_4_1(n)
     random_item, *singletons = (item.name for item in x.items)
     opt, opt_1, opt_2 = (solve(x, rounds).cost for rounds in (None, 1, 2))
@@ -35,7 +26,7 @@ def solver_agrees(n: int, formula: Formula = gap) -> tuple[Instance, bool]:
     ]
     for j in range(n):
         order = [*singletons[:j], random_item, *singletons[j:]]
-        checks.append(evaluate(x, order) == closed_cost(Fraction(n), j))
+        checks.append(evaluate(x, order) == j + 1 + Fraction((n - j) * (n - j + 1), 2 * n))
         checks.append(n - F(x, order[: j + 1]) == 1 - Fraction(j, n))
     return x, all(checks)
 

@@ -8,44 +8,52 @@ import functools
 import itertools
 import math
 import random
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import Any
+from typing import cast
 
 from adaptgap.checkers.proofs import cover
-from adaptgap.checkers.proofs.kernel.semantics import Law, drawn, value_of
-from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, Node, variables
+from adaptgap.checkers.proofs.kernel.semantics import Law, Value, drawn, value_of
+from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, Node, Sort, Symbol, variables
 from adaptgap.checkers.proofs.paper import specifications as specified
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.algorithms import reduction, selection
-from adaptgap.theory.algorithms.distributions import ExactDistribution, expected_deficit
+from adaptgap.theory.algorithms.distributions import (
+    ExactDistribution,
+    ExpectedDeficit,
+    expected_deficit,
+)
 from adaptgap.theory.algorithms.playing import below_root
 from adaptgap.theory.algorithms.rounds import r_round_policy
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.lp.relaxation import lp
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.policy import Policy, Position
+from adaptgap.theory.model.policy import Policy, Position, Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
+from adaptgap.theory.model.utility import Cover
 from adaptgap.theory.solvers.solve import solve
 
-Draw = Callable[[Law], Any]
+Draw = Callable[[Law], Value]
 Items = frozenset[int]
 Realization = tuple[int, ...]
-_NO_CHANCE: Any = None  # In place of a random generator. Code that drew from it would fail.
+SetFunction = Callable[[frozenset[int]], Fraction]
+Costs = Callable[[int], Fraction]
+Plan = tuple[tuple[int, ...], tuple[int, ...]]  # A round's ordering, and the length of each of its phases.
+_NO_CHANCE = cast(random.Random, None)  # In place of a random generator. Code that drew from it would fail.
 
 
 class _NotYetDrawn(Exception):
     """Carries the law of the first draw for which a run has no outcome."""
 
 
-def law_of(run: Callable[[Draw], Any]) -> Law:
+def law_of(run: Callable[[Draw], object]) -> Law:
     """The exact law of what `run` returns, if all its chance comes from the function that it is given."""
-    found: Any = Counter()
-    waiting: list[tuple[list[Any], Fraction]] = [([], Fraction(1))]
+    found: Law = defaultdict(Fraction)
+    waiting: list[tuple[list[Value], Fraction]] = [([], Fraction(1))]
     while waiting:
         checkpoint()
         outcomes, p = waiting.pop()
@@ -56,10 +64,10 @@ def law_of(run: Callable[[Draw], Any]) -> Law:
     return dict(found)
 
 
-def _replay(outcomes: list[Any]) -> Draw:
+def _replay(outcomes: list[Value]) -> Draw:
     left = list(outcomes)
 
-    def draw(law: Law) -> Any:
+    def draw(law: Law) -> Value:
         if not left:
             raise _NotYetDrawn(law)
         return left.pop(0)
@@ -68,26 +76,23 @@ def _replay(outcomes: list[Any]) -> Draw:
 
 
 @dataclass
-class _Scripted:
+class _Scripted(ExactDistribution):
     """An exact distribution whose samples come from `draw`."""
 
-    exact: ExactDistribution
-    draw: Draw
-
-    def __getattr__(self, name: str) -> Any:
-        return getattr(self.exact, name)
+    draw: Draw = field(kw_only=True)
 
     def after(self, i: int) -> "_Scripted":
-        return _Scripted(self.exact.after(i), self.draw)
+        return _scripted(super().after(i), self.draw)
 
-    def above(self, deficit: int) -> "_Scripted":
-        return _Scripted(self.exact.above(deficit), self.draw)
-
-    def samples(self, count: int, rng: random.Random) -> Iterator[Any]:
+    def samples(self, count: int, rng: random.Random) -> Iterator[ExpectedDeficit]:
         """The distinct states among `count` independent draws, in the order of their first showing."""
-        states, chances = zip(*self.exact.states(), strict=True)
+        states, chances = zip(*self.states(), strict=True)
         law = _distinct_draws(tuple(p / sum(chances) for p in chances), count)
         return (expected_deficit(states[number]) for number in self.draw(law))
+
+
+def _scripted(exact: ExactDistribution, draw: Draw) -> _Scripted:
+    return _Scripted(exact.scaled_x, exact.used, exact.weights, exact.unit, draw=draw)
 
 
 @functools.lru_cache(1024)
@@ -132,10 +137,12 @@ class FiniteModel:
             specified.run: self._run,
         }
         ground = range(len(self.outcomes))
-        self.meanings: dict[Any, Any] = {notation.symbol: meaning for notation, meaning in meanings.items()}
+        self.meanings: dict[Symbol | Sort, Value] = {
+            notation.symbol: meaning for notation, meaning in meanings.items()
+        }
         self.meanings |= {ELEMENT: ground, SET: subsets(ground), VECTOR: list(self.law)}
 
-    def value(self, node: Node, /, **values: Any) -> Any:
+    def value(self, node: Node, /, **values: object) -> Value:
         """The exact value, with the instance's own f, U, Q, D, c, r and ρ, and its optimal policy as W."""
         named = self.values | values
         return value_of(node, self.meanings | {x.data: named.get(x.data.name) for x in variables(node)})
@@ -170,11 +177,11 @@ class FiniteModel:
         unit = 10**30
         return Fraction(below_root(int(self.x.Q) * unit**self.rounds, self.rounds) + 1, unit)
 
-    def _optimal_solution(self, *instance: Any) -> Callable[[int], Fraction]:
+    def _optimal_solution(self, *instance: object) -> Callable[[int], Fraction]:
         solution = lp(self.x).y or {}
         return lambda i: solution[self.x.items[i].name] if i in self.items else Fraction(0)
 
-    def _state_of(self, f: Any, U: Items, Q: Fraction) -> State:
+    def _state_of(self, f: SetFunction, U: Items, Q: Fraction) -> State:
         """The real state that leaves this instance."""
         used = self.items - U
         others = {self.realized(X, A) for X in self.law for A in subsets(U)}
@@ -184,59 +191,68 @@ class FiniteModel:
                 return self.state(X, used)
         raise AssertionError("a specification speaks of an instance that no state leaves")
 
-    def _picks(self, f: Any, U: Items, Q: Fraction) -> list[int]:
+    def _picks(self, f: SetFunction, U: Items, Q: Fraction) -> list[int]:
         return selection.picks(expected_deficit(self._state_of(f, U, Q)))
 
-    def _distribution(self, f: Any, U: Items, Q: Fraction, S: Items, L: Law) -> ExactDistribution:
+    def _distribution(self, f: SetFunction, U: Items, Q: Fraction, S: Items, L: Law) -> ExactDistribution:
         """The code's form of "X_S has the law L"."""
         state = self._state_of(f, U, Q)
-        weights: Any = Counter()
+        weights: dict[tuple[Cover, int], Fraction] = defaultdict(Fraction)
         for X, p in L.items():
             after = functools.reduce(lambda now, i: now.given(i, X[i]), S, state)
             weights[after.cover, after.alive] += p
         return ExactDistribution(scaled(self.x), after.used, weights)
 
-    def _select(self, n: int, f: Any, U: Items, Q: Fraction, D: Law, c: Any, S: Items, L: Law) -> Law:
-        start: Any = functools.partial(_Scripted, self._distribution(f, U, Q, S, L))
-        return law_of(lambda draw: frozenset(selection.union_of_picks(start(draw), int(n), _NO_CHANCE)))
+    def _select(
+        self, n: int, f: SetFunction, U: Items, Q: Fraction, D: Law, c: Costs, S: Items, L: Law
+    ) -> Law:
+        exact = self._distribution(f, U, Q, S, L)
+        return law_of(
+            lambda draw: frozenset(selection.union_of_picks(_scripted(exact, draw), int(n), _NO_CHANCE))
+        )
 
-    def _calls(self, n: int, f: Any, U: Items, Q: Fraction, D: Law, c: Any, S: Items, L: Law, Ψ: int) -> Law:
-        start: Any = functools.partial(_Scripted, self._distribution(f, U, Q, S, L))
+    def _calls(
+        self, n: int, f: SetFunction, U: Items, Q: Fraction, D: Law, c: Costs, S: Items, L: Law, Ψ: int
+    ) -> Law:
+        exact = self._distribution(f, U, Q, S, L)
         constants = self._constants(Ψ, n, 1)
-        return law_of(lambda draw: S.union(reduction.phase(start(draw), constants, _NO_CHANCE)[0]))
+        return law_of(lambda draw: S.union(reduction.phase(_scripted(exact, draw), constants, _NO_CHANCE)[0]))
 
     def _constants(self, Ψ: int, Λ: int, Γ: int) -> reduction.Constants:
         return replace(reduction.Constants.of(self.x, self.rounds), psi=int(Ψ), repeats=int(Λ), phases=int(Γ))
 
     def _policy(self, constants: reduction.Constants, draw: Draw) -> Policy:
-        start: Any = lambda state, _: _Scripted(ExactDistribution.at(state), draw)  # noqa: E731
-        return r_round_policy(self.x, constants, 0, "threshold", 0, start)
+        return r_round_policy(
+            self.x, constants, 0, "threshold", 0, lambda at, _: _scripted(ExactDistribution.at(at), draw)
+        )
 
-    def _plan(self, f: Any, U: Items, Q: Fraction, D: Law, c: Any, ρ: Any, Ψ: int, Λ: int, Γ: int) -> Law:
+    def _plan(
+        self, f: SetFunction, U: Items, Q: Fraction, D: Law, c: Costs, ρ: Fraction, Ψ: int, Λ: int, Γ: int
+    ) -> Law:
         return self._ordering(self._state_of(f, U, Q), self._constants(Ψ, Λ, Γ))
 
     def _ordering(self, state: State, constants: reduction.Constants) -> Law:
         """The law of the policy's ordering, with the length of each phase under the same samples."""
 
-        def once(draw: Draw) -> Any:
-            log: list[Any] = []
+        def once(draw: Draw) -> Plan:
+            log: list[Value] = []
 
-            def logged(law: Law) -> Any:
+            def logged(law: Law) -> Value:
                 log.append(draw(law))
                 return log[-1]
 
             played = self._policy(constants, logged).plan(Position(state))
-            again: Any = _Scripted(ExactDistribution.at(state), _replay(log))
+            again = _scripted(ExactDistribution.at(state), _replay(log))
             lengths = tuple(len(added) for added, _ in reduction.phases(state, again, constants, _NO_CHANCE))
             return played.order if played else (), lengths
 
         return law_of(once)
 
-    def _stop(self, o: Any, f: Any, U: Items, Q: Fraction, τ: Fraction, X: Realization) -> int:
+    def _stop(self, o: Plan, f: SetFunction, U: Items, Q: Fraction, τ: Fraction, X: Realization) -> int:
         lengths = (n for n in range(len(U)) if Q - f(self.realized(X, _first(o, n, U))) < τ)
         return next(lengths, len(U))
 
-    def _run(self, k: int, *context: Any) -> Law:
+    def _run(self, k: int, *context: Value) -> Law:
         """What the real policy has taken when it first plans a round after round k, or at its end."""
         *_, Ψ, Λ, Γ, _, X = context
         constants = self._constants(Ψ, Λ, Γ)
@@ -245,7 +261,7 @@ class FiniteModel:
             policy = self._policy(constants, draw)
             later: list[Items] = []
 
-            def watched(position: Position) -> Any:
+            def watched(position: Position) -> Round | None:
                 if (constants.round_at(position.state.deficit) or 0) > k:
                     later.append(frozenset(members(position.state.used)))
                 return policy.plan(position)
@@ -256,6 +272,6 @@ class FiniteModel:
         return law_of(once)
 
 
-def _first(o: Any, n: int, U: Items) -> Items:
+def _first(o: Plan, n: int, U: Items) -> Items:
     order = dict.fromkeys(i for i in (*o[0], *sorted(U)) if i in U)
     return frozenset(list(order)[: max(0, int(n))])

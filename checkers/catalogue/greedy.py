@@ -68,9 +68,7 @@ THREE_BITS = Listed(
     "succeed on some of three hidden bits (set with chances 1/2, 1/2 and 3/4)",
     on_three_bits,
 )
-_RECORDS = recorded("greedy-m4", "greedy-m7", "greedy-m10")
 _WITNESS = "a stored instance of 4 items with Q = 1, solved afresh and checked to be adaptive submodular"
-_FOUR_LOG = bound("greedy <= 4 * (1 + ln(Q)) * opt")
 _WHAT = "Under the worst ties, the bound"
 
 CLAIMS = [
@@ -101,11 +99,11 @@ CLAIMS = [
         what="The bound",
     ),
     claim(
-        _FOUR_LOG,
+        bound("greedy <= 4 * (1 + ln(Q)) * opt"),
         id="greedy-four-log",
         statement="With adaptive submodularity and an integer f, greedy ≤ 4(1 + ln Q)·OPT.",
         source="Al-Thani, Cui and Nagarajan",
-        on=[_RECORDS, THREE_BITS, UNEVEN],
+        on=[recorded("greedy-m4", "greedy-m7", "greedy-m10"), THREE_BITS, UNEVEN],
         what=_WHAT,
     ),
 ]

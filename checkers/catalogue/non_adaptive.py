@@ -1,4 +1,4 @@
-"""non-adapt-greedy: Theorem 2 and its two lemmas.
+"""LP (2) as a lower bound on OPT, and non-adapt-greedy: Theorem 2 and its lemmas.
 
 Each check takes its constants as arguments, so that the tests can tighten them and see it fail.
 """
@@ -13,13 +13,15 @@ from adaptgap.checkers.catalogue.common import (
     Ratio,
     assume_independence_and_a_goal,
     could_fail,
+    independent,
     paper,
     worst_of,
 )
-from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs
+from adaptgap.checkers.catalogue.tight import JUST_SHORT, LONG_CYCLE, arcs
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.checkers.inequality import Quantity
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.theory.algorithms import F, non_adapt_greedy
 from adaptgap.theory.model.instance import Instance
 
@@ -59,6 +61,15 @@ def theorem_2(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(1, 3)) -
 _SUITE = [JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK]
 
 CLAIMS = [
+    claim(LIBRARY["claim-4.3"], source=paper("Claim 4.3 (Claim 4.2 in the proceedings)")),
+    claim(
+        "lp <= opt",
+        id="lemma-4.2",
+        source=paper("Lemma 4.2 (Lemma 4.1 in the proceedings)"),
+        given=independent,
+        on=[LONG_CYCLE, arcs(7), CENSUS, WIDER, WEAK],
+        what="P ≤ OPT",
+    ),
     claim(
         lemma_4_5,
         id="lemma-4.5",

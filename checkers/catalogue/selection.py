@@ -9,7 +9,7 @@ import random
 from collections.abc import Iterator
 from fractions import Fraction
 from types import SimpleNamespace
-from typing import Any
+from typing import cast
 
 from adaptgap.checkers.catalogue import conditioning
 from adaptgap.checkers.catalogue.common import (
@@ -29,7 +29,7 @@ from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
 from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms import select, selection
-from adaptgap.theory.algorithms.distributions import ExactDistribution
+from adaptgap.theory.algorithms.distributions import Distribution, ExactDistribution
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.algorithms.selection import (
     MAX_EXACT_SAMPLES,
@@ -91,9 +91,15 @@ class Selection:
 
     def draws_every_sample(self) -> Judgement:
         """The law is worked out apart from `select`, so this ties its number of samples to the real code."""
-        asked: list[int] = []
-        counting: Any = SimpleNamespace(samples=lambda count, rng: asked.append(count) or ())
-        selection.union_of_picks(counting, _ENDLESS, random.Random(0))
+        asked = []
+
+        def samples(count: int, rng: random.Random) -> tuple[()]:
+            asked.append(count)
+            return ()
+
+        selection.union_of_picks(
+            cast(Distribution, SimpleNamespace(samples=samples)), _ENDLESS, random.Random()
+        )
         if sum(asked) != _ENDLESS:
             return verified(False, f"Select draws {sum(asked)} samples when it should draw {_ENDLESS}")
         # With so many samples, the chance that one of these sets is missing is below e^(−500).

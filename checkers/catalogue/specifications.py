@@ -3,9 +3,8 @@
 import functools
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Collection, Iterator, Mapping
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.checkers.catalogue.common import assume_independence_and_a_goal
 from adaptgap.checkers.catalogue.finite_model import FiniteModel
@@ -38,7 +37,8 @@ MAX_OUTCOMES = 12  # Of all items together. A formula ranges over every set of t
 SMALL_CONSTANTS = [{"Ψ": [1], "Λ": [1], "Γ": [3]}, {"Ψ": [2], "Λ": [2], "Γ": [2]}]
 """With the real ones there are too many samples to list, and a small instance needs one phase only."""
 
-Case = tuple[Any, dict[str, list[Any]]]
+Ranges = Mapping[str, Collection[object]]
+Case = tuple[object, Ranges]
 """A formula, and for each of its variables the values to try."""
 Formulas = Callable[[FiniteModel], Iterator[Case]]
 
@@ -86,7 +86,7 @@ def judged(cases: Formulas, rounds: tuple[int, ...], x: Instance) -> Judgement:
     return Judgement(True, True)
 
 
-def _each(name: str, ranges: dict[str, Any]) -> Iterator[Case]:
+def _each(name: str, ranges: Ranges) -> Iterator[tuple[Postulate, Ranges]]:
     """Every postulate of this name, so that none can be added and left unswept."""
     found = [
         p for module in (cover, specifications) for p in vars(module).values() if isinstance(p, Postulate)
@@ -94,7 +94,7 @@ def _each(name: str, ranges: dict[str, Any]) -> Iterator[Case]:
     return ((postulate, ranges) for postulate in dict.fromkeys(found) if postulate.name == name)
 
 
-def _states(finite: FiniteModel) -> Iterator[dict[str, Any]]:
+def _states(finite: FiniteModel) -> Iterator[Ranges]:
     """Each instance that some items and their outcomes leave."""
     left = cover.residual(cover.S, cover.Y)
     for S in subsets(sorted(finite.items)):
@@ -102,7 +102,7 @@ def _states(finite: FiniteModel) -> Iterator[dict[str, Any]]:
             yield {name: [finite.value(left[name].node, S=S, Y=Y)] for name in "fUQ"}
 
 
-def _conditions(finite: FiniteModel) -> Iterator[dict[str, Any]]:
+def _conditions(finite: FiniteModel) -> Iterator[Ranges]:
     """Each set S, with the law of X, and with that law given the event E(S)."""
     for S in subsets(sorted(finite.items)):
         given = finite.value(reduce.GIVEN.law.node, S=S)
@@ -155,11 +155,11 @@ def _of_calls(postulate: Postulate) -> bool:
     return cover.L.node in variables(postulate.fact.formula)
 
 
-def _orderings(finite: FiniteModel, ranges: dict[str, Any]) -> list[Any]:
+def _orderings(finite: FiniteModel, ranges: Ranges) -> list[object]:
     return list(finite.value(specifications.plan().node, **{name: one for name, [one] in ranges.items()}))
 
 
-def _phases(finite: FiniteModel, ranges: dict[str, Any]) -> Iterator[Case]:
+def _phases(finite: FiniteModel, ranges: Ranges) -> Iterator[Case]:
     ranges = {**ranges, "o": _orderings(finite, ranges), "k": range(3), "h": [_code]}
     return ((postulate, ranges) for postulate, _ in _each("reduce", {}) if not _of_calls(postulate))
 
@@ -171,15 +171,10 @@ def r_round(finite: FiniteModel) -> Iterator[Case]:
 
 
 def _specification(name: str, text: str, what: str, cases: Formulas, rounds: tuple[int, ...] = (2,)) -> Claim:
-    quick = cases in (definitions, greedy)
-    return claim(
-        functools.partial(judged, cases, rounds),
-        id=f"spec-{name}",
-        statement=text,
-        source="our specification, which the proofs take on trust",
-        on=[INSTANCES, Shape(items=3, elements=2)] if quick else INSTANCES,
-        what=what,
-    )
+    on = [INSTANCES, Shape(items=3, elements=2)] if cases in (definitions, greedy) else INSTANCES
+    source = "our specification, which the proofs take on trust"
+    test = functools.partial(judged, cases, rounds)
+    return claim(test, id=f"spec-{name}", statement=text, source=source, on=on, what=what)
 
 
 _SAMPLES = "Every way that the samples can turn out is run. Each formula"

@@ -95,7 +95,7 @@ class Claim:
         return self._judge(x, confirm=False)
 
     def confirm(self, x: Instance) -> Judgement:
-        """Judge a witness again, on a copy that is validated anew and shares no solver's table."""
+        """Judge a witness again, on a copy that is validated anew and has none of its tables."""
         fresh = x.replace() if isinstance(x, Instance) else x  # Or it is one of some `Cases`.
         if self.inequality is not None:
             return self._judge(fresh, confirm=True)
@@ -128,7 +128,12 @@ class Claim:
             judgement = of_inequality(self.inequality, x, confirm)
         else:
             judgement = self._call(x) if self.exact else self._call_guarded(x)
-        return judgement if self.note is None else judgement._replace(note=self.note(x, judgement))
+        try:
+            return judgement if self.note is None else judgement._replace(note=self.note(x, judgement))
+        except STOPS:
+            raise
+        except Exception as error:
+            raise user_code.failure(error, self.draft, self._place, f" on {sketch(x)}") from error
 
     def _call(self, x: Instance) -> Judgement:
         if self.function is None:

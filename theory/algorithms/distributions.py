@@ -90,7 +90,7 @@ class ExactDistribution:
                 later[join(cover, more), left] += weight * chance
         return ExactDistribution(self.scaled_x, self.used | 1 << i, later, self.unit * self.scaled_x.units[i])
 
-    def above(self, deficit: int) -> ExactDistribution:
+    def above(self, deficit: int) -> Self:
         deficit_of = self.scaled_x.deficit
         return replace(self, weights={s: w for s, w in self.weights.items() if deficit_of(s[0]) > deficit})
 
