@@ -8,6 +8,7 @@ Where there are none of low degree, the range of one probability is halved.
 
 import itertools
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import highspy
@@ -118,4 +119,7 @@ def _proposal(
         np.concatenate(entries),
     )
     lp.addRow(n, n, n, np.arange(n), np.ones(n))
-    return lp.getSolution().col_value if highs.optimize(lp) == highs.Status.kOptimal else []
+    with suppress(RuntimeError):  # HiGHS gives up on a few of these LPs without saying how it ended.
+        if highs.optimize(lp) == highs.Status.kOptimal:
+            return lp.getSolution().col_value
+    return []
