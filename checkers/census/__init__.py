@@ -10,7 +10,7 @@ from typing import Any
 
 from adaptgap.checkers.jobs import without_progress
 from adaptgap.checkers.sweeps import kernels
-from adaptgap.instances.enumeration.orderly import Part, is_wide
+from adaptgap.instances.enumeration.orderly import Part, has_few_least_rows
 from adaptgap.instances.enumeration.shape import Shape, instance_of, kinds_of, plain_rows
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import STOPS, InputError, notice, quoted, require_one_of
@@ -100,7 +100,7 @@ def census(
         job |= {"engine": result.engine, "size": size}
         work = functools.partial(without_progress, _tally, shape, wanted, result.engine)
         # Format 1 split a wide shape otherwise, so what it saved under a part's index must not be read.
-        where: dict[str, Any] = {"key": str} if is_wide(kinds_of(shape)) else {}
+        where: dict[str, Any] = {"key": str} if has_few_least_rows(kinds_of(shape)) else {}
         where |= {"jobs": jobs, "scheduler": scheduler, "resume": resume}
         tallies = run_tasks(work, shape.parts(size), job=job, **where)
         with closing(tallies):

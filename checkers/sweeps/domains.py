@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from adaptgap.checkers.claims.claim import is_built_in
 from adaptgap.checkers.methods import counted
 from adaptgap.instances.enumeration import Shape
-from adaptgap.instances.enumeration.orderly import Part, Row, is_wide
+from adaptgap.instances.enumeration.orderly import Part, Row, has_few_least_rows
 from adaptgap.instances.enumeration.shape import blocks, instance_of, kinds_of, plain_rows
 from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.sources import load
@@ -121,7 +121,7 @@ class Classes(Domain):
 
     def marks(self) -> list[object]:
         """Format 1 split a wide shape in another way, so what it saved must not be read."""
-        return ["wide parts"] if is_wide(kinds_of(self.shape)) else []
+        return ["wide parts"] if has_few_least_rows(kinds_of(self.shape)) else []
 
 
 class _Assembler:

@@ -33,7 +33,7 @@ def rows(kinds: Kinds, items: int, every: bool, part: Part) -> Iterator[Row]:
     return grow(())
 
 
-def is_wide(kinds: Kinds) -> bool:
+def has_few_least_rows(kinds: Kinds) -> bool:
     """Whether so few rows are least that parts must be sized by those that may be, and not by all rows.
 
     Checkpoints count in parts, so any other shape keeps the parts that it has always had.
@@ -44,13 +44,13 @@ def is_wide(kinds: Kinds) -> bool:
 def parts(kinds: Kinds, items: int, every: bool, size: int) -> Iterator[Part]:
     """Consecutive parts, each with at most `size` rows, that together hold every row."""
     held = 0  # The rows since the last cut.
-    wide = is_wide(kinds)
+    by_least_rows = has_few_least_rows(kinds)
 
     def cuts(prefix: Prefix) -> Iterator[Row]:
         nonlocal held
         numbers = tuple(map(kinds.number, prefix))
         left = items - len(prefix) - 1
-        if not left and not wide:
+        if not left and not by_least_rows:
             first = numbers[-1] if prefix else 0
             yield from ((*numbers, t) for t in range(first + size - held, kinds.count, size))
             held = (held + kinds.count - first - 1) % size + 1

@@ -60,7 +60,8 @@ class UserFamily(Definition):
             x = self.function(**values)
         if not isinstance(x, Instance):
             raise self.error(f"it returned {shown(x)} on {spelt}", "Return an ag.Instance.")
-        _tell_of_floats(x, spelt)
+        if not any(isinstance(value, Fraction) and _has_many_decimals(value) for value in values.values()):
+            _tell_of_floats(x, spelt)
         return x if x.name else x.replace(name=spelt, check=False)
 
     def _spelt(self, values: Mapping[str, object]) -> str:
@@ -80,5 +81,9 @@ def _tell_of_floats(x: Instance, spelt: str) -> None:
 
 
 def _is_rounded(number: Fraction) -> bool:
-    is_long_decimal = number.denominator % 5**10 == 0 and number.numerator > 10**11
-    return is_long_decimal and number < 10**15 and exact(float(number)) == number
+    is_long = _has_many_decimals(number) and number.numerator > 10**11
+    return is_long and number < 10**15 and exact(float(number)) == number
+
+
+def _has_many_decimals(number: Fraction) -> bool:
+    return number.denominator % 5**10 == 0

@@ -17,6 +17,10 @@ Term = tuple[tuple[int, bool], ...]
 """A conjunction of literals (variable, value), by rising variable."""
 
 
+class TooManyElements(InputError):
+    """A function's diagram or its prime implicants have passed their limit."""
+
+
 class Diagram:
     """The function `root`, and others made from it. Each is the number of its node, so equal ones are equal.
 
@@ -145,4 +149,4 @@ class Diagram:
         self._steps_left -= steps
         if self._steps_left < 0:
             cause = f"it is past the limit of {MAX_STEPS:,} steps in listing its prime implicants"
-            raise InputError(cause, "Make it smaller.")
+            raise TooManyElements(cause, "Make it smaller.")

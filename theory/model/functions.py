@@ -11,9 +11,9 @@ from fractions import Fraction
 from functools import cache, cached_property, partial
 from typing import NamedTuple
 
-from adaptgap.runtime.errors import InputError, located
+from adaptgap.runtime.errors import located
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.theory.model.decision_diagrams import MAX_STEPS, Diagram
+from adaptgap.theory.model.decision_diagrams import MAX_STEPS, Diagram, TooManyElements
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, fill
 from adaptgap.theory.model.sets import Element, in_order
@@ -53,6 +53,16 @@ class FunctionInstance(Instance):
     @cached_property
     def universe(self) -> tuple[Element, ...]:
         return tuple(in_order(set().union(*(item.outcomes[0].covers for item in self.items))))
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the elements have been listed, so that it costs nothing to read Q."""
+        return "universe" in vars(self)
+
+    def replace(self, **changes: object) -> Instance:
+        if changes.keys() <= {"name", "check"}:
+            return FunctionInstance(self.function, self.variables, str(changes.get("name", self.name)))
+        return super().replace(**changes)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Instance) and self.__getstate__() == other.__getstate__()
@@ -107,8 +117,9 @@ def _covers(function: Diagram, names: Sequence[str]) -> Covers:
             terms = diagram.primes(diagram.derivative(diagram.root, v))
             literals += sum(map(len, terms))
             if literals > MAX_LITERALS:
-                cause = f"they are past the limit of {MAX_LITERALS:,} literals"
-                raise InputError(f"{cause}, with {literals:,} for the first {v + 1} bits", "Use fewer bits.")
+                size = f"with {literals:,} for {v + 1} of the {len(names)} bits"
+                cause = f"they are past the limit of {MAX_LITERALS:,} literals, {size}"
+                raise TooManyElements(cause, "Use fewer bits, or ask only for OPT and OPT_1.")
             for term in terms:
                 checkpoint()
                 element = f"{name}:" + ("&".join([words[u][b] for u, b in term]) or "1")

@@ -13,12 +13,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import reduce
 
-from adaptgap.runtime.errors import InputError, LimitReached
+from adaptgap.runtime.errors import LimitReached
 from adaptgap.runtime.limits import limits
 from adaptgap.theory.algorithms.adaptive_greedy import greedy
 from adaptgap.theory.algorithms.distributions import expected_deficit
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.model.cache import per_instance
+from adaptgap.theory.model.decision_diagrams import TooManyElements
 from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.functions import FunctionInstance
 from adaptgap.theory.model.instance import Instance
@@ -92,7 +93,7 @@ def quick_bounds(x: Instance, question: Question) -> list[Bounds]:
 
 
 def _lists_elements_soon(x: FunctionInstance) -> bool:
-    with suppress(LimitReached, InputError), limits(seconds=GRACE):
+    with suppress(LimitReached, TooManyElements), limits(seconds=GRACE):
         return bool(x.universe)
     return False
 

@@ -16,6 +16,8 @@ from adaptgap.runtime.errors import STOPS, InputError, printable
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import limits as within
 from adaptgap.runtime.numbers import exact, text, with_decimal
+from adaptgap.theory.model.decision_diagrams import TooManyElements
+from adaptgap.theory.model.functions import FunctionInstance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.solvers.engine import Bounds
@@ -125,14 +127,18 @@ def _shown(x: Instance, results: Results, lines: int, table: str | None) -> list
     r = list(results)[-1]
     objective = results[r].objective
     title = f"A policy that achieves {_name(r, objective)}:"
-    drawn = ["", title, *tree(results[r].policy, lines)] if lines else []
+    try:
+        drawn = ["", title, *tree(results[r].policy, lines)] if lines else []
+    except TooManyElements as error:
+        drawn = ["", f"The policy cannot be shown. {error}"]
     return [*_values(x, results, objective), *drawn]
 
 
 def _values(x: Instance, results: Results, objective: Objective) -> Iterator[str]:
     kind = "independent" if x.independent else "correlated"
     items = f"{len(x.items)} {kind} item" + "s" * (len(x.items) != 1)
-    yield f"{printable(x.name) or 'The instance'}: {items}, Q = {text(x.Q)}"
+    goal = "" if isinstance(x, FunctionInstance) and not x.is_listed else f", Q = {text(x.Q)}"
+    yield f"{printable(x.name) or 'The instance'}: {items}{goal}"
     if objective != EXPECTED:
         yield f"The objective is {objective}."
     rows = []

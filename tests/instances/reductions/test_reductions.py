@@ -145,7 +145,7 @@ def test_a_function_gives_the_ordinary_instance_of_its_formula(tmp_path):
         lambda b: any(b[k : k + 3] == (1, 0, 1) for k in (0, 3, 6, 9)), ["1/3"] * 12, {"x2": 5}, name=terms
     )
     ag.save(x, tmp_path / "x.json")
-    others = [formula, ag.load(tmp_path / "x.json"), x.replace(), pickle.loads(pickle.dumps(x))]
+    others = [formula, ag.load(tmp_path / "x.json"), x.replace(goal=None), pickle.loads(pickle.dumps(x))]
     assert all(x == other == x and hash(x) == hash(other) for other in others)
     assert pickle.loads(pickle.dumps(x.items)) == x.items
     assert x != ag.from_formula(terms, p="1/3")

@@ -107,6 +107,16 @@ def test_tribes_need_no_elements(monkeypatch):
         ag.solve(x, 2)
 
 
+def test_a_family_of_functions_is_solved_though_its_elements_are_too_many(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr(functions, "MAX_LITERALS", 0)
+    source = "@ag.family\ndef vote(n: int):\n    return ag.from_function(lambda b: 2 * sum(b) > n, [0.5] * n)"
+    (tmp_path / "own.py").write_text(f"import adaptgap as ag\n{source}")
+    result = cli("solve", "vote:n=3", "--with", tmp_path / "own.py")
+    assert result.status == 0
+    assert "OPT = 5/2" in result.out
+    assert "The policy cannot be shown" in result.out
+
+
 def test_a_file_that_make_wrote_is_solved_as_a_function(cli, tmp_path):
     clauses = [f"{k + 1} -{(k + 1) % 9 + 1} {(k + 4) % 9 + 1} 0" for k in range(7)]
     (tmp_path / "f.cnf").write_text("\n".join(["p cnf 9 7", *clauses]))

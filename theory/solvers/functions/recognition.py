@@ -11,10 +11,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
 
-from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.cache import per_instance
-from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, MAX_VARIABLES, TRUE, Diagram, Term
+from adaptgap.theory.model.decision_diagrams import (
+    FALSE,
+    MAX_STEPS,
+    MAX_VARIABLES,
+    TRUE,
+    Diagram,
+    Term,
+    TooManyElements,
+)
 from adaptgap.theory.model.functions import FunctionInstance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element
@@ -30,7 +37,7 @@ def function_of(x: Instance) -> Diagram | None:
     if terms is None:
         return None
     diagram = Diagram(len(x.items), MAX_STEPS)
-    with suppress(InputError):  # The diagram has grown too large.
+    with suppress(TooManyElements):
         derivatives = [diagram.of_terms(own) for own in terms]
         for guess in (_two_valued, _by_components):
             diagram.root = guess(diagram, derivatives)
