@@ -72,7 +72,7 @@ class Hunt:
 
 @defined.scope()
 def hunt(
-    claim: str | Callable[[Instance], Any] | Claim,
+    claim: str | Callable[[Instance], object] | Claim,
     *,
     space: SpaceLike | None = None,
     items: int | None = None,
@@ -82,7 +82,7 @@ def hunt(
     denominator: int | None = None,
     costs: Sequence[Number] | None = None,
     free_items: bool = False,
-    start: Any = None,
+    start: object = None,
     seconds: float | None = None,
     episodes: int | None = None,
     seed: int = 0,
@@ -166,7 +166,7 @@ def hunt_each(claims: list[Claim], resume: PathLike | None, **terms: Any) -> Ite
         yield hunt(claim, resume=folder, **terms)
 
 
-def _plan(claim: Claim, space: Space, seed: int, start: Any) -> Plan:
+def _plan(claim: Claim, space: Space, seed: int, start: object) -> Plan:
     chosen = None if start is None else starts.named(start)
     for x in chosen or ():
         if space.near(x, Random(0)) is None:

@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any
 
 from adaptgap.checkers.claims.claim import Claim, as_claim
 from adaptgap.checkers.floats import RoundingError
@@ -23,7 +22,7 @@ MAX_SECONDS = 60
 
 def shrink(
     x: Instance,
-    claim: str | Callable[[Instance], Any] | Claim,
+    claim: str | Callable[[Instance], object] | Claim,
     *,
     space: SpaceLike | None = None,
     goal: int | None = None,

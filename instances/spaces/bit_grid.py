@@ -16,7 +16,7 @@ from random import Random
 from typing import Any
 
 from adaptgap.instances.records import from_recipe
-from adaptgap.instances.spaces.space import Candidate, Estimate, Recipe
+from adaptgap.instances.spaces.space import Candidate, Estimate, Recipe, Space
 from adaptgap.theory.model.instance import Instance
 
 _ROUNDINGS = ((10, 100), (20, 1000), (100, 1000), (100, 10**4), (1000, 10**4), (10**4, 10**5), (10**4, 10**6))
@@ -27,7 +27,7 @@ _LOSS = 2e-4  # The share of the ratio that simpler numbers may cost.
 class BitGrid(Candidate):
     has_gaps = False  # With one element a policy is an ordering.
 
-    def __init__(self, rng: Random, size: int, space: Any) -> None:
+    def __init__(self, rng: Random, size: int, space: Space) -> None:
         self.size = size
         self.items = space.items or size
         self.goal = space.goal or 1

@@ -79,7 +79,7 @@ class Correlated(Matrices):
         np.bitwise_or.at(mask[-1], self.outcome[:, -1], self.full & ~covered)
         return mask
 
-    def _arrays(self) -> tuple[np.ndarray, ...]:
+    def _arrays(self) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
         p = self.weight / self.weight.sum()
         return self._feasible_mask(), self.outcome, p, utility_table(self.worth, self.goal)
 

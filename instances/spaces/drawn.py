@@ -6,7 +6,6 @@ from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from random import Random
-from typing import Any
 
 from adaptgap.instances.families.counting import bit
 from adaptgap.instances.spaces import draws
@@ -17,6 +16,7 @@ from adaptgap.runtime import premises
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import Infeasible, InputError, printable, quoted
 from adaptgap.runtime.limits import checkpoint
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.utility import AnyDemand
 
@@ -26,13 +26,19 @@ _MATCHING_STEPS = 20_000
 _MOST_BITS = 7
 
 
+@per_instance
+def _draws_of(x: Instance) -> list[Choice]:
+    """Those that built it, if they are known. Otherwise `shrink` must search for them."""
+    return []
+
+
 class Drawn(Candidate):
     def __init__(self, space: DrawnSpace, record: Record, x: Instance) -> None:
         self.space = space
         self.record = record
         self.x = x
         self.items = self.size = len(x.items)
-        x.memo["draws"] = record  # So that `shrink` need not search for them.
+        _draws_of(x)[:] = record
 
     def instance(self) -> Instance:
         return self.x
@@ -97,7 +103,7 @@ class DrawnSpace(Space):
     def kinds(self, greedy: bool) -> Sequence[type[Candidate]]:
         return [Drawn]
 
-    def draw(self, rng: Random, kind: Any = Drawn, small: bool = False) -> Iterator[Drawn]:
+    def draw(self, rng: Random, kind: type[Candidate] = Drawn, small: bool = False) -> Iterator[Drawn]:
         misses = 0
         while misses < TRIES:
             candidate = self.built((), rng)
@@ -127,7 +133,7 @@ class DrawnSpace(Space):
         wanted = _features(x)
         numbers = {"cost": [item.cost for item in x.items], "probability": chances_in(x)}
         rng = Random(0)
-        best = self.built(x.memo.get("draws", ())) or next(self.draw(rng), None)
+        best = self.built(_draws_of(x)) or next(self.draw(rng), None)
         fewest = len(_features(best.x) ^ wanted) if best else 0  # Differences from x.
         for step in range(_MATCHING_STEPS if best else 0):
             assert best is not None
@@ -149,9 +155,9 @@ class DrawnSpace(Space):
         return self.candidate_of(x) if x in self else None
 
 
-def _features(x: Instance) -> set[tuple[Any, ...]]:
+def _features(x: Instance) -> set[Hashable]:
     """Facts that together tell an instance from any other, unless its utility is a Python function."""
-    found: set[tuple[Any, ...]] = {("Q", x.Q), *(("element", e) for e in x.universe)}
+    found: set[Hashable] = {("Q", x.Q), *(("element", e) for e in x.universe)}
     for part in ("weights", "demands", "values"):
         found |= {(part, *pair) for pair in (getattr(x.utility, part, None) or {}).items()}
     for i, item in enumerate(x.items):
@@ -183,7 +189,7 @@ class UserSpace(DrawnSpace):
             raise self.function.error(f"it returned {printable(repr(x)[:60])}", remedy)
         return x
 
-    def fingerprint(self) -> dict[str, Any]:
+    def fingerprint(self) -> dict[str, object]:
         return {**super().fingerprint(), "function": self.function.fingerprint()}
 
 

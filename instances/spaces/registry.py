@@ -1,6 +1,7 @@
 """From a space's name, or a user's function, to the space."""
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any
 
 from adaptgap.instances.spaces.drawn import KOfN, SpaceFunction, UserSpace
@@ -40,7 +41,7 @@ def space(function: Callable[[Draw], Instance]) -> SpaceFunction:
     return SpaceFunction(function).register(reserved)
 
 
-def space_from(given: SpaceLike, *, costs: Any = None, free_items: bool = False, **sizes: Any) -> Space:
+def space_from(given: SpaceLike, *, costs: object = None, free_items: bool = False, **sizes: object) -> Space:
     """The space with these constraints, which are checked. One that is None allows anything.
 
     >>> ag.families.example_4_1(3) in space_from("independent", items=4, costs=[1])
@@ -57,7 +58,7 @@ def space_from(given: SpaceLike, *, costs: Any = None, free_items: bool = False,
     return (_DRAWN.get(str(given)) or builtin.BuiltIn)(str(given), **fields)
 
 
-def _costs(given: Any) -> tuple[Any, ...] | None:
+def _costs(given: object) -> tuple[Fraction, ...] | None:
     if given is None:
         return None
     if given in ("any", ["any"]):

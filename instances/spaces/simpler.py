@@ -19,6 +19,7 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.copies import renumbered
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
+from adaptgap.theory.model.sets import Element
 from adaptgap.theory.model.utility import Coverage, Totals
 
 Changes = Iterator[dict[str, Any]]
@@ -98,8 +99,7 @@ def _with_lower_demand(x: Instance) -> Changes:
     for *_, last in x.kinds:
         rest = _with_items(x, x.items[:last] + x.items[last + 1 :])
         for row, amount in (pair for outcome in x.items[last].outcomes for pair in outcome.adds.items()):
-            demands = {**f.demands, row: max(f.demands[row] - amount, Fraction(0))}
-            yield rest | {"utility": type(f)(demands)}
+            yield rest | {"utility": type(f)({**f.demands, row: max(f.demands[row] - amount, Fraction(0))})}
 
 
 def fewer_elements(x: Instance) -> Changes:
@@ -195,7 +195,7 @@ def _with_item(x: Instance, item: Item, **changes: Any) -> dict[str, Any]:
     return {"items": [replace(item, **changes) if other is item else other for other in x.items]}
 
 
-def _with_covers(item: Item, change: Callable[[frozenset[Any]], frozenset[Any]]) -> Item:
+def _with_covers(item: Item, change: Callable[[frozenset[Element]], frozenset[Element]]) -> Item:
     outcomes = tuple(Outcome(o.p, change(o.covers), adds=o.adds, name=o.name) for o in item.outcomes)
     return replace(item, outcomes=outcomes)
 

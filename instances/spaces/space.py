@@ -104,7 +104,7 @@ class Space:
         """The kinds of candidate that runs start from, in turn. `greedy`: the claim may be about greedy."""
         raise NotImplementedError
 
-    def draw(self, rng: Random, kind: Any, small: bool) -> Iterator[Candidate]:
+    def draw(self, rng: Random, kind: type[Candidate], small: bool) -> Iterator[Candidate]:
         """Random candidates of a kind, while any can be found. `small` ones are quick to solve exactly."""
         raise NotImplementedError
 
@@ -139,12 +139,12 @@ class Space:
         d = self.denominator
         return d is None or all(d % p.denominator == 0 for p in chances_in(x.expanded()))
 
-    def constraints(self) -> dict[str, Any]:
+    def constraints(self) -> dict[str, object]:
         """Those that are set, as JSON."""
         given = {key: getattr(self, key) for key in CONSTRAINTS if getattr(self, key)}
         return given | ({"costs": list(map(text, self.costs))} if self.costs else {})
 
-    def fingerprint(self) -> dict[str, Any]:
+    def fingerprint(self) -> dict[str, object]:
         """JSON that tells this space from any other. Every checkpoint has the first three keys."""
         return {"name": self.name, "items": None, "goal": None, **self.constraints()}
 

@@ -4,7 +4,6 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
 
 from adaptgap.instances.families.example import all_but_one, example_4_1
 from adaptgap.instances.records import records
@@ -39,13 +38,13 @@ def _branches(q: int) -> Instance:
     return Instance([root, *branches, *columns])
 
 
-def named(given: Any) -> list[Instance]:
+def named(given: object) -> list[Instance]:
     """Each is an instance, a file, a family or a record's name. The word "random" adds none."""
     each = given if isinstance(given, Iterable) and not isinstance(given, str) else [given]
     return [_instance(one) for one in each if one != "random"]
 
 
-def _instance(given: Any) -> Instance:
+def _instance(given: object) -> Instance:
     if isinstance(given, Instance):
         return given
     if not isinstance(given, str | os.PathLike):

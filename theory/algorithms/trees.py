@@ -19,7 +19,7 @@ from adaptgap.theory.algorithms.ties import Draws, require_ties
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.all_states import listed
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.policy import Policy, Position, Round
+from adaptgap.theory.model.policy import RULES, Policy, Position, Round
 from adaptgap.theory.model.state import State, in_words, start
 
 
@@ -27,7 +27,7 @@ class _Rule(NamedTuple):
     """`next_rounds` is given the states in which the rounds so far began. It has no draws if it gives up."""
 
     next_rounds: Callable[[Sequence[State]], Draws]
-    in_batches: bool = False
+    ends_early: bool = True
     most_rounds: int | None = None
 
 
@@ -143,7 +143,7 @@ def _rule_of(policy: Policy) -> _Rule:
             raise _missed(state, "the policy ends")
         return [] if this is None else [(ONE, this)]
 
-    return _Rule(next_rounds, policy.model == "batch")
+    return _Rule(next_rounds, RULES[policy.model].ends_early)
 
 
 def _missed(state: State, event: str) -> InputError:
@@ -155,7 +155,7 @@ def _going_on(course: _Course, q: Fraction, state: State, rule: _Rule) -> list[_
     """The course once its next item has led to this state, with the conditional probability q."""
     p, starts, this, taken = course
     assert this is not None
-    if rule.in_batches or not this.ends_in(state):
+    if not (rule.ends_early and this.ends_in(state)):
         if taken + 1 < len(this.order):
             return [_Course(p * q, starts, this, taken + 1)]
         if this.threshold is not None:

@@ -56,7 +56,7 @@ class UserAlgorithm(Definition, PlaysItself):
             with located(f"parameter {name} of {self.name}"):
                 is_read = isinstance(value, str | int | float | Fraction) and not isinstance(value, bool)
                 other.arguments[name] = read_as(value, self.parameters[name]) if is_read else value
-        other.name = other.__name__ = f"{self.name.partition('(')[0]}({', '.join(other._spelt())})"
+        other.name = vars(other)["__name__"] = f"{self.name.partition('(')[0]}({', '.join(other._spelt())})"
         return other
 
     def _spelt(self) -> list[str]:

@@ -120,9 +120,12 @@ class Play(Player[Point]):
             this, step = self._played(state, this)
             ends = [(end.p, end.position.state) for end in step.exits if not end.position.state.done]
             move = Move(this, step.cost, ends)
-        if self.asker.has_memory and isinstance(point, Trail):
-            return Move(move.round, move.cost, [(p, point.then(later)) for p, later in move.ends])
-        return move  # type: ignore[return-value]
+        if isinstance(point, State):
+            return move  # type: ignore[return-value]
+        return Move(move.round, move.cost, [(p, self._after(point, later)) for p, later in move.ends])
+
+    def _after(self, point: Point, state: State) -> Point:
+        return point.then(state) if isinstance(point, Trail) and self.asker.has_memory else state
 
     def _played(self, state: State, this: Round) -> tuple[Round, Step]:
         """A condition becomes the states in which it held, as it may change once a generator goes on."""
@@ -168,8 +171,7 @@ class Play(Player[Point]):
                 yield weight, Position(self._hidden(state), played), draws
                 for p, this in draws:
                     for end, q, _ in _step(state, this).exits:
-                        has_trail = isinstance(point, Trail) and self.asker.has_memory
-                        layer[point.then(end.state) if has_trail else end.state] += weight * p * q
+                        layer[self._after(point, end.state)] += weight * p * q
             played += 1
 
     def final_states(self) -> Iterable[tuple[Fraction, State]]:

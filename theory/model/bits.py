@@ -8,7 +8,7 @@ inclusion and exclusion over the items that succeeded.
 import math
 from bisect import bisect_right
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
@@ -16,6 +16,7 @@ from itertools import accumulate
 from adaptgap.runtime.errors import InputError, quoted, suggestion
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.items import FAILURE, SUCCESS, Item, Outcome, Realization, Scenario
+from adaptgap.theory.model.laws import Law
 from adaptgap.theory.model.sets import mask_of, members
 
 MAX_SCENARIOS = 200_000
@@ -25,7 +26,7 @@ Bits = frozenset[int]
 """Some bits, by their places. A mask for each item would take memory quadratic in the instance."""
 
 
-class HiddenBits:
+class HiddenBits(Law):
     """The joint distribution of the items. Those that watch nothing are independent of all others.
 
     What is known is a mask, `alive`, which starts as −1, with every place set. The low places stand for
@@ -41,7 +42,7 @@ class HiddenBits:
                 if name not in places:
                     cause = f"there is no bit {quoted(name)}"
                     raise InputError(cause, suggestion(name, places), f"item {quoted(item.name)}")
-        self.items = items
+        super().__init__(items)
         self.chances_of_zero = [1 - p for p in bits.values()]
         self.watched = [tuple(sorted(places[name] for name in item.watches or ())) for item in items]
         self.seen_place = list(accumulate((len(item.outcomes) for item in items), initial=len(bits)))
@@ -49,7 +50,6 @@ class HiddenBits:
         self._all_succeed: dict[tuple[Bits, ...], Fraction] = {(): Fraction(1)}
 
     def agreeing(self, i: int, o: int) -> int:
-        """The mask that takes `alive` to what is known once item i has shown outcome o."""
         if self.items[i].watches is not None and o == FAILURE:
             return ~mask_of(self.watched[i])
         return ~(1 << self.seen_place[i] + o)
@@ -60,10 +60,8 @@ class HiddenBits:
         return next((o for o in outcomes if not alive >> self.seen_place[i] + o & 1), FAILURE)
 
     def chances(self, alive: int, i: int) -> list[tuple[int, Fraction]]:
-        """The outcomes of item i that can happen, given what is known, with their probabilities."""
-        item = self.items[i]
-        if item.watches is None:
-            return [(o, outcome.p) for o, outcome in enumerate(item.outcomes) if outcome.p]
+        if self.items[i].watches is None:
+            return super().chances(alive, i)
         own = self._open(alive, i)
         failure = self.all_zero(own)
         succeeded = self._succeeded(alive)
@@ -112,7 +110,7 @@ class HiddenBits:
                 known[waiting.pop()] = known[rest] - self.all_zero(first) * known[narrowed]
         return known[wanted]
 
-    def worst_case(self) -> list[Item]:
+    def worst_cases(self) -> tuple[list[Item], None]:
         """The items with every bit 0 that can be. As f is monotone, feasibility turns on this alone."""
         certain = {place for place, q in enumerate(self.chances_of_zero) if not q}
         items = list(self.items)
@@ -120,14 +118,14 @@ class HiddenBits:
             if item.watches is not None:
                 outcome = item.outcomes[FAILURE if certain.isdisjoint(self.watched[i]) else SUCCESS]
                 items[i] = Item(item.name, item.cost, [outcome.with_p(1)])
-        return items
+        return items, None
 
     def listed(self) -> tuple[list[Item], list[Scenario]]:
         """The same items, correlated by a list of scenarios. Raises InputError if that is too long."""
         items = [Item(item.name, item.cost, _named(item.outcomes)) for item in self.items]
         varying = [(i, item) for i, item in enumerate(items) if len(item.outcomes) > 1]
         scenarios = []
-        for p, row in self._realizations():
+        for p, row in self.realizations():
             checkpoint()
             scenarios.append(Scenario(p, {item.name: str(item.outcomes[row[i]].name) for i, item in varying}))
         return items, scenarios
@@ -160,7 +158,7 @@ class HiddenBits:
             groups[group] = groups[group] * q if group in groups else q
         return groups
 
-    def _realizations(self) -> list[tuple[Fraction, Realization]]:
+    def realizations(self) -> Iterator[tuple[Fraction, Realization]]:
         if not self.can_be_listed:
             size = f"{len(self.items):,} items on {len(self.chances_of_zero):,} bits"
             limit = f"the limit of {self.most_scenarios:,}"
@@ -183,7 +181,7 @@ class HiddenBits:
         for i in self._independent():
             chances = self.chances(0, i)
             found = [(p * q, [*row[:i], o, *row[i + 1 :]]) for p, row in found for o, q in chances]
-        return [(p, tuple(row)) for p, row in found]
+        return ((p, tuple(row)) for p, row in found)
 
 
 def _named(outcomes: Sequence[Outcome]) -> list[Outcome]:

@@ -1,12 +1,11 @@
 """An instance of stochastic submodular cover."""
 
 import itertools
-import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from functools import cache, cached_property, lru_cache
+from functools import cached_property
 from typing import Any, ClassVar
 
 from adaptgap.runtime.errors import Infeasible, InputError, located, quoted, suggestion
@@ -16,8 +15,8 @@ from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.copies import written_out
 from adaptgap.theory.model.feasibility import Feasibility
 from adaptgap.theory.model.items import (
+    Amounts,
     Item,
-    Key,
     Outcome,
     Realization,
     Scenario,
@@ -27,7 +26,8 @@ from adaptgap.theory.model.items import (
     fill,
     require_distribution,
 )
-from adaptgap.theory.model.sets import Element, braces, element, elements, in_order, mask_of, members, weigher
+from adaptgap.theory.model.laws import Law, Scenarios
+from adaptgap.theory.model.sets import Element, braces, element, elements, in_order, weigher
 from adaptgap.theory.model.utility import (
     Cover,
     Coverage,
@@ -84,7 +84,7 @@ class Instance:
         name: str = "",
         backstop: bool = False,
         check: bool = True,
-        bits: Mapping[Key, Number] | None = None,
+        bits: Amounts | None = None,
         must_cover: bool = True,
     ) -> None:
         items = written_out(list(map(as_independent if scenarios is None else as_correlated, items)))
@@ -101,7 +101,7 @@ class Instance:
         fill(self, items=items, utility=f, goal=goal, universe=ground, name=str(name))
         fill(self, must_cover=bool(must_cover))
         fill(self, _scenarios=None if scenarios is None else _complete(scenarios, items))
-        fill(self, hidden=None if self.bits is None else HiddenBits(items, self.bits))
+        fill(self, law=self.law)  # It refuses an unknown bit.
         if check and not (backstop and goal is None and isinstance(f, Coverage)):  # That cannot fail.
             self._check()
 
@@ -117,8 +117,7 @@ class Instance:
         if self.goal is not None and self.goal > (most := self.utility.maximum(self.universe)):
             cause = f"{text(self.goal)} is above the utility's maximum, {text(most)}"
             raise Infeasible(cause, "Lower the goal, or leave it out.", "goal")
-        items = self.items if self.hidden is None else self.hidden.worst_case()
-        scenarios = None if self._scenarios is None else (row for _, row in self.realizations())
+        items, scenarios = self.law.worst_cases()
         Feasibility(items, self.utility, self.universe, self.Q).require(scenarios)
 
     def replace(self, **changes: Any) -> "Instance":
@@ -127,8 +126,8 @@ class Instance:
         >>> ag.families.example_4_1(6).replace(goal=2).Q
         Fraction(2, 1)
         """
-        arguments = {name.lstrip("_"): value for name, value in self.__getstate__().items()}
-        changes = arguments | changes
+        for name, value in self.__getstate__().items():
+            changes.setdefault(name.lstrip("_"), value)
         return Instance(**changes)
 
     def with_items(self, items: Iterable[Item]) -> "Instance":
@@ -138,7 +137,7 @@ class Instance:
         """
         other = object.__new__(Instance)
         fill(other, **self.__getstate__() | {"items": tuple(items)})
-        fill(other, hidden=None, possible=0, Q=self.Q, valuation=self.valuation, _values=self._values)
+        fill(other, law=Law(other.items), Q=self.Q, valuation=self.valuation, _values=self._values)
         return other
 
     def __getstate__(self) -> dict[str, object]:
@@ -151,8 +150,6 @@ class Instance:
     @cached_property
     def _hash(self) -> int:
         """Kept, because every state holds its instance and is hashed often."""
-        if self.symbolic:
-            return hash(self.universe)
         outcomes = [outcome for item in self.items for outcome in item.outcomes]
         numbers = [item.cost for item in self.items] + [o.p for o in outcomes if o.p is not None]
         ratios = map(Fraction.as_integer_ratio, numbers)  # These hash several times faster.
@@ -173,11 +170,19 @@ class Instance:
 
     def expanded(self) -> "Instance":
         """The same instance, with scenarios in place of any hidden bits. InputError if they are too many."""
-        return self if self.hidden is None else with_scenarios(self)
+        return self if self.bits is None else with_scenarios(self)
 
     @cached_property
+    def law(self) -> Law:
+        if self.bits is not None:
+            return HiddenBits(self.items, self.bits)
+        if self._scenarios is not None:
+            return Scenarios(self.items, self._scenarios, self.symbolic)
+        return Law(self.items)
+
+    @property
     def hidden(self) -> HiddenBits | None:
-        return None if self.bits is None else HiddenBits(self.items, self.bits)
+        return self.law if isinstance(self.law, HiddenBits) else None
 
     @cached_property
     def Q(self) -> Fraction:
@@ -210,11 +215,7 @@ class Instance:
     @cached_property
     def chances(self) -> list[list[tuple[int, Fraction]]]:
         """For each item, the outcomes that can happen, with their marginal probabilities."""
-        if self.hidden is not None:
-            return [self.hidden.chances(self.possible, i) for i in range(len(self.items))]
-        if self.independent:
-            return [[(o, out.p) for o, out in enumerate(item.outcomes) if out.p] for item in self.items]
-        return [[(o, self.mass(k)) for o, k in enumerate(masks) if k] for masks in self.agreeing]
+        return [self.law.chances(self.law.possible, i) for i in range(len(self.items))]
 
     @cached_property
     def kinds(self) -> list[tuple[int, ...]]:
@@ -243,20 +244,14 @@ class Instance:
 
     def realizations(self) -> Iterator[tuple[Fraction, Realization]]:
         """Every realization of all items that has a positive probability."""
-        if self.hidden is not None:
-            yield from self.expanded().realizations()
-        elif self.scenarios is None:
-            for choice in itertools.product(*self.chances):
-                yield math.prod((p for _, p in choice), start=Fraction(1)), tuple(o for o, _ in choice)
-        else:
-            yield from ((s.p, row) for s, row in zip(self.scenarios, self._rows, strict=True) if s.p)
+        return self.expanded().law.realizations()
 
     def describe(self, i: int, o: int) -> str:
         """An outcome, in a few words."""
         return describe(self.items[i].outcomes[o], self.utility, self.universe)
 
     @cached_property
-    def memo(self) -> dict[object, Any]:
+    def memo(self) -> dict[object, object]:
         """A dictionary for the user's own tables. The library does not use it."""
         return {}
 
@@ -273,69 +268,36 @@ class Instance:
     def _positions(self) -> dict[str, int]:
         return {item.name: i for i, item in enumerate(self.items)}
 
-    @cached_property
-    def _rows(self) -> list[Realization]:
-        indices = [(item.name, {o.name: k for k, o in enumerate(item.outcomes)}) for item in self.items]
-        return [tuple(at[s.outcomes.get(name)] for name, at in indices) for s in self.scenarios or ()]
-
-    # What is known of correlated items, as the mask `State.alive`. It is 0 with independent items.
+    # What is known of correlated items, as the mask `State.alive`. See `laws.py`.
 
     def draws(self, alive: int, i: int) -> Sequence[Chance]:
         """The outcomes of item i that can happen, given what is known."""
         if not alive:
             return self._independent_draws[i]
         covers = self.covers[i]
-        if self.hidden is not None:
-            chances = self.hidden.chances(alive, i)
-            return [(p, o, covers[o], alive & self.hidden.agreeing(i, o)) for o, p in chances]
-        total = self.mass(alive)
-        parts = [alive & agreeing for agreeing in self.agreeing[i]]
-        return [(self.mass(part) / total, o, covers[o], part) for o, part in enumerate(parts) if part]
-
-    def learnt(self, alive: int, i: int, o: int) -> int:
-        """What is known once item i has shown outcome o as well."""
-        if self.hidden is not None:
-            return alive & self.hidden.agreeing(i, o)
-        return alive and alive & self.agreeing[i][o]
+        return [(p, o, covers[o], alive & self.law.agreeing(i, o)) for o, p in self.law.chances(alive, i)]
 
     @cached_property
     def _independent_draws(self) -> list[list[Chance]]:
-        """With correlated items the mask 0 is an impossible state, in which nothing can happen."""
-        if not self.independent:
-            return [[] for _ in self.items]
-        pairs = zip(self.chances, self.covers, strict=True)
-        return [[(p, o, covers[o], 0) for o, p in chances] for chances, covers in pairs]
+        chances = self.law.chances
+        return [[(p, o, covers[o], 0) for o, p in chances(0, i)] for i, covers in enumerate(self.covers)]
 
-    @cached_property
+    @property
     def possible(self) -> int:
-        """The mask of the scenarios that have a positive probability. For bits, see `HiddenBits`."""
-        if self.hidden is not None:
-            return self.hidden.possible
-        return mask_of(k for k, scenario in enumerate(self.scenarios or ()) if scenario.p)
+        """What is known at the start. With scenarios, it is the mask of those that can happen."""
+        return self.law.possible
 
     @cached_property
     def agreeing(self) -> list[list[int]]:
-        """`agreeing[i][o]` is the mask of the possible scenarios in which item i has outcome o."""
-        if self.hidden is not None:
-            agreeing = self.hidden.agreeing
-            return [[agreeing(i, o) for o in range(len(item.outcomes))] for i, item in enumerate(self.items)]
-        found: dict[tuple[int, int], list[int]] = defaultdict(list)
-        for k, row in enumerate(self._rows):
-            for i, o in enumerate(row):
-                found[i, o].append(k)
-        return [
-            [mask_of(found[i, o]) & self.possible for o in range(len(item.outcomes))]
-            for i, item in enumerate(self.items)
-        ]
+        """With scenarios, `agreeing[i][o]` is the mask of the possible ones in which item i has outcome o."""
+        agreeing = self.law.agreeing
+        return [[agreeing(i, o) for o in range(len(item.outcomes))] for i, item in enumerate(self.items)]
 
     @cached_property
     def mass(self) -> Callable[[int], Fraction]:
         """The probability of a mask of scenarios."""
-        assert self.hidden is None, "with hidden bits, a mask is no set of scenarios: use `expanded()`"
-        chances = [scenario.p for scenario in self.scenarios or ()]
-        if self.symbolic:
-            return cache(lambda mask: sum((chances[k] for k in members(mask)), Fraction(0)))
-        return lru_cache(1 << 18)(weigher(chances))
+        assert self.bits is None, "with hidden bits, a mask is no set of scenarios: use `expanded()`"
+        return self.law.mass if isinstance(self.law, Scenarios) else weigher([])
 
 
 class _CappedValues(dict[Cover, Fraction]):

@@ -1,9 +1,9 @@
 """Items, their outcomes, and the scenarios that correlate them."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any
 
 from adaptgap.runtime.errors import InputError, listed, located, quoted
 from adaptgap.runtime.numbers import ONE, Number, decimal, exact, text, weighted_sum, whole, with_decimal
@@ -13,7 +13,7 @@ MAX_COPIES = 100_000  # In one instance.
 
 SUCCESS, FAILURE = 0, 1  # The outcomes of an item that watches hidden bits.
 
-Key = TypeVar("Key", bound=Hashable)  # Of a mapping that the user gives, such as int or str.
+Amounts = Mapping[Any, Number]  # As a user gives them, by names that may be ints or strs.
 
 Realization = tuple[int, ...]
 """For each item, the index of its outcome."""
@@ -29,7 +29,7 @@ def at_least_zero(value: object, what: str) -> Fraction:
     return number
 
 
-def amounts(given: Mapping[Key, Number], what: str) -> dict[Element, Fraction]:
+def amounts(given: Amounts, what: str) -> dict[Element, Fraction]:
     """A non-negative number for each element or row."""
     if not isinstance(given, Mapping):
         raise InputError(f"{quoted(given)} is not a mapping", "Give a number for each name.", what)
@@ -78,7 +78,7 @@ class Outcome:
         p: Number | None = None,
         covers: Iterable[Element] = (),
         *,
-        adds: Mapping[Key, Number] | None = None,
+        adds: Amounts | None = None,
         name: str | None = None,
     ) -> None:
         is_listed = type(covers) is list or (isinstance(covers, Iterable) and not isinstance(covers, str))

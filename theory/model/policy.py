@@ -20,6 +20,23 @@ FORMAT = 3  # Of the file that `Policy.save` writes. A partial policy needs form
 PARTIAL = "the best found within a limit; not known to be optimal"
 
 
+class Rules(NamedTuple):
+    """What a round may be in some model, besides a single item."""
+
+    thresholds: bool = False
+    lists: bool = False  # Several items with no threshold.
+    stops: bool = False
+    ends_early: bool = True  # Otherwise all its items are paid for, even past the goal.
+
+
+RULES = {
+    "adaptive": Rules(),
+    "threshold": Rules(thresholds=True),
+    "stopping": Rules(thresholds=True, lists=True, stops=True),
+    "batch": Rules(lists=True, ends_early=False),
+}
+
+
 class Position(NamedTuple):
     """Where a policy stands between two rounds."""
 
@@ -235,7 +252,7 @@ class Policy:
                     layer[later] = (so_far + weight * p, example)
 
     def ends(self, this: Round, state: State) -> bool:
-        return self.model != "batch" and this.ends_in(state)
+        return RULES[self.model].ends_early and this.ends_in(state)
 
     def round_at(self, position: Position) -> Round | None:
         """The planned round, once it is known to be legal in the policy's model."""
@@ -253,10 +270,9 @@ class Policy:
                 cause = f"the policy takes item {quoted(self.instance.items[i].name)} twice"
                 raise InputError(cause, "An item can be realized only once.")
             used |= 1 << i
-        # A threshold round cannot stop after a fixed number of items, except after one.
-        too_long = self.model in ("adaptive", "threshold") and this.threshold is None and len(this.order) > 1
-        stray_threshold = this.threshold is not None and self.model in ("adaptive", "batch")
-        if too_long or stray_threshold or (this.stops and self.model != "stopping"):
+        rules = RULES[self.model]
+        allowed = rules.thresholds if this.threshold is not None else rules.lists or len(this.order) == 1
+        if not allowed or (this.stops and not rules.stops):
             raise InputError(f"the policy plays a round that the {self.model} model forbids", "Correct it.")
         return this
 

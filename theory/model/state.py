@@ -42,8 +42,7 @@ class _Fields(NamedTuple):
     instance: Instance
     used: int  # A mask of items.
     cover: Cover
-    alive: int  # A mask of the scenarios that agree with what was seen; 0 with independent items.
-    # With hidden bits, `alive` is instead the mask that `HiddenBits` describes.
+    alive: int  # What is known of correlated items, such as the scenarios that are left. See `laws.py`.
     history: History | Withheld | None = None
 
 
@@ -126,7 +125,7 @@ class State(_Fields):
         if self.instance.hidden is not None:
             alive = x.possible
             for i in members(self.used):
-                alive = x.learnt(alive, i, self.instance.hidden.shown(self.alive, i))
+                alive &= x.law.agreeing(i, self.instance.hidden.shown(self.alive, i))
         total = x.mass(alive)
         return tuple(Scenario(x.scenarios[k].p / total, x.scenarios[k].outcomes) for k in members(alive))
 
@@ -192,9 +191,8 @@ class State(_Fields):
         """The state once item i has shown outcome o."""
         x, used, cover, alive, history = self
         history = (*history, (i, o)) if isinstance(history, tuple) else history
-        return State(
-            x, used | 1 << i, x.valuation.join(cover, x.covers[i][o]), x.learnt(alive, i, o), history
-        )
+        alive &= x.law.agreeing(i, o)
+        return _new(State, (x, used | 1 << i, x.valuation.join(cover, x.covers[i][o]), alive, history))
 
     def successors(self, i: int) -> list[tuple[Fraction, State]]:
         """The states that item i can lead to, each after its conditional probability, which is positive."""
@@ -209,14 +207,7 @@ class State(_Fields):
 
     def branches(self, i: int) -> list[Branch]:
         """The same as `successors`, with the outcomes."""
-        x, used, cover, alive, history = self
-        used |= 1 << i
-        join = x.valuation.join
-        found = []
-        for p, o, more, left in x.draws(alive, i):
-            longer = (*history, (i, o)) if type(history) is tuple else history
-            found.append(_new(Branch, (p, o, _new(State, (x, used, join(cover, more), left, longer)))))
-        return found
+        return [Branch(p, o, self.given(i, o)) for p, o, _, _ in self.instance.draws(self.alive, i)]
 
     def expected_gain(self, i: int) -> Fraction:
         """The conditional expected gain of the unused item i."""

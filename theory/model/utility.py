@@ -11,16 +11,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
-from typing import Any, ClassVar, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple
 
 from adaptgap.runtime.errors import InputError, located, notice, quoted
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.runtime.numbers import MAX_DIGITS, Number, common_denominator, text
-from adaptgap.theory.model.items import Key, Outcome, amounts, at_least_zero, fill
+from adaptgap.runtime.numbers import MAX_DIGITS, ONE, Number, common_denominator, text
+from adaptgap.theory.model.items import Amounts, Outcome, amounts, at_least_zero, fill
 from adaptgap.theory.model.sets import Element, braces, elements, mask_of, members, weigher
 
 Cover = Any  # Its type goes with the utility, and only the valuation may rely on it.
-Subset = TypeVar("Subset", bound=Iterable[Element])
 MAX_CHECKED_FUNCTION = 14  # Elements. The check calls the function on every subset.
 MAX_CHECKED_TABLE = 18
 _FEW_ELEMENTS = 256  # A sum of powers of 2 is the quickest way to a mask, but takes quadratic time.
@@ -51,14 +50,14 @@ class Coverage:
 
     weights: Mapping[Element, Fraction] = field(hash=False)
 
-    def __init__(self, weights: Mapping[Key, Number] | None = None) -> None:
+    def __init__(self, weights: Amounts | None = None) -> None:
         fill(self, weights=amounts(weights or {}, "weight"))
 
     def mentions(self) -> Iterable[Element]:
         return self.weights
 
     def weight(self, e: Element) -> Fraction:
-        return self.weights.get(e, _ONE)
+        return self.weights.get(e, ONE)
 
     def maximum(self, universe: Sequence[Element]) -> Fraction:
         return sum(self.weights.values(), Fraction(len(universe) - len(self.weights)))
@@ -69,9 +68,6 @@ class Coverage:
         return _on_sets(universe, weigher([self.weight(e) for e in universe]))
 
 
-_ONE = Fraction(1)
-
-
 @dataclass(frozen=True, init=False)
 class Totals:
     """What `Demands` and `AnyDemand` share: outcomes add to rows, and f depends on the capped totals."""
@@ -79,7 +75,7 @@ class Totals:
     kind: ClassVar[str]  # In a file.
     demands: Mapping[Element, Fraction] = field(hash=False)
 
-    def __init__(self, demands: Mapping[Key, Number]) -> None:
+    def __init__(self, demands: Amounts) -> None:
         fill(self, demands=amounts(demands, "demand"))
 
     def mentions(self) -> Iterable[Element]:
@@ -126,7 +122,7 @@ class AnyDemand(Totals):
 
     kind = "any"
 
-    def __init__(self, demands: Mapping[Key, Number]) -> None:
+    def __init__(self, demands: Amounts) -> None:
         super().__init__(demands)
         if not self.demands:
             raise InputError("there is no row, so none can be met", "Give at least one demand.", "demands")
@@ -184,7 +180,7 @@ class Table(SetFunction):
     values: Mapping[frozenset[Element], Fraction] = field(hash=False)
     most_checked = MAX_CHECKED_TABLE
 
-    def __init__(self, values: Mapping[Subset, Number] | Iterable[tuple[Iterable[Element], Number]]) -> None:
+    def __init__(self, values: Amounts | Iterable[tuple[Iterable[Element], Number]]) -> None:
         table: dict[frozenset[Element], Fraction] = {}
         for given, value in values.items() if isinstance(values, Mapping) else values:
             subset, number = elements(given), at_least_zero(value, "table value")
