@@ -98,7 +98,7 @@ class Checkpoint:
         edited = sorted({path for path, digest in reads if user_code.digest(path) != digest})
         if not edited:
             return dict(saved)
-        # Any result may rest on the file, as one task can leave in a cache what it read for the next.
+        # All results are dropped: one task may have cached what it read, and a later one used that.
         names = listed(map(os.path.basename, edited))
         notice(f"The saved work read {names} before an edit, so it is done again.")
         self.file.truncate(0)

@@ -20,6 +20,7 @@ from adaptgap.cli.supervision import supervised
 from adaptgap.runtime import defined
 from adaptgap.runtime.errors import STOPS, InputError, quoted, suggestion
 from adaptgap.runtime.lazy import imported
+from adaptgap.runtime.limits import seconds_left
 
 _WITH_HELP = "Use the algorithms, quantities, families and spaces of this file. Repeatable."
 _With = Annotated[list[str] | None, typer.Option("--with", metavar="FILE.py", help=_WITH_HELP)]
@@ -68,6 +69,8 @@ def _guarded(command: Callable[..., None]) -> Callable[..., None]:
                 for file in arguments["with_files"] or ():
                     with supervised(arguments.get("time_limit"), arguments.get("memory_limit")):
                         defined.load(file)
+                        if arguments.get("time_limit"):
+                            arguments["time_limit"] = max(0, seconds_left())
                 grouped = {name: kind(*map(arguments.get, kind._fields)) for name, kind in groups.items()}
                 command(**{p.name: (arguments | grouped)[p.name] for p in parameters})
         except STOPS as stop:  # A command that knows part of its answer has printed that itself.

@@ -3,12 +3,14 @@
 Flags that go together are a NamedTuple. A command's parameter of such a type stands for all of its fields.
 """
 
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import typer
 from typer.models import ArgumentInfo, OptionInfo
 
+from adaptgap.cli.supervision import supervised
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.errors import InputError, quoted, suggestion
 from adaptgap.runtime.numbers import whole
@@ -33,58 +35,52 @@ Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 TableStyle = Annotated[
     str | None, typer.Option(metavar="latex|markdown", help="Print a table for a paper.", callback=_style)
 ]
-Normalize = Annotated[bool, typer.Option("--normalize", help="Rescale probabilities to sum to 1.")]
 Backstop = Annotated[bool, typer.Option("--backstop", help="Append a costly item that covers everything.")]
 Seed = Annotated[int, flag("N", "The seed of every random choice.")]
-TimeLimit = Annotated[float | None, flag("SECONDS", "Stop then, with what is known.")]
-MemoryLimit = Annotated[float | None, flag("GB", "Stop there. By default, 60% of the machine's memory.")]
+Probabilities = Annotated[str | None, flag("any", "Let the probabilities be any positive numbers.")]
 Jobs = Annotated[int, typer.Option(min=1, help="Processes to use on this machine.")]
-Scheduler = Annotated[str | None, flag("ADDRESS", "Run on this Dask cluster.")]
-Resume = Annotated[Path | None, flag("DIR", "Save progress here, and continue from it.")]
-
-Items = Annotated[int | None, flag("m", "Shape: the number of items.")]
-Elements = Annotated[int | None, flag("n", "Shape: the number of elements.")]
-Outcomes = Annotated[int | None, flag("k", "Shape: the most outcomes of an item (default 2).")]
-Denominator = Annotated[int | None, flag("d", "Shape: probabilities are multiples of 1/d (default 2).")]
-Costs = Annotated[str | None, flag("1,2|any", "Shape: the costs allowed (default 1), or all at once.")]
 
 
-class Objective(NamedTuple):
+class ObjectiveFlags(NamedTuple):
     objective: Annotated[str, flag("expected|worst-case|moment:k", "What to judge the cost by.")] = "expected"
     budget: Annotated[str | None, flag("B", "Judge by the expected f, with at most B spent.")] = None
 
 
-Probabilities = Annotated[str | None, flag("any", "Let the probabilities be any positive numbers.")]
-
-
 class Limits(NamedTuple):
-    time_limit: TimeLimit = None
-    memory_limit: MemoryLimit = None
+    time_limit: Annotated[float | None, flag("SECONDS", "Stop then, with what is known.")] = None
+    memory_limit: Annotated[float | None, flag("GB", "By default, 60% of the machine's memory.")] = None
+
+    def applied(self) -> AbstractContextManager[None]:
+        return supervised(*self)
 
 
 class Repairs(NamedTuple):
-    normalize: Normalize = False
+    normalize: Annotated[bool, typer.Option("--normalize", help="Make probabilities sum to 1.")] = False
     backstop: Backstop = False
 
 
 class Workers(NamedTuple):
     jobs: Jobs = 1
-    scheduler: Scheduler = None
-    resume: Resume = None
+    scheduler: Annotated[str | None, flag("ADDRESS", "Run on this Dask cluster.")] = None
+    resume: Annotated[Path | None, flag("DIR", "Save progress here, and continue from it.")] = None
 
 
 class ShapeFlags(NamedTuple):
-    items: Items = None
-    elements: Elements = None
-    outcomes: Outcomes = None
-    denominator: Denominator = None
-    costs: Costs = None
+    items: Annotated[int | None, flag("m", "Shape: the number of items.")] = None
+    elements: Annotated[int | None, flag("n", "Shape: the number of elements.")] = None
+    outcomes: Annotated[int | None, flag("k", "Shape: the most outcomes of an item (default 2).")] = None
+    denominator: Annotated[int | None, flag("d", "Shape: probabilities in steps of 1/d (default 2).")] = None
+    costs: Annotated[str | None, flag("1,2|any", "Shape: the costs allowed (default 1), or all.")] = None
+
+    @property
+    def any_costs(self) -> bool:
+        return str(self.costs).strip().lower() == "any"
 
     def without_any(self, probabilities: str | None) -> tuple["ShapeFlags", str | None]:
         """The other flags, and "any" if that is what --costs says. It also goes with no shape."""
         if probabilities is not None and self.denominator is not None:
             raise InputError("--probabilities any cannot go with --denominator", "Keep one of them.")
-        return (self._replace(costs=None), "any") if any_costs(self.costs) else (self, None)
+        return (self._replace(costs=None), "any") if self.any_costs else (self, None)
 
     def shape(self, backstop: bool) -> Shape | None:
         """The shape that the flags describe, or None if none of them was given."""
@@ -93,16 +89,8 @@ class ShapeFlags(NamedTuple):
             return None
         if self.items is None or self.elements is None:
             raise InputError("a shape needs --items and --elements", "For example: --items 3 --elements 2.")
-        given["costs"] = "any" if any_costs(self.costs) else given.get("costs", "1").split(",")
+        given["costs"] = "any" if self.any_costs else given.get("costs", "1").split(",")
         return Shape(**{"outcomes": 2, "denominator": 2, **given}, backstop=backstop)
-
-
-def shape_from(items, elements, outcomes, denominator, costs, backstop):  # type: ignore[no-untyped-def]
-    return ShapeFlags(items, elements, outcomes, denominator, costs).shape(backstop)
-
-
-def any_costs(costs: str | None) -> bool:
-    return costs is not None and costs.strip().lower() == "any"
 
 
 def round_numbers(given: str | None) -> list[int]:

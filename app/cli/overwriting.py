@@ -1,7 +1,7 @@
 """No output of a command may replace one of its inputs or another output.
 
-Every command runs inside `inputs_protected`, and declares nothing: its arguments of type Path are its
-outputs, and any str that names a file is an input. So is a file that the work opens later, as a claim may.
+Every command runs inside `inputs_protected`. Its arguments of type Path are its outputs. Its inputs are the
+files that its other arguments name, and any file that it reads later, such as a claim's data.
 """
 
 import functools
@@ -20,7 +20,7 @@ _FOLDERS = {
     "resume": ("job.json", "results.log", "[0-9]*/job.json", "[0-9]*/results.log"),
     "folder": ("index.html", "verdicts.json", "verdicts.tex", "figures/*", "instances/[0-9]*-*.json"),
 }
-_doomed: dict[Hashable, Path] = {}  # The files that exist, and that the running command will replace.
+_to_replace: dict[Hashable, Path] = {}  # The files that exist, and that the running command will replace.
 
 
 @contextmanager
@@ -39,13 +39,13 @@ def inputs_protected(arguments: Mapping[str, Any]) -> Iterator[None]:
                 atomic.require_folder(value)
                 outputs.append(value)
     atomic.require_distinct([*checkpoints, *outputs], taken)
-    _doomed.update({atomic.identity(path): path for path in outputs if os.path.isfile(path)})
-    if _doomed:
+    _to_replace.update({atomic.identity(path): path for path in outputs if os.path.isfile(path)})
+    if _to_replace:
         _watch_reading()
     try:
         yield
     finally:
-        _doomed.clear()
+        _to_replace.clear()
 
 
 def _inputs(word: str) -> dict[Hashable, str]:
@@ -73,8 +73,8 @@ def _watch_reading() -> None:
             read = getattr(details[0], "co_filename", "")
         else:
             return
-        if _doomed and atomic.identity(read) in _doomed:
-            path = _doomed[atomic.identity(read)]
+        if _to_replace and atomic.identity(read) in _to_replace:
+            path = _to_replace[atomic.identity(read)]
             raise InputError("writing it would replace an input", "Give it another name.", file=str(path))
 
     sys.addaudithook(hook)

@@ -14,7 +14,7 @@ _SIGNS = str.maketrans(
     {"├": "|", "└": "`", "│": "|", "─": "-", "…": "...", "≈": "~", "≤": "<=", "≥": ">=", "≠": "!="}
     | {"−": "-", "×": "x", "·": "*", "→": "->", "∞": "inf", "Σ": "sum", "∈": "in", "√": "sqrt"}
 )
-# Opened the wrong way round, the stand-ins for input and output fail when they are used, as they should.
+# The null device stands in for a closed stream. Input and output get the opposite mode, so their use fails.
 _STAND_INS = (("stdin", "r", os.O_WRONLY), ("stdout", "w", os.O_RDONLY), ("stderr", "w", os.O_RDWR))
 _results: ContextVar[TextIO] = ContextVar("results")
 

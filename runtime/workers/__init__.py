@@ -68,7 +68,7 @@ def run_tasks(
 
         def ready() -> Iterator[Numbered]:
             while due and due[0] in results:
-                # Bad input waits for its turn: an earlier result may yet make the caller stop.
+                # An error is raised in its task's turn, as an earlier result may make the caller stop.
                 if isinstance(results[due[0]], InputError):
                     raise results[due[0]]
                 yield due[0], results.pop(due.popleft())

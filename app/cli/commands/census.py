@@ -8,7 +8,6 @@ import typer
 from adaptgap.checkers.census import Census, census
 from adaptgap.cli import options, output
 from adaptgap.cli.options import flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import to_dict
 from adaptgap.runtime.errors import STOPS, InputError
@@ -45,7 +44,7 @@ def command(
         raise InputError("a census needs a shape", "For example: --items 3 --elements 2.")
     wanted = options.round_numbers(rounds)
     try:
-        with supervised(*limits):
+        with limits.applied():
             if count:
                 classes = shape.count()
                 output.emit({"shape": shape.to_dict(), "classes": classes}, [f"{classes:,} classes"], as_json)

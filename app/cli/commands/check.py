@@ -1,4 +1,5 @@
 import itertools
+import re
 import shutil
 import textwrap
 from collections import Counter
@@ -13,7 +14,6 @@ from adaptgap.checkers.claims.drafts import load_files
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.cli import options, output, streams
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save
 from adaptgap.instances.sources import load
@@ -84,9 +84,10 @@ def command(
     verdicts: list[Verdict] = []
     saved: list[str] = []
     try:
-        with supervised(*limits):
+        with limits.applied():
             load_files(claims or ())  # The instance or the space may be theirs.
-            x = None if on is None else load(on, **repairs._asdict())
+            under_budget = any(re.search(r"\bvalue *\(", claim) for claim in claims or ())
+            x = None if on is None else load(on, **repairs._asdict(), must_cover=not under_budget)
             narrowing = shape_flags._asdict()
             narrowing["costs"] = shape_flags.costs and shape_flags.costs.split(",")
             drawn = None if space is None else registry.space_from(space, **narrowing)

@@ -8,7 +8,6 @@ from typing import Annotated
 import typer
 
 from adaptgap.cli import distributions, options, output
-from adaptgap.cli.supervision import supervised
 from adaptgap.instances.files import load_policy
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import InputError, located
@@ -28,7 +27,7 @@ def command(
     policy: Annotated[str | None, options.flag("FILE", "A saved policy, or an algorithm's name.")] = None,
     order: Annotated[str | None, options.flag("a,b,c", 'An ordering. "Quote" a name with a comma.')] = None,
     rounds: Annotated[int | None, typer.Option(min=1, help="Reject a policy that plays more rounds.")] = None,
-    aim: options.Objective,
+    aim: options.ObjectiveFlags,
     with_law: distributions.Wanted = False,
     repairs: options.Repairs,
     limits: options.Limits,
@@ -41,7 +40,7 @@ def command(
     if (policy is None) == (order is None):
         raise InputError("there must be one thing to evaluate", "Give either --policy FILE or --order a,b,c.")
     objective = objective_of(*aim)
-    with supervised(*limits):
+    with limits.applied():
         x = load(source, **repairs._asdict(), must_cover=False)  # A saved policy may bring a budget.
         given: Run | Policy
         if policy and is_algorithm(policy) and not os.path.isfile(policy):

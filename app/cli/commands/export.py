@@ -7,7 +7,6 @@ from adaptgap.checkers.claims.drafts import load_files
 from adaptgap.checkers.export import LANGUAGES, export
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import InputError
 
@@ -34,7 +33,7 @@ def command(
     shape = shape_flags.shape(repairs.backstop)
     if to == "smtlib" and on is None and (repairs.normalize or (repairs.backstop and shape is None)):
         raise InputError("--normalize and --backstop repair instances, not claims", "Leave them out.")
-    with supervised(*limits):
+    with limits.applied():
         load_files([subject] if to == "smtlib" else [])  # The instance may be theirs.
         loaded = load(subject, **repairs._asdict()) if to == "prism" else subject
         x = None if on is None else load(on, **repairs._asdict())

@@ -6,7 +6,6 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.instances import families
 from adaptgap.instances.families import registry
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost
@@ -33,7 +32,7 @@ def command(
         raise InputError("--axioms takes the tree itself", "Write: adaptgap families --axioms TREE.")
     if axioms is None and overlap is not None:
         raise InputError("--overlap is for --axioms", "Add --axioms TREE, or leave it out.")
-    with supervised(*limits):
+    with limits.applied():
         if axioms is not None:
             data, lines = _checked(axioms, overlap)
         elif family is not None and families.parse(family)[1]:

@@ -6,7 +6,6 @@ from typing import Annotated, Any
 
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.figures import formats, kinds
 from adaptgap.figures.ratios import as_list
 from adaptgap.instances.files import load_policy
@@ -28,7 +27,7 @@ def command(
     rounds: Annotated[str | None, flag("1,2,3", "gap: r means 1 to r. policy, growth: one number.")] = None,
     model: Annotated[str | None, flag("NAMES", "Round models, or all.", "--model", "--models")] = None,
     failure: Annotated[str | None, flag("P", "How often a batch policy may fail.")] = None,
-    aim: options.Objective,
+    aim: options.ObjectiveFlags,
     algorithms: Annotated[str | None, flag("NAMES", "r-round, ggn, greedy, your own, all or none.")] = None,
     policy: Annotated[str | None, flag("FILE", "policy, distribution: a saved one.")] = None,
     ties: Annotated[str | None, flag("first|best|worst", "policy: the algorithm's ties.")] = None,
@@ -79,7 +78,7 @@ def command(
     for stray in filter(strays.get, strays):
         raise InputError(f"this {kind} figure takes no {stray}", "Leave it out, or see --help.")
     asked |= {name: value for name, value in (("seed", seed), ("jobs", jobs)) if name in known}
-    with supervised(*limits):
+    with limits.applied():
         of: Any = shape if source is None else source
         if on_instance:
             default = kinds.default("policy" if kind == "instance" else kind)

@@ -7,7 +7,6 @@ import typer
 from adaptgap.checkers import formulas
 from adaptgap.checkers.formulas.forms import Expression, Formula, as_text
 from adaptgap.cli import options, output
-from adaptgap.cli.supervision import supervised
 from adaptgap.runtime.errors import STOPS
 from adaptgap.runtime.numbers import text
 
@@ -36,7 +35,7 @@ def command(
     """
     wanted = options.round_numbers(rounds)
     try:
-        with supervised(*limits):
+        with limits.applied():
             found = formulas.formula(source, wanted, seconds=seconds, **repairs._asdict())
     except STOPS as stop:
         known = getattr(stop, "partial", None)

@@ -12,7 +12,6 @@ from adaptgap.checkers.hunting.search import hunt_each
 from adaptgap.checkers.hunting.statements import claims_to_hunt
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import brief, sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.runtime.errors import STOPS, located, printable
@@ -63,7 +62,7 @@ def command(
     terms |= {"seconds": seconds, "episodes": episodes, "shrink_seconds": shrink_seconds}
     terms |= workers._asdict()
     try:
-        with supervised(*limits):
+        with limits.applied():
             claims = claims_to_hunt(claim)
             for each in claims if certificate is not None else ():
                 with located("--certificate"):

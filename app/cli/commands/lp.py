@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Annotated
 
 from adaptgap.cli import options, output
-from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import listed
 from adaptgap.runtime.numbers import text, with_decimal
@@ -24,7 +23,7 @@ def command(
     It minimizes sum c_i y_i over y in [0,1]^m, subject to sum F_A(i) y_i >= Q - factor*F(A) for all sets A.
     With independent items and the factor 2, its value is a lower bound on OPT.
     """
-    with supervised(*limits):
+    with limits.applied():
         found = lp(load(source, **repairs._asdict()), factor)
     dual = [{"set": list(A), "multiplier": multiplier} for A, multiplier in found.dual.items()]
     data = {"value": found.value, "y": found.y, "factor": found.factor, "dual": dual, "caps": found.caps}

@@ -20,6 +20,7 @@ from adaptgap.theory.model.instance import Instance
 
 
 def command(
+    *,
     source: Annotated[str | None, argument("[FAMILY]", "Like edifice:q=3,k=2, or a file to convert.")] = None,
     file: Annotated[Path | None, flag("FILE", "A .json, .toml or .csv file.", "-o", "--output")] = None,
     evaluate: Annotated[str | None, flag("FORMULA", 'Evaluate "a & b | ~c", or a .cnf file.')] = None,
@@ -33,8 +34,7 @@ def command(
     test: Annotated[list[str] | None, flag("COLUMN", "A column that is a test, or '*' for all.")] = None,
     header: Annotated[bool | None, typer.Option(help="Whether the table's first row holds titles.")] = None,
     merge: Annotated[bool, typer.Option("--merge", help="Count rows that no test splits as one.")] = False,
-    normalize: options.Normalize = False,
-    backstop: options.Backstop = False,
+    repairs: options.Repairs,
     as_json: options.Json = False,
 ) -> None:
     """Write an instance file: of a family, a Boolean formula or a table of hypotheses.
@@ -62,14 +62,14 @@ def command(
     price, prices = _assignments(cost, "--cost", "1")
     data: JsonObject = {}
     if source is not None:
-        x = sources.load(source, normalize=normalize, backstop=backstop)
+        x = sources.load(source, **repairs._asdict())
     elif evaluate is not None:
         x = from_formula(evaluate, p=chance, probabilities=chances, cost=price, costs=prices)
     else:
-        table = read_table(str(identify), choices, normalize=normalize, merge=merge)
+        table = read_table(str(identify), choices, normalize=repairs.normalize, merge=merge)
         x = identification(table, price, prices)
         data["table"] = _understood(table)
-    if backstop and source is None:
+    if repairs.backstop and source is None:
         x = with_backstop(x)
     lines = [f"{role.capitalize()}: {meaning}." for role, meaning in data.get("table", {}).items()]
     if file is None or str(file) == "-":

@@ -8,7 +8,6 @@ from adaptgap.checkers.claims.claim import as_claim
 from adaptgap.checkers.jobs import without_progress
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.instances.records import Record, records
@@ -38,7 +37,7 @@ def command(
     if name is None and (witness or certificate):
         raise InputError("a file holds one record", "Name it, as in: adaptgap records greedy-q1 -o FILE.")
     found = [record for record in found if name in (None, record.name)]
-    with supervised(*limits):
+    with limits.applied():
         data: dict[str, object] = {"records": [_data(record) for record in found] if as_json else []}
         for record in found:
             _check(record)

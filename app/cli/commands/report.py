@@ -6,7 +6,6 @@ from typing import Annotated
 
 from adaptgap.cli import options, output
 from adaptgap.cli.commands.check import finish
-from adaptgap.cli.supervision import supervised
 from adaptgap.reporting.report import Report, report
 from adaptgap.runtime.errors import STOPS
 
@@ -25,7 +24,7 @@ def command(
     every kind of figure too, with its PDF, its data and its command. The exit status is that of check.
     """
     try:
-        with supervised(*limits):
+        with limits.applied():
             result = report(folder, claims=claims or (), jobs=jobs)
     except STOPS as stop:
         known = getattr(stop, "partial", None)

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Annotated
 
 from adaptgap.cli import distributions, options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import STOPS, InputError, listed, located
 from adaptgap.runtime.lazy import lazy
@@ -75,7 +74,7 @@ def command(
     variant = "exact" if (policy or with_law) and variant == "auto" else variant
     runs: list[Run] = []
     try:
-        with supervised(*limits):
+        with limits.applied():
             x = load(source, **repairs._asdict())
             S = [] if not given else [given] if given in (i.name for i in x.items) else given.split(",")
             running = partial(run, x=x, seed=seed, model=model, failure=failure, alpha=alpha, variant=variant)

@@ -9,7 +9,6 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.options import flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.cli.trees import tree
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import STOPS, InputError, printable
@@ -41,7 +40,7 @@ def command(
     source: options.Source,
     rounds: Annotated[str | None, flag("1,2,3|all", "Also OPT_r. `all` goes on until OPT_r = OPT.")] = None,
     model: Annotated[str | None, flag("threshold|stopping|batch", "Default: threshold.")] = None,
-    aim: options.Objective,
+    aim: options.ObjectiveFlags,
     failure: Annotated[str, flag("P", "How often a batch policy may fail.")] = "0",
     policy: Annotated[Path | None, flag("FILE", "Save the last policy.")] = None,
     certificate: Annotated[Path | None, flag("FILE", "Save a proof for `verify`.")] = None,
@@ -70,7 +69,7 @@ def command(
     results: Results = {}
     terms: dict[str, Any] = {"model": model, "failure": failure, **aim._asdict()}
     try:
-        with supervised(*limits):
+        with limits.applied():
             x = load(source, **repairs._asdict(), must_cover=aim.budget is None)
             choice = {**terms, "engine": engine, "symmetry": symmetry}
             for r, solution in optima(x, "all" if until_equal else numbers, **choice):

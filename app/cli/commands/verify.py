@@ -8,7 +8,6 @@ import typer
 from adaptgap.checkers import certificates
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.runtime.errors import InputError
 
 
@@ -34,7 +33,7 @@ def command(
             return
     if certificate is None:
         raise InputError("no certificate is named", "Write one with `adaptgap solve --certificate FILE`.")
-    with supervised(*limits):
+    with limits.applied():
         found = certificates.verify(certificate)
     data = {"valid": found.valid, "statement": found.statement, "message": found.message}
     output.emit(data, ["VALID" if found.valid else "INVALID", found.message], as_json)

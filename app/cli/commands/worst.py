@@ -7,7 +7,6 @@ from typing import Annotated
 from adaptgap.checkers.all_numbers import worst
 from adaptgap.cli import options, output
 from adaptgap.cli.options import flag
-from adaptgap.cli.supervision import supervised
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.instances.sources import load
@@ -40,7 +39,7 @@ def command(
         raise InputError("each number of rounds has its own worst costs", "Give one, like 2.", "--rounds")
     numbers = "costs and probabilities" if probabilities else "costs"
     try:
-        with supervised(*limits):
+        with limits.applied():
             x = load(source, **repairs._asdict())
             found = worst(x, *given, of=of, probabilities=probabilities, tolerance=tolerance)
     except STOPS as stop:

@@ -145,6 +145,8 @@ def test_a_budget_admits_an_instance_that_may_miss_its_goal(cli, tmp_path):
     file.write_text(json.dumps(COINS))
     assert "must_cover" in cli("solve", file).err
     assert cli("solve", file, "--budget", 2, "--policy", policy, "--json").json["adaptive"] == "3/4"
+    assert cli("check", "value(2) == 3/4", "--on", file).status == 0
+    assert "infeasible" in cli("check", "value(2) <= opt", "--on", file).err
     played = cli("evaluate", file, "--policy", policy, "--json").json
     assert (played["cost"], played["value"]) == ("3/2", "3/4")
     assert "more than the budget 1" in cli("evaluate", file, "--policy", policy, "--budget", 1).err
