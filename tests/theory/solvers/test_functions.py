@@ -111,9 +111,9 @@ def test_a_family_of_functions_is_solved_though_its_elements_are_too_many(cli, t
     monkeypatch.setattr(functions, "MAX_LITERALS", 0)
     source = "@ag.family\ndef vote(n: int):\n    return ag.from_function(lambda b: 2 * sum(b) > n, [0.5] * n)"
     (tmp_path / "own.py").write_text(f"import adaptgap as ag\n{source}")
-    result = cli("solve", "vote:n=3", "--with", tmp_path / "own.py")
+    result = cli("solve", "vote:n=9", "--with", tmp_path / "own.py")
     assert result.status == 0
-    assert "OPT = 5/2" in result.out
+    assert "OPT = 965/128" in result.out
     assert "The policy cannot be shown" in result.out
 
 

@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 else:
     tables = lazy("adaptgap.theory.solvers.functions.tables")
 
-FEW_BITS = 8
+FEW_BITS = 5  # With no more, the other engines are done before numpy has been imported.
 MOST_COUNTS = 2**24  # Ways to have tested some bits of each kind.
 
 # CPU seconds, measured by `benchmarks/functions.py`.
@@ -79,9 +79,10 @@ class Functions(Engine):
 
 def is_unrivalled(x: Instance, question: Question) -> bool:
     """Whether no other engine should even estimate its work, which would mean going through many elements."""
-    if isinstance(x, FunctionInstance):
-        return not x.is_constant and not Functions.obstacle(x, question)
-    return FEW_BITS < len(x.items) < len(x.universe) and not Functions.obstacle(x, question)
+    if len(x.items) <= FEW_BITS:
+        return False
+    has_many = not x.is_constant if isinstance(x, FunctionInstance) else len(x.universe) > len(x.items)
+    return has_many and not Functions.obstacle(x, question)
 
 
 def _function(x: Instance) -> Diagram:
