@@ -35,9 +35,6 @@ class Verdict:
     reconstructed: bool = False
     instances: int | None = None  # How many a sweep looked at,
     premise_met: int | None = None  # and how many of those tested the claim.
-    classes: int | None = None  # With any costs or probabilities: how many structures there are,
-    decided: int | None = None  # how many of them were decided,
-    left_open: Sequence[str] | None = None  # and those that were tried in vain.
     tightest: Instance | None = None
     ratio: Fraction | None = None  # Left over right, on the witness or else on the tightest instance.
     values: Mapping[str, Fraction] = field(default_factory=dict)  # What refutes a symbolic claim.
@@ -50,6 +47,9 @@ class Verdict:
     state: Mapping[str, object] | None = None  # The witness's state in which a lemma over `states` fails.
     expect: str | None = None  # What the claim's author expects of this very check.
     proof: str = field(default="", repr=False)  # The steps of a user's lemma.
+    classes: int | None = None  # With any costs or probabilities: how many structures there are,
+    decided: int | None = None  # how many of them were decided,
+    left_open: Sequence[str] | None = None  # and those that were tried in vain.
 
     def __bool__(self) -> bool:
         return self.verdict in SUPPORTING

@@ -131,7 +131,8 @@ def drawing(
     if not points:
         raise InputError("no size is solved or bounded", "Lower `sizes=`, or raise `exact_up_to=`.")
     points.sort(key=lambda point: ["optimum", *drawn].index(point.series))
-    rates: dict[int | Fraction, float] = {size: _root(member.Q, r) for size, member in members.items()}
+    goals: dict[int | Fraction, Fraction] = {size: member.Q for size, member in members.items()}
+    rates = {size: _root(Q, r) for size, Q in goals.items()}
     series = list(series_of(points, {"optimum": rf"$\mathrm{{OPT}}_{{{r}}}$"}))
     if is_papers:
         rate = "rate $Q$" if r == 1 else f"rate $Q^{{1/{r}}}$"
@@ -143,7 +144,7 @@ def drawing(
     )
     data = [
         ("series", parameter, "Q", "rounds", "rate_decimal", *COLUMNS),
-        *((p.series, p.at, members[p.at].Q, r, f"{rates[p.at]:.6g}", *p.cells()) for p in points),
+        *((p.series, p.at, goals[p.at], r, f"{rates[p.at]:.6g}", *p.cells()) for p in points),
     ]
     caption = f"The {r}-round gap of {getattr(family, 'name', family)} against {parameter}."
     return Drawing(Chart(x, y, series, width), data, caption)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from adaptgap.instances.spaces.drawn import KOfN, SpaceFunction, UserSpace
 from adaptgap.instances.spaces.draws import Draw
@@ -15,7 +15,10 @@ from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 
-builtin = lazy("adaptgap.instances.spaces.builtin")
+if TYPE_CHECKING:
+    from adaptgap.instances.spaces import builtin
+else:
+    builtin = lazy("adaptgap.instances.spaces.builtin")
 
 SPACES = ("independent", "correlated", "adaptive-submodular", "k-of-n", "tables")
 _DRAWN: dict[str, type[Space]] = {"k-of-n": KOfN, "tables": TableSpace}

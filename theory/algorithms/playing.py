@@ -5,6 +5,7 @@ import random
 from collections import defaultdict
 from collections.abc import Callable
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import report
@@ -16,7 +17,10 @@ from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Policy, Position
 from adaptgap.theory.model.state import State
 
-flint = lazy("flint")
+if TYPE_CHECKING:
+    import flint
+else:
+    flint = lazy("flint")
 
 MAX_ROUNDS = 1000
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
 from adaptgap.runtime import defined
 from adaptgap.runtime.errors import InputError, notice, quoted, require_one_of, suggestion
@@ -28,7 +29,10 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy, Round
 from adaptgap.theory.model.state import State
 
-sampling = lazy("adaptgap.theory.algorithms.samples")
+if TYPE_CHECKING:
+    from adaptgap.theory.algorithms import samples as sampling
+else:
+    sampling = lazy("adaptgap.theory.algorithms.samples")
 
 ALGORITHMS = ("greedy", "non-adapt-greedy", "select", "r-round", "ggn")
 VARIANTS = ("auto", "exact", "sampled")
