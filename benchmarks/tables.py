@@ -125,15 +125,19 @@ def pruning_script(rows: Rows) -> Fraction:
 
     @functools.cache
     def best(alive: int) -> int:
-        if alive.bit_count() <= 2:
-            return least[alive.bit_count()]
-        splits = {frozenset([alive & part for part in test]) for test in tests}
+        splits = set()
+        for test in tests:
+            split = frozenset([part for result in test if (part := alive & result) & part - 1])
+            if not split:
+                return alive.bit_count()
+            splits.add(split)
+        splits.discard(frozenset([alive]))
         found = 10**9
-        for bound, split in sorted((sum(least[p.bit_count()] for p in s), tuple(s)) for s in splits):
-            if bound >= found:
-                break
-            if alive not in split:
-                found = min(found, sum(map(best, split)))
+        for total, split in sorted((sum(least[p.bit_count()] for p in s), tuple(s)) for s in splits):
+            for part in split:
+                if total < found:
+                    total += best(part) - least[part.bit_count()]
+            found = min(found, total)
         return alive.bit_count() + found
 
     return Fraction(best((1 << len(rows)) - 1), len(rows))
