@@ -27,6 +27,9 @@ _PERIOD = 0.03  # Seconds between two looks at the limits.
 _GRACE = 0.3  # Seconds that stopped work gets to end. A compiler that takes longer is left behind.
 _FEW_VERTICES = 1000  # igraph is done with so small a graph before a limit could be missed.
 
+threads = contextvars.ContextVar("threads", default=1)
+"""How many cores compiled work may use. Like a limit, it changes no result."""
+
 
 def new_signals() -> Signals:
     """Three integers that both threads see. `np.frombuffer(signals, np.int64)` hands them to a kernel."""

@@ -2,12 +2,14 @@
 
 import functools
 import math
+import os
 import sys
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, Literal, cast
 
+from adaptgap.runtime.background import threads
 from adaptgap.runtime.errors import InputError, LimitReached, quoted, require_one_of
 from adaptgap.runtime.limits import checkpoint, limits, report, seconds_left
 from adaptgap.runtime.numbers import Number, whole
@@ -74,6 +76,7 @@ def solve(
     symmetry: bool | None = None,
     objective: str = "expected",
     budget: Number | None = None,
+    jobs: int = 1,
 ) -> Solution:
     """OPT or, given `rounds`, OPT_r in the model "threshold" (the default), "stopping" or "batch", exactly.
 
@@ -81,6 +84,7 @@ def solve(
     "reference", "kernel", "counts" or "search", and `symmetry` turns symmetry reduction on or off. The work
     is in general exponential in the kinds of item. Tables stay with the instance, so later calls are cheaper.
     At a limit, LimitReached has Bounds as its `partial`: `lower`, `upper` and the best `policy` so far.
+    Large tables of independent items are filled on `jobs` cores.
 
     The `objective` may also be "worst-case", or a moment such as "moment:2". With a `budget`, the solution's
     `value` is the largest expected f of a policy that never spends more, and rounds are batches.
@@ -90,14 +94,15 @@ def solve(
     Fraction(9, 2)
     """
     is_plain = model in (None, "threshold") and (failure, engine, symmetry, objective, budget) == _DEFAULTS
-    if is_plain and (solution := _tiny_solution(x, rounds)):
+    if is_plain and jobs == 1 and (solution := _tiny_solution(x, rounds)):
         return solution
-    question = _question(x, rounds, model, failure, engine, symmetry, objective, budget)
+    question = _question(x, rounds, model, failure, engine, symmetry, objective, budget, jobs)
     x = x.expanded()  # No engine knows of hidden bits.
     solved = _solved(x)
     job = (question, engine, symmetry)
     if job not in solved:
         sys.setrecursionlimit(max(sys.getrecursionlimit(), 500 + _FRAMES_PER_ITEM * len(x.items)))
+        before = threads.set(min(whole(jobs, "jobs"), os.cpu_count() or 1))
         try:
             solved[job] = _solve(x, question, engine, symmetry)
         except LimitReached as stop:
@@ -106,6 +111,8 @@ def solve(
             if answer is None:
                 raise
             solved[job] = answer
+        finally:
+            threads.reset(before)
     best, rule, name = solved[job]
     policy = _policy(x, question, rounds, rule)
     if budget is None:
@@ -240,6 +247,7 @@ def _question(
     symmetry: bool | None = None,
     objective: str = "expected",
     budget: Number | None = None,
+    jobs: int = 1,
 ) -> Question:
     """The question that the arguments of `solve` ask, or InputError."""
     if not isinstance(x, Instance):
@@ -248,6 +256,7 @@ def _question(
         model = "threshold" if budget is None else "batch"
     require_one_of(model, ROUND_MODELS, "model")
     require_one_of(engine, NAMES, "engine")
+    whole(jobs, "jobs")
     epsilon = at_least_zero(failure, "failure")
     wanted = objective_of(objective, budget)
     if wanted != EXPECTED and (epsilon or symmetry or engine not in ("auto", "reference")):

@@ -48,6 +48,7 @@ def command(
     symmetry: Annotated[
         bool | None, typer.Option("--symmetry/--no-symmetry", help="Force symmetry reduction on or off.")
     ] = None,
+    jobs: Annotated[int, typer.Option(min=1, help="Cores to use on large independent instances.")] = 1,
     lines: Annotated[int, typer.Option(min=0, help="About how many lines of the policy to print.")] = 30,
     repairs: options.Repairs,
     limits: options.Limits,
@@ -71,7 +72,7 @@ def command(
     try:
         with limits.applied():
             x = load(source, **repairs._asdict(), must_cover=aim.budget is None)
-            choice = {**terms, "engine": engine, "symmetry": symmetry}
+            choice = {**terms, "engine": engine, "symmetry": symmetry, "jobs": jobs}
             for r, solution in optima(x, "all" if until_equal else numbers, **choice):
                 results[r] = solution
             last = results[list(results)[-1]]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from adaptgap.runtime.background import DONE, STOP, TOTAL, Array
+from adaptgap.runtime.background import DONE, STOP, Array
 from adaptgap.runtime.bits import count, i64, lowest, subset_index, u64
 from adaptgap.runtime.jit import kernel
 from adaptgap.theory.solvers.tables.covers import Errors, Graph, state_index
@@ -11,10 +11,10 @@ _RUN = 32  # Consecutive states that are worked on as one vector. It must be a p
 
 
 @kernel
-def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
-    """Fill in the least cost of adaptive play from each state of the covers before `end`.
+def sweep(g: Graph, value: Array, covers: Array, may_end: int) -> None:
+    """Fill in the least cost of adaptive play from each state of these covers, the last first.
 
-    The later covers keep their values, as the price of ending there. From the cover `may_end` on, play
+    The other covers keep their values, as the price of ending there. From the cover `may_end` on, play
     may also end at once, for the price that the state had. A state with no item left costs 0: if it
     can arise at all, the instance is infeasible, and the exact pass says so.
 
@@ -28,8 +28,8 @@ def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
     best = np.empty(_RUN)
     option = np.empty((len(cost), _RUN))  # Row b is the b-th inner item's cost. The others share the last.
     stay = np.empty(len(cost))  # Likewise, its chance of adding nothing.
-    g.signals[DONE], g.signals[TOTAL] = 0, offset[end]
-    for c in range(end - 1, -1, -1):
+    for place in range(len(covers) - 1, -1, -1):
+        c = covers[place]
         for k in range(len(p)):
             next_offset[k], next_unsure[k] = offset[after[c, k]], unsure[after[c, k]]
         run = min(offset[c + 1] - offset[c], _RUN)
@@ -38,7 +38,6 @@ def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
         for start in range(offset[c], offset[c + 1], run):
             if g.signals[STOP]:
                 return
-            g.signals[DONE] += run
             for j in range(run):
                 unused[j] = U | sure
                 best[j] = value[u64(start + j)] if c >= may_end else np.inf
@@ -71,6 +70,7 @@ def sweep(g: Graph, value: Array, end: int, may_end: int) -> None:
                     least = min(least, option[b, j] + stay[b] * best[u64(j ^ (rest & -rest))])
                     rest &= rest - 1
                 value[u64(start + j)] = best[j] = least if unused[j] else 0.0
+        g.signals[DONE] += offset[c + 1] - offset[c]
 
 
 @kernel

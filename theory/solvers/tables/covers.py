@@ -89,6 +89,8 @@ class Covers:
             raise TooLarge
         offset = np.append(0, np.cumsum(np.int64(1) << bits))
         by_cover = (after, useful, unsure, offset, level, depth)
+        # An outcome that adds something leads to a cover of a later layer.
+        self.layers = -depth if form.linear else size[order]
         self.graph = Graph(a.cost, a.first, a.copies, a.p, *by_cover, level_start, signals)
 
     def number(self, words: Words) -> int:

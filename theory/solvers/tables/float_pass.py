@@ -17,11 +17,12 @@ Wider errors would only propose more choices, and the exact pass decides among t
 """
 
 import itertools
+from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
 
 import numpy as np
 
-from adaptgap.runtime.background import Array
+from adaptgap.runtime.background import DONE, TOTAL, Array, threads
 from adaptgap.runtime.limits import checkpoint, memory_left
 from adaptgap.theory.solvers.arrays import ArrayForm
 from adaptgap.theory.solvers.engine import TooLarge
@@ -33,6 +34,8 @@ ABSOLUTE_ERROR = 1e-110
 MOST_RANGES = 12  # Each takes a sweep for each r. With more thresholds than this, neighbours share a bound.
 SUBSETS_PER_STATE = 10  # A sweep for every range costs about as much as OPT_1 on this many subsets a state.
 BYTES_FOR_ROUNDS = 200  # For each state: its rows in `rounds.RoundTables`, with room to copy them.
+FEW_STATES = 1 << 20  # A sweep of fewer is not worth sharing among threads.
+PIECES = 16  # Of a layer, for each thread, so that they end together.
 _SMALL = 1 << 20  # Bytes that need no look at the memory.
 
 
@@ -105,7 +108,7 @@ class FloatPass:
     @cached_property
     def opt(self) -> Array:
         value = _zeros(1, self.states)[0]
-        bellman.sweep(self.g, value, self.covers - 1, self.covers)
+        self._sweep(value, self.covers - 1, self.covers)
         checkpoint()
         return value
 
@@ -118,6 +121,22 @@ class FloatPass:
         table = np.zeros((self.covers, 1 << low))
         orderings.fill_misses(self.g, table, low)
         return table
+
+    def _sweep(self, value: Array, end: int, may_end: int) -> None:
+        """`bellman.sweep` of the covers before `end`. Those of one layer do not need each other."""
+        g = self.g
+        g.signals[DONE], g.signals[TOTAL] = 0, g.offset[end]
+        count = threads.get()
+        if count == 1 or g.offset[end] < FEW_STATES:
+            bellman.sweep(g, value, np.arange(end), may_end)
+            return
+        layers = self.names.layers[:end]
+        largest_first = np.lexsort((-np.diff(g.offset[: end + 1]), -layers))
+        with ThreadPoolExecutor(count) as pool:
+            for layer in np.split(largest_first, np.flatnonzero(np.diff(layers[largest_first])) + 1):
+                step = min(len(layer), PIECES * count)
+                pieces = [layer[k::step].copy() for k in range(step)]
+                list(pool.map(lambda piece: bellman.sweep(g, value, piece, may_end), pieces))
 
     def _with_another_round(self, old: rounds.RoundTables | None) -> rounds.RoundTables:
         """The tables with one more row: `lower` for r rounds, and `running` for r + 1."""
@@ -144,7 +163,7 @@ class FloatPass:
         for low, high in self._ranges:
             value = lower[-1].copy() if self.has_room else self.opt
             if self.has_room:  # The round may end from level `low` on, and must at level `high`.
-                bellman.sweep(g, value, g.level_start[high], g.level_start[low])
+                self._sweep(value, g.level_start[high], g.level_start[low])
             checkpoint()
             running[-1, start[high] :][: below[high]] = value[: below[high]]
         return rounds.RoundTables(lower, solved, running, start, self.misses, self.scratch)
@@ -158,7 +177,7 @@ class FloatPass:
             near = self.covers - max(1, int(np.searchsorted(subsets, SUBSETS_PER_STATE * self.states)))
             goal = self.covers - 1
             orderings.fill_one_round(self.g, self.misses, lower, solved, near, goal, -1, self.scratch, False)
-            bellman.sweep(self.g, lower, near, near)
+            self._sweep(lower, near, near)
             solved[self.g.offset[near] :] = True
 
     @cached_property
