@@ -1,6 +1,7 @@
 """`check`: from claims and instances to verdicts."""
 
 import contextvars
+import operator
 import os
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
@@ -13,15 +14,7 @@ from adaptgap.checkers.checking import resuming
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.drafts import claims_from, is_id, load_files
 from adaptgap.checkers.methods import Method, Statement
-from adaptgap.checkers.sweeps.domains import (
-    Batch,
-    Domain,
-    Given,
-    Stream,
-    chosen,
-    members_of,
-    varies,
-)
+from adaptgap.checkers.sweeps.domains import Batch, Domain, Given, Stream, chosen, members_of, varies
 from adaptgap.checkers.sweeps.own import methods_of
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict, Verdicts
@@ -278,14 +271,9 @@ def _run(checks: Sequence[_Check], jobs: int, scheduler: str | None, resume: Pat
 
     work = partial(_work, [each.method for each in checks])
     progress = _Progress(checks)
+    key = operator.attrgetter("key")
     results = run_tasks(
-        work,
-        tasks(),
-        job=resuming.JOB,
-        key=lambda task: task.key,
-        jobs=jobs,
-        scheduler=scheduler,
-        resume=resume,
+        work, tasks(), job=resuming.JOB, key=key, jobs=jobs, scheduler=scheduler, resume=resume
     )
     with limits(progress=progress.show), closing(results):
         for _, result in results:

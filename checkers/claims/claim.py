@@ -133,11 +133,11 @@ class Claim:
         except STOPS:
             raise
         except Exception as error:
-            raise user_code.failure(error, self.draft, self._place, f" on {sketch(x)}") from error
+            raise user_code.failure(error, self.draft, self.place, f" on {sketch(x)}") from error
 
     def _call(self, x: Instance) -> Judgement:
         if self.function is None:
-            raise InputError("a lemma is not about one instance", "Give it to `check`.", self._place)
+            raise InputError("a lemma is not about one instance", "Give it to `check`.", self.place)
         refusals = budget().refusals
         earlier = len(refusals)
         try:
@@ -147,17 +147,17 @@ class Claim:
             raise
         except (Exception, SystemExit) as error:
             remedy = "Return False where the claim fails, and rule instances out with ag.assume."
-            raise user_code.failure(error, self.file, self._place, f" on {sketch(x)}", remedy) from error
+            raise user_code.failure(error, self.file, self.place, f" on {sketch(x)}", remedy) from error
         # Neither a limit nor a failed premise is undone by the claim catching its exception.
         checkpoint()
         if len(refusals) > earlier:
             raise LimitReached(refusals[-1])
         if unmet:
             return Judgement(False, None, note=unmet[0])
-        read, remedy = (of_answer, _ANSWERS) if isinstance(x, Instance) else (of_case, _CASE_ANSWERS)
-        judgement = read(answer)
+        judgement = of_answer(answer) if isinstance(x, Instance) else of_case(answer, self.measures)
         if judgement is None:
-            raise user_code.CodeError(f"it returned {shown(answer)}", remedy, self._place, self.file)
+            remedy = _ANSWERS if isinstance(x, Instance) else _CASE_ANSWERS
+            raise user_code.CodeError(f"it returned {shown(answer)}", remedy, self.place, self.file)
         return judgement
 
     def _call_guarded(self, x: Instance) -> Judgement:
@@ -169,7 +169,7 @@ class Claim:
             judgement = self._call(x)
         if before != _mutable_parts(x):
             remedy = "Make a changed copy with x.replace(...)."
-            raise user_code.CodeError("it changed its instance", remedy, self._place, self.file)
+            raise user_code.CodeError("it changed its instance", remedy, self.place, self.file)
         if run.met_a_float:
             return self._with_floats_nudged(x)
         return _remarked(judgement, _UNWATCHED) if self._spells_floats else judgement
@@ -178,7 +178,7 @@ class Claim:
         runs = floats.nudged(lambda: self._call(x), self._clear_caches)
         if len({(run.premise, run.holds) for run in runs}) > 1:
             cause = f"its outcome turns on the rounding of a float, on {sketch(x)}"
-            raise floats.RoundingError(cause, _EXACT_NUMBERS, self._place, self.file)
+            raise floats.RoundingError(cause, _EXACT_NUMBERS, self.place, self.file)
         lowest = min(runs, key=lambda run: run.ratio or 0)
         detail = f"left over right is about {decimal(lowest.ratio)}" if lowest.ratio else ""
         rounded = lowest.rounded or len({run.ratio for run in runs}) > 1
@@ -189,7 +189,7 @@ class Claim:
             user_code.clear_caches(self.function)
 
     @property
-    def _place(self) -> str:
+    def place(self) -> str:
         return f"claim {quoted(self.id)}"
 
     @functools.cached_property

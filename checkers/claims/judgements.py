@@ -100,10 +100,10 @@ def of_answer(answer: object) -> Judgement | None:
         return None
 
 
-def of_case(answer: object) -> Judgement | None:
+def of_case(answer: object, measures: bool) -> Judgement | None:
     """For one of some `Cases`, a function returns figures, or the instance that it built and an answer."""
-    if isinstance(answer, Mapping):
-        return Judgement(True, True, figures=answer)
+    if measures:
+        return Judgement(True, True, figures=answer) if isinstance(answer, Mapping) else None
     if isinstance(answer, tuple) and len(answer) == 2 and isinstance(answer[0], Instance):
         judgement = of_answer(answer[1])
         return judgement and judgement._replace(instance=answer[0])

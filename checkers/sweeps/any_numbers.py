@@ -110,8 +110,8 @@ class AnyNumbers(Sweep):
     def violations(self) -> Iterator[tuple[Instance, Structure, Violation]]:
         """All that must be ruled out, on all the instances."""
         for part in self.over.parts():
-            for x in self.over.instances(part):
-                for ordered in self.over.orders(x, part) if self.every_order else [x]:
+            for orders in self.over.in_every_order(part):
+                for ordered in itertools.islice(orders, None if self.every_order else 1):
                     decider = Decider(ordered, self.costs, self.probabilities)
                     try:
                         yield from ((ordered, *pair) for pair in decider.violations(self.claim, self.excess))

@@ -1,22 +1,20 @@
 """The finite sets of instances that a sweep can run over."""
 
-import functools
 import hashlib
 import itertools
 import json
 import os
 import pickle
 import random
-import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence, Sized
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from adaptgap.checkers.claims.claim import is_built_in
 from adaptgap.checkers.methods import counted
 from adaptgap.instances.enumeration import Shape
-from adaptgap.instances.enumeration.orderly import Part, Row, has_few_least_rows
-from adaptgap.instances.enumeration.shape import blocks, instance_of, kinds_of, plain_rows
+from adaptgap.instances.enumeration.orderly import Part, has_few_least_rows
+from adaptgap.instances.enumeration.shape import builder, kinds_of, rows
 from adaptgap.instances.files import from_dict, to_dict
 from adaptgap.instances.sources import load
 from adaptgap.instances.spaces.drawn import SpaceFunction
@@ -28,7 +26,6 @@ from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import text, whole
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import Item
 from adaptgap.theory.model.utility import Function
 
 if TYPE_CHECKING:
@@ -41,7 +38,6 @@ MAX_SAMPLES = 10**12
 # Saved progress counts in parts, so a change to these needs a new format in `resuming.JOB`.
 _CLASSES_IN_A_PART = 200
 _SAMPLES_IN_A_PART = 25
-_MOST_LISTED_PLAINLY = 40_000  # Classes. For more, loading the compiled generator repays itself.
 
 
 class Domain:
@@ -57,7 +53,7 @@ class Domain:
     def size(self) -> int | None:
         return None
 
-    def parts(self) -> Iterable[Any]:
+    def parts(self) -> Iterable[object]:
         return [None]
 
     def instances(self, part: Any) -> Iterable[Instance]:
@@ -67,16 +63,16 @@ class Domain:
         """How many instances there are sure to be, once this part is reached."""
         return self.size() or 1
 
-    def keep(self, x: Instance, part: Any) -> Any:
+    def keep(self, x: Instance, part: Any) -> object:
         """Plain JSON from which `restore` gets the instance back."""
         return to_dict(x)
 
     def restore(self, kept: Any) -> Instance:
         return from_dict(kept)
 
-    def orders(self, x: Instance, part: Any) -> Iterable[Instance]:
-        """The instances that x stands for and that differ from it in the order of their items, x first."""
-        return [x]
+    def in_every_order(self, part: Any) -> Iterable[Iterable[Instance]]:
+        """For each instance, those that it stands for and that differ from it in the order of the items."""
+        return ([x] for x in self.instances(part))
 
     def fingerprint(self) -> object:
         return self.words()
@@ -104,59 +100,15 @@ class Classes(Domain):
         return self.shape.parts(self.part_size)
 
     def instances(self, part: Part) -> Iterable[Instance]:
-        # Both generators give the same rows, so one that is already compiled may as well be used.
-        rows: Iterable[Row] = plain_rows(self.shape, part)
-        if self.size() > _MOST_LISTED_PLAINLY or "adaptgap.instances.enumeration.compiled" in sys.modules:
-            rows = (row for block in blocks(self.shape, part, _CLASSES_IN_A_PART) for row in block.tolist())
-        return map(assembler(self.shape).of_row, rows)
+        return self.shape.instances(part)
 
-    def orders(self, x: Instance, part: Any) -> Iterable[Instance]:
+    def in_every_order(self, part: Part) -> Iterable[Iterable[Instance]]:
         """A backstop stays last, and names go by places."""
-        items = x.items[: self.shape.items]
-        kinds = [(item.cost, item.outcomes) for item in items]
-        places = list(range(len(items)))
-        for order in _distinct_orders([kinds.index(kind) for kind in kinds]):
-            moved = (_renamed(items[order[i]], items[i].name) for i in places)
-            yield assembler(self.shape).with_items((*moved, *x.items[len(items) :]))
+        return (map(builder(self.shape), _distinct_orders(list(row))) for row in rows(self.shape, part))
 
     def marks(self) -> list[object]:
         """Format 1 split a wide shape in another way, so what it saved must not be read."""
         return ["wide parts"] if has_few_least_rows(kinds_of(self.shape)) else []
-
-
-class _Assembler:
-    """Gives what `instance_of` does, ten times faster, from items that it has already checked."""
-
-    def __init__(self, shape: Shape) -> None:
-        self.shape = shape
-        self.model = instance_of(shape, [0] * shape.items)
-        # All else is the same for every instance of the shape, the tables of f included.
-        names = (*(field.name for field in fields(Instance)), "hidden", "Q", "valuation", "_values")
-        self.shared = {name: getattr(self.model, name) for name in names}
-        self.item = functools.lru_cache(4096)(self._item)
-        self.backstop = functools.lru_cache(4096)(lambda cost: replace(self.model.items[-1], cost=cost))
-
-    def of_row(self, row: Row) -> Instance:
-        items = tuple(map(self.item, range(len(row)), row))
-        if self.shape.backstop:
-            items += (self.backstop(1 + sum(item.cost for item in items)),)
-        return self.with_items(items)
-
-    def with_items(self, items: tuple[Item, ...]) -> Instance:
-        x = object.__new__(Instance)
-        vars(x).update(self.shared, items=items, _tables={})
-        return x
-
-    def _item(self, place: int, kind: int) -> Item:
-        return instance_of(self.shape, [kind] * self.shape.items).items[place]
-
-
-assembler = functools.lru_cache(4)(_Assembler)
-
-
-@functools.lru_cache(4096)
-def _renamed(item: Item, name: str) -> Item:
-    return replace(item, name=name)
 
 
 def _distinct_orders(row: list[int]) -> Iterator[list[int]]:
@@ -191,8 +143,8 @@ class Joined(Domain):
     def instances(self, part: tuple[int, object]) -> Iterable[Instance]:
         return self.members[part[0]].instances(part[1])
 
-    def orders(self, x: Instance, part: tuple[int, object]) -> Iterable[Instance]:
-        return self.members[part[0]].orders(x, part[1])
+    def in_every_order(self, part: tuple[int, object]) -> Iterable[Iterable[Instance]]:
+        return self.members[part[0]].in_every_order(part[1])
 
     def keep(self, x: Instance, part: tuple[int, object]) -> object:
         return [part[0], self.members[part[0]].keep(x, part[1])]
@@ -332,7 +284,7 @@ class Stream(Domain):
     def at_least(self, part: Batch) -> int:
         return part.start + 1
 
-    def keep(self, x: Instance, part: Batch) -> Any:
+    def keep(self, x: Instance, part: Batch) -> object:
         return part.start + part.given.index(x) if isinstance(x.utility, Function) else to_dict(x)
 
     def restore(self, kept: Any) -> Instance:
@@ -357,8 +309,8 @@ class Samples(Domain):
         if self.shape is not None:
             kind = shape_words(self.shape)
         if self.space is not None:
-            limits = listed(
-                f"{key} {value}".replace("'", "") for key, value in self.space.constraints().items()
+            limits = listed(f"{key} {value}" for key, value in self.space.constraints().items()).replace(
+                "'", ""
             )
             kind = f"the space {quoted(self.space.name)}" + (f" ({limits})" if limits else "")
         return f"random instances (seed {self.seed}) of {kind}"
@@ -377,7 +329,7 @@ class Samples(Domain):
                 return
             yield x
 
-    def keep(self, x: Instance, part: int) -> Any:
+    def keep(self, x: Instance, part: int) -> object:
         return to_dict(x) if self.space is None else self.space.candidate_of(x).recipe()
 
     def restore(self, kept: Any) -> Instance:
@@ -404,7 +356,9 @@ def chosen(
         return Samples(whole(samples, "samples", most=MAX_SAMPLES), seed, shape)
     if shape is not None:
         return Classes(shape)
-    return None if on is None else domain_of(on)
+    if isinstance(on, Cases):
+        raise InputError("`Cases` belong to one claim", "Give them to `ag.claim`.", "on")
+    return None if on is None else domain_of([on] if isinstance(on, Listed) else on)
 
 
 def domain_of(on: object) -> Domain:

@@ -11,9 +11,9 @@ from typing import TYPE_CHECKING
 from adaptgap.checkers.claims.judgements import Judgement, of_values
 from adaptgap.checkers.inequality import Inequality, Quantity
 from adaptgap.checkers.sweeps import kernels
-from adaptgap.checkers.sweeps.domains import assembler
 from adaptgap.instances.enumeration import Shape
 from adaptgap.instances.enumeration.orderly import Part
+from adaptgap.instances.enumeration.shape import instance_of
 from adaptgap.runtime.lazy import lazy
 from adaptgap.theory.model.instance import Instance
 
@@ -45,7 +45,7 @@ class Bulk:
             counts = np.bincount(kind[:end]).tolist()
             for first, judgement in distinct:
                 if first < end:
-                    yield assembler(self.shape).of_row(block[first].tolist()), judgement, counts[kind[first]]
+                    yield instance_of(self.shape, block[first].tolist()), judgement, counts[kind[first]]
 
     def _judge(self, row: list[int]) -> Judgement:
         shape = self.shape

@@ -1,9 +1,11 @@
 """A shape's classes through the kernels, in exact 64-bit integers."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import TYPE_CHECKING
 
 from adaptgap.instances.enumeration.kinds import ItemKind
 from adaptgap.instances.enumeration.orderly import Part
@@ -11,8 +13,13 @@ from adaptgap.instances.enumeration.shape import Shape, blocks, kinds_of
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import common_denominator
 
-np = lazy("numpy")
-tiny = lazy("adaptgap.theory.solvers.tiny.independent")
+if TYPE_CHECKING:
+    import numpy as np
+
+    from adaptgap.theory.solvers.tiny import independent as tiny
+else:
+    np = lazy("numpy")
+    tiny = lazy("adaptgap.theory.solvers.tiny.independent")
 
 Found = tuple[int, Fraction, int, list[int]]
 """A number of rounds, a gap, how many classes have it, and the first of their rows."""
@@ -51,7 +58,9 @@ def unit(shape: Shape) -> int:
     return common_denominator(shape.costs) * _denominator(shape) ** _size(shape)
 
 
-def optima(shape: Shape, rounds: Sequence[int], part: Part) -> Iterator[tuple[Any, dict[int | None, Any]]]:
+def optima(
+    shape: Shape, rounds: Sequence[int], part: Part
+) -> Iterator[tuple[np.ndarray, dict[int | None, np.ndarray]]]:
     """Blocks of the part's rows, each with a column of OPT (under None) and of each OPT_r, times `unit`."""
     if reason := obstacle(shape, rounds):
         raise ValueError(f"the kernels cannot take this shape, as {reason}")
@@ -75,7 +84,9 @@ def gaps(shape: Shape, rounds: Sequence[int], part: Part) -> Iterator[Found]:
             yield from ((r, *found) for found in _distinct(columns[r], columns[None], block))
 
 
-def _distinct(above: Any, below: Any, block: Any) -> Iterator[tuple[Fraction, int, list[int]]]:
+def _distinct(
+    above: np.ndarray, below: np.ndarray, block: np.ndarray
+) -> Iterator[tuple[Fraction, int, list[int]]]:
     """The rows, grouped by their pair of optima, so that few Fractions are made. Most have no gap."""
     no_gap = above == below
     if no_gap.any():
@@ -102,7 +113,7 @@ def _levels(shape: Shape, rounds: Sequence[int]) -> int:
     return max((r for r in rounds if r < min(shape.elements, _size(shape))), default=0)
 
 
-def _numbered(shape: Shape, block: Any) -> tuple[Any, Any]:
+def _numbered(shape: Shape, block: np.ndarray) -> tuple[tiny.Tiny, np.ndarray]:
     """A table of kinds, and the block's rows as places in it."""
     count = kinds_of(shape).count
     if count <= _MOST_LISTED:
@@ -112,7 +123,7 @@ def _numbered(shape: Shape, block: Any) -> tuple[Any, Any]:
 
 
 @functools.lru_cache(1)
-def _kinds(shape: Shape, numbers: Sequence[int]) -> Any:
+def _kinds(shape: Shape, numbers: Sequence[int]) -> tiny.Tiny:
     """These kinds of item in the kernels' layout, and after them a backstop at the cost 1."""
     every = kinds_of(shape)
     kinds = [*map(every.kind, numbers), ItemKind(1, (every.full,), (shape.denominator,), len(shape.costs))]

@@ -6,19 +6,11 @@ from typing import TYPE_CHECKING
 
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Method
-from adaptgap.checkers.sweeps.domains import (
-    DEFAULT_SAMPLES,
-    Cases,
-    Classes,
-    Samples,
-    domain_of,
-    joined,
-    varies,
-)
+from adaptgap.checkers.sweeps.domains import DEFAULT_SAMPLES, Cases, Classes, Samples, joined, varies
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
-from adaptgap.runtime.errors import InputError, located, quoted
+from adaptgap.runtime.errors import InputError, located
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text
 
@@ -38,9 +30,9 @@ def methods_of(claim: Claim, seed: int = 0, *, replaced: bool = False) -> list[M
         return []
     own = [each for each in claim.on if isinstance(each, Cases) or not replaced]
     # A shape with any costs or probabilities is swept in another way, and so apart from the rest.
-    apart = [domain_of(each) for each in own if any(varies(each))]
+    apart = [joined([each]) for each in own if any(varies(each))]
     rest = [each for each in own if not any(varies(each))]
-    with located(f"claim {quoted(claim.id)}"):
+    with located(claim.place):
         domains = [joined(rest, seed)] if rest else []
         if domains and isinstance(domains[0], Cases):
             if claim.function is None or claim.premises:
@@ -72,11 +64,7 @@ class Measure(Method):
 
     def run(self, part: int) -> Figures:
         [case] = self.over.instances(part)
-        row = self.claim.judge(case).figures
-        if row is None:
-            raise InputError(
-                "it measures nothing", "Return a dict of figures.", f"claim {quoted(self.claim.id)}"
-            )
+        row = self.claim.judge(case).figures or {}
         return [(str(key), text(n) if isinstance(n, Fraction) else str(n)) for key, n in row.items()]
 
     def conclude(self, id: str, results: Sequence[Figures], complete: bool) -> Verdict:

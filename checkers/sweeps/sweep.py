@@ -14,7 +14,7 @@ from adaptgap.checkers.methods import Method, counted
 from adaptgap.checkers.sweeps.domains import Cases, Classes, Domain, domain_of
 from adaptgap.checkers.sweeps.in_bulk import Bulk, bulk_for
 from adaptgap.checkers.verdicts import Verdict
-from adaptgap.runtime.errors import InputError, printable, quoted
+from adaptgap.runtime.errors import InputError, printable
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.theory.model.instance import Instance
@@ -91,7 +91,7 @@ class Sweep(Method):
         if self._bulk is not None:
             yield from itertools.starmap(Judged, self._bulk.judged(part))
         elif self.every_order:
-            yield from (self._in_the_worst_order(x, part) for x in self.over.instances(part))
+            yield from map(self._worst_of, self.over.in_every_order(part))
         else:
             yield from map(self.case, self.over.instances(part))
 
@@ -110,11 +110,11 @@ class Sweep(Method):
     def restore(self, kept: object) -> Instance:
         return self.over.restore(kept)
 
-    def _in_the_worst_order(self, x: Instance, part: object) -> Judged:
+    def _worst_of(self, orders: Iterable[Instance]) -> Judged:
         cases = []
-        for ordered in self.over.orders(x, part):
+        for x in orders:
             checkpoint()
-            cases.append(self.case(ordered))
+            cases.append(self.case(x))
             if cases[-1].judgement.holds is False:
                 return cases[-1]
         return max(cases, key=lambda case: _concern(case.judgement))
@@ -129,10 +129,6 @@ class Sweep(Method):
         for case in self.judged(part):
             checkpoint()
             judgement = case.judgement
-            if judgement.figures is not None:
-                raise InputError(
-                    "it returned figures", "Add `measures=True`.", f"claim {quoted(self.claim.id)}"
-                )
             tally["seen"] += case.times
             if judgement.note:
                 note = str(judgement.note)
@@ -176,7 +172,7 @@ class Sweep(Method):
     def _confirmed(self, again: Judgement) -> Judgement:
         if not again.premise or again.holds is not False:
             cause = "it failed on an instance, and then did not fail on a copy of it"
-            raise InputError(cause, "Make it depend on the instance alone.", f"claim {quoted(self.claim.id)}")
+            raise InputError(cause, "Make it depend on the instance alone.", self.claim.place)
         return again
 
     def settles(self, result: Tally) -> bool:
@@ -191,7 +187,11 @@ class Sweep(Method):
             _, ratio, detail, kept = result["worst"]
             where = self.words()
             where = where if self._has_one_instance() else f"instance {seen:,} of: {where}"
-            how = "in exact arithmetic" if self.claim.exact else "by running the claim on a fresh copy"
+            how = (
+                "in exact arithmetic"
+                if all(c.exact for c in (self.claim, *self.claim.premises))
+                else "by running the claim on a fresh copy"
+            )
             scope = f"{self.what or 'It'} fails on {where}. Re-checked {how}"
             scope += f": {detail}." if detail else "."
             counts["state"] = result.get("state")

@@ -50,4 +50,4 @@ if __name__ == "__main__":
     smallest = ag.shrink(verdict.witness, level_partition)
     [verdict] = ag.check(level_partition, on=smallest)
     print(verdict, ag.table(smallest, style="markdown"), sep="\n\n")
-    ag.figure("policy", ag.run("greedy", smallest).policy, output="level-partition.pdf")
+    ag.figure("policy", smallest, algorithms="greedy", mark=verdict, output="level-partition.pdf")

@@ -3,8 +3,9 @@
 import functools
 import itertools
 import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import asdict, dataclass, fields, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -114,9 +115,7 @@ class Shape:
 
     def instances(self, part: Part) -> Iterator[Instance]:
         """The instances of one of the `parts`."""
-        if _has_table(self) and self.count() > _WORTH_COMPILING:
-            return (instance_of(self, row) for block in blocks(self, part, 1000) for row in block.tolist())
-        return (instance_of(self, row) for row in plain_rows(self, part))
+        return map(builder(self), rows(self, part))
 
 
 def is_any(given: object, name: str) -> bool:
@@ -128,6 +127,13 @@ def is_any(given: object, name: str) -> bool:
     return given is not None
 
 
+def rows(shape: Shape, part: Part) -> Iterator[Sequence[int]]:
+    """Both generators give the same rows, so the compiled one is used if it is loaded or will repay that."""
+    if _has_table(shape) and (shape.count() > _WORTH_COMPILING or f"{__package__}.compiled" in sys.modules):
+        return (row for block in blocks(shape, part, 1000) for row in block.tolist())
+    return plain_rows(shape, part)
+
+
 def plain_rows(shape: Shape, part: Part) -> Iterator[orderly.Row]:
     return orderly.rows(kinds_of(shape), shape.items, shape.backstop, part)
 
@@ -137,8 +143,8 @@ def blocks(shape: Shape, part: Part, size: int) -> Iterator["np.ndarray"]:
     if _has_table(shape):
         yield from compiled.blocks(kinds_of(shape), shape.items, shape.backstop, part, size)
     else:
-        rows = plain_rows(shape, part)
-        while block := list(itertools.islice(rows, size)):
+        unread = plain_rows(shape, part)
+        while block := list(itertools.islice(unread, size)):
             yield np.array(block, np.int64)
 
 
@@ -148,9 +154,28 @@ def _has_table(shape: Shape) -> bool:
 
 
 def instance_of(shape: Shape, row: Sequence[int]) -> Instance:
-    kinds = kinds_of(shape)
-    items = [_item(kinds, i, t) for i, t in enumerate(row)]
-    return Instance(items, universe=range(1, shape.elements + 1), backstop=shape.backstop, check=False)
+    return builder(shape)(row)
+
+
+@functools.lru_cache(4)
+def builder(shape: Shape) -> Callable[[Sequence[int]], Instance]:
+    """From rows to instances. These share all but their items with the first, and so need no checks."""
+    item = functools.lru_cache(4096)(functools.partial(_item, kinds_of(shape)))
+    items = [item(i, 0) for i in range(shape.items)]
+    first = Instance(items, universe=range(1, shape.elements + 1), backstop=shape.backstop, check=False)
+    names = (*(field.name for field in fields(Instance)), "hidden", "Q", "valuation", "_values")
+    shared = {name: getattr(first, name) for name in names}
+    backstop = functools.lru_cache(4096)(lambda cost: replace(first.items[-1], cost=cost))
+
+    def build(row: Sequence[int]) -> Instance:
+        items = tuple(map(item, range(len(row)), row))
+        if shape.backstop:
+            items += (backstop(1 + sum(each.cost for each in items)),)
+        x = object.__new__(Instance)
+        vars(x).update(shared, items=items, _tables={})
+        return x
+
+    return build
 
 
 @functools.lru_cache(2)
@@ -167,7 +192,6 @@ def _count(s: Shape) -> int:
     return count_classes(s.items, s.elements, s.outcomes, _denominator(s), len(s.costs), s.backstop)
 
 
-@functools.lru_cache(4096)
 def _item(kinds: Kinds, i: int, t: int) -> Item:
     _, masks, shares, price = kinds.kind(t)
     covers = [[e + 1 for e in members(mask)] for mask in masks]
