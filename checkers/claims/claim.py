@@ -29,6 +29,7 @@ ClaimLike: TypeAlias = "str | Test | Provable | Claim"
 
 _NUDGED = "floats met exact numbers, and nudging them there did not change the outcome"
 _UNWATCHED = "the rounding of the floats in its code was not tested, as none met a Fraction"
+_IN_A_QUANTITY = "the floats in a quantity were tested for rounding only where they met a Fraction"
 _ANSWERS = (
     "Return True or False, or a pair of finite numbers (left, right) for left <= right. "
     "Those of sympy may have roots, powers, logarithms, E and pi in them, but no Float."
@@ -126,6 +127,7 @@ class Claim:
                 return Judgement(is_open, None, note=found.note or f"the premise {quoted(premise.id)} fails")
         if self.inequality is not None:
             judgement = of_inequality(self.inequality, x, confirm)
+            judgement = _remarked(judgement, _IN_A_QUANTITY) if self._spells_floats else judgement
         else:
             judgement = self._call(x) if self.exact else self._call_guarded(x)
         try:
@@ -194,7 +196,8 @@ class Claim:
 
     @functools.cached_property
     def _spells_floats(self) -> bool:
-        return any(map(floats.is_a_sign_of_floats, _parts_of(self.function)))
+        quantities = [each for each in self.definitions if isinstance(each, UserQuantity)]
+        return any(map(floats.is_a_sign_of_floats, _parts_of([self.function, *quantities])))
 
     @functools.cached_property
     def definitions(self) -> list[defined.Definition]:
@@ -272,9 +275,9 @@ def _remarked(judgement: Judgement, words: str) -> Judgement:
     return judgement._replace(note=judgement.note or words)
 
 
-def _parts_of(function: Test | None) -> list[object]:
-    """All that a user's function can reach, with the constants of its code and the words in its texts."""
-    parts = [] if function is None else user_code.reachable(function)
+def _parts_of(code: object) -> list[object]:
+    """All that a user's code can reach, with its constants and the words in its texts."""
+    parts = user_code.reachable(code)
     for part in parts:  # The list grows meanwhile.
         if isinstance(part, CodeType):
             parts += part.co_consts

@@ -186,6 +186,8 @@ def test_floats_never_decide_and_sympys_numbers_do(draft, answer, status):
 def test_floats_that_met_no_fraction_are_not_said_to_be_nudged(draft):
     [entry] = draft("ag.claim(lambda x: math.log(len(x.items)) < 9, on=SMALL)").json["claims"]
     assert "was not tested" in entry["scope"] and "nudg" not in entry["scope"]
+    root = "@ag.quantity\ndef root(x):\n    return int(len(x.items) ** (1 / 3))\n"
+    assert "only where" in draft(root + 'ag.claim("root <= m", on=SMALL)').json["claims"][0]["scope"]
 
 
 @pytest.mark.parametrize(
