@@ -76,7 +76,7 @@ def _row(x: Instance) -> Row | None:
     """None unless x is small and feasible, and its goal is to cover some elements of weight 1."""
     if len(x.items) > MOST_ITEMS or not 0 < len(x.universe) <= MOST_ELEMENTS or not x.independent:
         return None
-    if x.goal is not None or type(x.utility) is not Coverage or x.utility.weights:
+    if x.symbolic or x.goal is not None or type(x.utility) is not Coverage or x.utility.weights:
         return None
     row = [_scaled(item, x.universe) for item in x.items]
     all_may_miss = -1
