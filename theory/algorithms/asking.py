@@ -12,8 +12,11 @@ from dataclasses import replace
 from types import GeneratorType
 
 from adaptgap.runtime.defined import Definition
+from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.moves import Choice, choice_of, illegal, where
 from adaptgap.theory.model.state import State
+
+_STEPS_AN_ITEM = 50  # A typical rule works out the gain of every item.
 
 
 class Trail:
@@ -44,6 +47,7 @@ class Asker:
     def choice(self, point: State | Trail) -> Choice:
         """The start is always a Trail. Later points are Trails only if it `has_memory`."""
         if isinstance(point, State):
+            spend(_STEPS_AN_ITEM * len(point.instance.items))
             try:
                 answer = self.begin(point)
             except (Exception, SystemExit):
@@ -54,6 +58,7 @@ class Asker:
         while trails[-1].earlier is not None and trails[-1].earlier is not self._waiting_at:
             trails.append(trails[-1].earlier)
         for trail in reversed(trails):
+            spend(_STEPS_AN_ITEM * len(trail.state.instance.items))
             choice = choice_of(self.algorithm, trail.state, self._answer(trail))
             if self.has_memory:
                 self._require_as_before(trail, choice)

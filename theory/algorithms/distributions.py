@@ -82,12 +82,13 @@ class ExactDistribution:
 
     def after(self, i: int) -> ExactDistribution:
         join = self.scaled_x.x.valuation.join
+        agreeing = self.scaled_x.x.law.agreeing
         later: dict[tuple[Cover, int], Exact] = defaultdict(int)
         for (cover, alive), weight in self.weights.items():
             draws = self.scaled_x.draws(i, alive)
             spend(3 * len(draws))
-            for more, left, chance in draws:
-                later[join(cover, more), left] += weight * chance
+            for more, o, chance in draws:
+                later[join(cover, more), alive and alive & agreeing(i, o)] += weight * chance
         return ExactDistribution(self.scaled_x, self.used | 1 << i, later, self.unit * self.scaled_x.units[i])
 
     def above(self, deficit: int) -> Self:

@@ -66,10 +66,10 @@ class Scaled:
         return [(weight, mask_of(bits)) for weight, bits in found.items()] if len(found) <= 32 else []
 
     def draws(self, i: int, alive: int) -> list[tuple[Cover, int, Exact]]:
-        """For each outcome of item i: its cover, the scenarios left, and its chance in `units[i]`."""
+        """For each outcome of item i: its cover, its index, and its chance in `units[i]`."""
         if (i, alive) not in self._draws:
-            draws = self.x.draws(alive, i)
-            self._draws[i, alive] = [(cover, left, _times(p, self.units[i])) for p, _, cover, left in draws]
+            chances = self.x.law.chances(alive, i)
+            self._draws[i, alive] = [(self.x.covers[i][o], o, _times(p, self.units[i])) for o, p in chances]
         return self._draws[i, alive]
 
     @cached_property

@@ -16,7 +16,6 @@ from typing import TypeVar
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import ONE
-from adaptgap.runtime.steps import spend
 from adaptgap.theory.algorithms.asking import Asker, Trail
 from adaptgap.theory.algorithms.moves import illegal
 from adaptgap.theory.algorithms.ties import Decided, Draws, Move, Options, Player, one_item
@@ -26,8 +25,6 @@ from adaptgap.theory.model.state import NeedsHistory, State, Withheld
 
 T = TypeVar("T")
 Point = State | Trail
-
-_STEPS_AN_ITEM = 50  # A typical rule works out the gain of every item.
 
 
 class Play(Player[Point]):
@@ -102,7 +99,6 @@ class Play(Player[Point]):
     # Its moves.
 
     def options(self, point: Point) -> Options[Point]:
-        spend(_STEPS_AN_ITEM * len(self.x.items))
         self._asked.append(point)
         choice = self.asker.choice(point)
         if self.withheld is not None and self.withheld.was_read:

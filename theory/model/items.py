@@ -193,6 +193,11 @@ class Scenario:
         named = {str(item): str(outcome) for item, outcome in outcomes.items()}
         fill(self, p=at_least_zero(p, "probability"), outcomes=named)
 
+    def with_p(self, p: Fraction) -> "Scenario":
+        other = object.__new__(Scenario)  # It shares the outcomes, which may be hundreds.
+        fill(other, p=p, outcomes=self.outcomes)
+        return other
+
     def __iter__(self) -> Iterator[Fraction | Mapping[str, str]]:
         """It unpacks as `p, outcomes`."""
         return iter((self.p, self.outcomes))

@@ -127,7 +127,7 @@ class State(_Fields):
             for i in members(self.used):
                 alive &= x.law.agreeing(i, self.instance.hidden.shown(self.alive, i))
         total = x.mass(alive)
-        return tuple(Scenario(x.scenarios[k].p / total, x.scenarios[k].outcomes) for k in members(alive))
+        return tuple(x.scenarios[k].with_p(x.scenarios[k].p / total) for k in members(alive))
 
     # Items by name.
 

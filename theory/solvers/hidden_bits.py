@@ -17,6 +17,7 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.engine import Bounds
 
+_MOST_ITEMS = 5000  # The better bounds take cubic time, and numbers with a digit for each item.
 _SURE = 700.0  # −ln of a chance of failure that floats cannot tell from 0.
 
 
@@ -25,7 +26,7 @@ def bit_bounds(x: Instance, model: str = "threshold") -> Bounds:
     everything = sum((item.cost for item in x.items), Fraction(0))
     if not x.Q:
         return Bounds(Fraction(0), Fraction(0))
-    if not finishes_or_fails(x):
+    if len(x.items) > _MOST_ITEMS or not finishes_or_fails(x):
         return Bounds(min(item.cost for item in x.items), everything)
     return Bounds(_if_independent(x), everything if model == "batch" else evaluate(x, good_ordering(x)))
 

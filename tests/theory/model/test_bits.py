@@ -167,3 +167,13 @@ def test_memory_is_linear_in_the_bits_watched():
         return peak
 
     assert size(4000) < 4.6 * size(1000)
+
+
+def test_greedy_keeps_no_mask_for_each_item():
+    items = [ag.Item(f"w{i}", 2, watches=[i, i + 1], covers=[1]) for i in range(6000)]
+    x = ag.Instance([*items, ag.Item("sure", 1, [(1, [1])])], bits=dict.fromkeys(range(6001), "1/2"))
+    tracemalloc.start()
+    assert ag.run("greedy", x).cost == 1 == bit_bounds(x).lower
+    kept = tracemalloc.get_traced_memory()[0]
+    tracemalloc.stop()
+    assert kept < 1500 * len(items)  # Two masks would take 2,000 bytes an item.
