@@ -23,6 +23,7 @@ from adaptgap.runtime.errors import InputError, LimitReached, printable, quoted
 from adaptgap.theory.model.instance import Instance
 
 _LOOKS_AHEAD = 10  # Parts that are tried at some points, for each one that is decided.
+_FEW_ITEMS = 3  # Up to here, a proof takes no longer than that.
 _MOST_NAMED = 10
 
 
@@ -78,7 +79,8 @@ class AnyNumbers(Sweep):
         return [name, f"{claim} at all {self.numbers}", *rest]
 
     def parts(self) -> Iterator[object]:
-        ahead = iter(self.over.parts() if self.probabilities and isinstance(self.over, Classes) else ())
+        is_slow = isinstance(self.over, Classes) and self.over.shape.items + self.over.shape.backstop > _FEW_ITEMS
+        ahead = iter(self.over.parts() if self.probabilities and is_slow else ())
         for part in self.over.parts():
             yield from map(Ahead, itertools.islice(ahead, _LOOKS_AHEAD))
             yield part
@@ -105,6 +107,8 @@ class AnyNumbers(Sweep):
 
     def case(self, x: Instance) -> Judged:
         judgement, point = Decider(x, self.costs, self.probabilities).decide(self.claim, self.excess)
+        if self.probabilities and judgement.holds:  # Only some have a ratio, so none is known to be tightest.
+            return Judged(x, Judgement(True, True))
         return Judged(x, judgement, point=point)
 
     def violations(self) -> Iterator[tuple[Instance, Structure, Violation]]:
