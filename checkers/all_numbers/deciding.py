@@ -3,26 +3,27 @@
 import itertools
 import math
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from fractions import Fraction
-from functools import cache
+from functools import cached_property
 from typing import NamedTuple
 
 from flint import fmpq
 
 from adaptgap.checkers.all_numbers import multipliers, solver
 from adaptgap.checkers.all_numbers.conditions import Point, Query, condition, query
-from adaptgap.checkers.all_numbers.excess import OPT, Excess
-from adaptgap.checkers.all_numbers.quantities import Quantities
+from adaptgap.checkers.all_numbers.excess import Excess
+from adaptgap.checkers.all_numbers.quantities import quantities_on
 from adaptgap.checkers.all_numbers.queries import Violation
 from adaptgap.checkers.all_numbers.solver import Answer
 from adaptgap.checkers.all_numbers.structure import Structure
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.judgements import Judgement
+from adaptgap.checkers.inequality import Quantity
 from adaptgap.checkers.inequality.reals import TooHard, Undefined, sign
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.rationals import as_fmpq, as_fraction
 from adaptgap.theory.costs.worst import MANY_ITEMS, CostSearch
-from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
 
 FIRST_POINTS = 3  # Tried on the ordinary solvers before any query is made.
@@ -30,7 +31,7 @@ FIRST_POINTS = 3  # Tried on the ordinary solvers before any query is made.
 _ROUNDINGS = [(3, True), (3, False), (12, True), (12, False)]
 _EFFORTS = [5 * solver.QUICK] * 8 + [25 * solver.QUICK] * 6  # For a hard query, each with its own shuffle.
 _DENOMINATORS = (1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 300, 1000, 3000, 10**4, 10**5, 10**6, 10**9)
-_ALWAYS_ZERO = "OPT is always 0"
+_MOST_BOXES = 300
 
 
 class Decision(NamedTuple):
@@ -41,129 +42,113 @@ class Decision(NamedTuple):
 
 
 class Decider:
-    """It keeps the quantities of a structure, for as many claims as are put to it."""
+    def __init__(self, claim: Claim, excess: Excess, structure: Structure) -> None:
+        self.claim = claim
+        self.excess = excess
+        self.structure = structure
+        self.is_gap = excess.limited is not None and structure.any_costs  # It covers costs from 0 on.
+        # Where OPT is 0, so is OPT_r. Then a strict bound on a gap reads 0 < 0, and a quotient has no value.
+        self.needs_positive = excess.divides or (self.is_gap and excess.strict)
 
-    def __init__(self, x: Instance, costs: bool, probabilities: bool) -> None:
-        self.structure = Structure(x, costs, probabilities)
-        self.quantities = cache(lambda free: Quantities(Structure(x, costs, probabilities, free)))
-
-    def decide(self, claim: Claim, excess: Excess) -> Decision:
-        structure = self.structure
+    def decide(self) -> Decision:
         try:
-            if _is_left_out(excess, structure):
-                raise Undefined(_ALWAYS_ZERO)
-            if not structure.odds and self._worst_costs_decide(claim, excess):
-                return self.tried(claim, excess, structure.samples[0])
-            return self.look(claim, excess, FIRST_POINTS) or self._by_queries(claim, excess)
+            self._require_positive()
+            if not self.structure.odds and self._bounded_gap:
+                worst = self.tried(self.structure.samples[0])
+                if worst.judgement.premise:
+                    return worst
+            return self.look(FIRST_POINTS) or self._by_queries()
         except Undefined as error:
             return Decision(Judgement(False, None, note=str(error)))
         except TooHard as error:
             return Decision(Judgement(True, None, note=str(error)))
 
-    def look(self, claim: Claim, excess: Excess, points: int | None = None) -> Decision | None:
+    def _require_positive(self) -> None:
+        if self.needs_positive and _opt_is_zero(self.structure):
+            raise Undefined("OPT is always 0")
+
+    def look(self, points: int | None = None) -> Decision | None:
         """A counterexample from the ordinary solvers at a few points, if they find one."""
-        if _is_left_out(excess, self.structure):
-            return None
-        for point in self.structure.samples[:points]:
-            judgement, point = self.tried(claim, excess, point)
-            if judgement.holds is False:
-                return self._counterexample(claim, point)
+        with suppress(Undefined):
+            self._require_positive()
+            for judgement, point in map(self.tried, self.structure.samples[:points]):
+                if judgement.holds is False:
+                    return self._counterexample(point)
         return None
 
-    def tried(self, claim: Claim, excess: Excess, point: Point) -> Decision:
-        """The claim at the point or, for a gap claim, at its probabilities and the worst costs."""
-        checkpoint()
-        structure = self.structure
-        if excess.limited and self._worst_costs_decide(claim, excess):
-            x = structure.at(point)
+    def tried(self, point: Point) -> Decision:
+        """The claim at the point or, for a bound on a gap, at its probabilities and the worst costs."""
+        if self._bounded_gap:
+            search = CostSearch(self.structure.at(point), self._bounded_gap.argument)
+            is_long = search.m >= MANY_ITEMS
+            search.run(lambda _: is_long and self.claim.judge(search.result().witness).holds is False)
+            point = (*point[: self.structure.odds], *map(fmpq, search.costs))
+        return Decision(self.claim.judge(self.structure.at(point)), point)
 
-            def enough(gap: Fraction) -> bool:  # With many items, the search is long.
-                return len(x.items) >= MANY_ITEMS and claim.judge(search.result().witness).holds is False
+    @cached_property
+    def _bounded_gap(self) -> Quantity | None:
+        """The opt(r) whose gap is bounded from above, if one is. `CostSearch` reaches further than a query."""
+        limited = self.excess.limited
+        if limited is not None and self.is_gap:
+            with suppress(Undefined, TooHard):
+                powers = tuple(int(each == limited) for each in self.excess.quantities)
+                if sign(self.excess.coefficients(self.structure.x).get(powers, Fraction(0))) > 0:
+                    return limited.on(self.structure.x)
+        return None
 
-            search = CostSearch(x, excess.limited.on(x).argument)
-            search.run(enough)
-            point = (*point[: structure.odds], *map(fmpq, search.costs))
-        return Decision(claim.judge(structure.at(point)), point)
-
-    def _worst_costs_decide(self, claim: Claim, excess: Excess) -> bool:
-        """Whether it bounds a gap from above. `worst` reaches further than any query."""
-        if excess.limited is None or claim.premises or not self.structure.any_costs:
-            return False
-        try:
-            excess.limited.on(self.structure.x)
-            coefficients = excess.coefficients(self.structure.x)
-        except (Undefined, TooHard):
-            return False
-        return sign(coefficients.get(tuple(int(q != OPT) for q in excess.quantities), Fraction(0))) > 0
-
-    def violations(
-        self, claim: Claim, excess: Excess, digits: int = 12, above: bool = True
-    ) -> Iterator[tuple[Structure, Violation]]:
+    def violations(self, digits: int = 12, above: bool = True) -> Iterator[Violation]:
         """If `above`, the claim holds unless one of these can happen. Raises Undefined or TooHard."""
-        if _is_left_out(excess, self.structure):
-            raise Undefined(_ALWAYS_ZERO)
+        self._require_positive()
+        excess = self.excess
         polynomials = list(excess.rational(self.structure.x, digits, above=above))
-        for free in self._free_items(excess):
-            quantities = self.quantities(free)
-            premises = [quantities.where(premise) for premise in claim.premises]
-            if not all(premise.options for premise in premises):
-                if free:
-                    continue
-                raise Undefined("a premise fails at all numbers")
-            values = [*map(quantities.of, excess.quantities), *premises]
-            for terms in polynomials:
-                relation = ">=" if excess.strict else ">"
-                yield (
-                    quantities.structure,
-                    Violation(terms, relation, values, excess.can_be_negative, quantities.zero),
-                )
+        is_tested = False
+        for quantities in map(quantities_on, self._with_free_items()):
+            premises = list(map(quantities.where, self.claim.premises))
+            if all(premise.options for premise in premises):
+                is_tested = True
+                values = [*map(quantities.of, excess.quantities), *premises]
+                yield from (Violation(terms, excess, values, quantities) for terms in polynomials)
+        if not is_tested:
+            raise Undefined("a premise fails at all numbers")
 
-    def _free_items(self, excess: Excess) -> Iterator[tuple[int, ...]]:
-        """A gap claim covers costs from 0 on. The optima are continuous, so only a strict one must try 0."""
-        yield ()
+    def _with_free_items(self) -> Iterator[Structure]:
+        """The optima are continuous, so only a strict gap claim or a premise can turn on a cost being 0."""
+        yield self.structure
         x = self.structure.x
-        if excess.limited and excess.strict and self.structure.any_costs:
-            for size in range(1, len(x.items)):
-                for free in itertools.combinations(range(len(x.items)), size):
-                    if not _opt_is_zero(Structure(x, True, False, free)):
-                        yield free
+        for size in (
+            range(1, len(x.items)) if self.is_gap and (self.excess.strict or self.claim.premises) else ()
+        ):
+            for free in itertools.combinations(range(len(x.items)), size):
+                structure = Structure(x, True, bool(self.structure.odds), free)
+                if not _opt_is_zero(structure):
+                    yield structure
 
-    def _by_queries(self, claim: Claim, excess: Excess) -> Decision:
-        is_rational = all(isinstance(c, Fraction) for c in excess.coefficients(self.structure.x).values())
-        reason = ""
+    def _by_queries(self) -> Decision:
+        is_rational = all(
+            isinstance(c, Fraction) for c in self.excess.coefficients(self.structure.x).values()
+        )
+        reason = "it could fail only at numbers that are irrational, or very near to that"
         for digits, above in _ROUNDINGS[: 1 if is_rational else None]:
-            note = ""
-            for structure, violation in self.violations(claim, excess, digits, above):
-                for answer in _answers(structure, violation):
-                    if answer == "unknown":
-                        note = "z3 reached the end of its budget"
-                        continue
-                    point = tuple(
-                        fmpq(0) if v - structure.odds in structure.free else n for v, n in enumerate(answer)
-                    )
-                    if claim.judge(structure.at(point)).holds is False:
-                        return self._counterexample(claim, point)
-                    note = note or "it could fail only at numbers that are irrational, or very near to that"
-                    if not is_rational:
-                        break
-            if above and not note:
+            is_proved = above
+            for point in itertools.chain.from_iterable(map(_solutions, self.violations(digits, above))):
+                is_proved = False
+                if point is None:
+                    reason = "z3 reached the end of its budget"
+                elif self._refutes(point):
+                    return self._counterexample(point)
+                elif not is_rational:
+                    break  # The rounding is likely to blame.
+            if is_proved:
                 return Decision(Judgement(True, True))
-            reason = note if above else reason
         raise TooHard(reason)
 
-    def _counterexample(self, claim: Claim, point: Point) -> Decision:
-        def refutes(point: Point) -> bool:
-            checkpoint()
-            return claim.judge(self.structure.at(point)).holds is False
+    def _refutes(self, point: Point) -> bool:
+        checkpoint()
+        return self.claim.judge(self.structure.at(point)).holds is False
 
-        point = _simplified(point, self.structure.odds, refutes)
-        return Decision(claim.judge(self.structure.at(point)), point)
-
-
-def _is_left_out(excess: Excess, structure: Structure) -> bool:
-    """Where OPT is 0, so is OPT_r. Then a strict bound on a gap reads 0 < 0, and a quotient has no value."""
-    is_strict_gap = bool(excess.limited and excess.strict and structure.any_costs)
-    return (excess.divides or is_strict_gap) and _opt_is_zero(structure)
+    def _counterexample(self, point: Point) -> Decision:
+        point = _simplified(point, self.structure.odds, self._refutes)
+        return Decision(self.claim.judge(self.structure.at(point)), point)
 
 
 def _opt_is_zero(structure: Structure) -> bool:
@@ -171,29 +156,38 @@ def _opt_is_zero(structure: Structure) -> bool:
     return solve(structure.at(structure.samples[0])).cost == 0
 
 
+def _solutions(violation: Violation) -> Iterator[Point | None]:
+    """Points that may meet a query, and None for one left open. So it is empty only if none has a solution."""
+    structure = violation.quantities.structure
+    for answer in _answers(structure, violation):
+        if not isinstance(answer, str):
+            yield tuple(fmpq(0) if v - structure.odds in structure.free else n for v, n in enumerate(answer))
+        elif answer != "unsat":
+            yield None
+
+
 def _answers(structure: Structure, violation: Violation) -> Iterator[Answer]:
-    """Something for each query that is not shown to have no solution. The easy queries come first."""
+    """The easy queries come first. A hard one that is left open ends the work, as no proof is left to find."""
     names = tuple(structure.names)
     if linear := violation.linear_formula():
-        if (answer := solver.solved(names, solver.script(names, *linear), "qflra")) != "unsat":
-            yield answer
+        yield solver.solved(names, solver.script(names, *linear), "qflra")
         return
     hard = []
     for each in violation.queries():
-        if not multipliers.impossible(each, structure.odds, 1):
+        if not multipliers.impossible(each, structure.odds, most_boxes=1):
             answer = solver.satisfy(names, _scaled(structure, each))
-            hard += [each] if answer == "unknown" else []
-            yield from _rational(structure, each, answer)
-    for each in hard:
-        if not multipliers.impossible(each, structure.odds, 300):
-            tries = (
-                solver.satisfy(names, _scaled(structure, each), e, seed) for seed, e in enumerate(_EFFORTS)
-            )
-            answer = next((answer for answer in tries if answer != "unknown"), "unknown")
             if answer == "unknown":
-                yield answer
-                return  # No proof is left to find.
-            yield from _rational(structure, each, answer)
+                hard.append(each)
+            else:
+                yield from _made_rational(structure, each, answer)
+    for each in hard:
+        if not multipliers.impossible(each, structure.odds, _MOST_BOXES):
+            scaled = _scaled(structure, each)
+            tries = (solver.satisfy(names, scaled, effort, seed) for seed, effort in enumerate(_EFFORTS))
+            answer = next((answer for answer in tries if answer != "unknown"), "unknown")
+            yield from _made_rational(structure, each, answer)
+            if answer == "unknown":
+                return
 
 
 def _scaled(structure: Structure, given: Query) -> Query:
@@ -205,40 +199,32 @@ def _scaled(structure: Structure, given: Query) -> Query:
     return given + (query([[condition(structure.ring.gens()[-1] - 1, "==")]]) or [])
 
 
-def _rational(structure: Structure, given: Query, answer: Answer) -> Iterator[Point]:
-    """z3's point, rounded if it is irrational. Then one with the rounded odds, and costs that match."""
+def _made_rational(structure: Structure, given: Query, answer: Answer) -> Iterator[Answer]:
+    """The answer. As z3's point may be a rounded one, then another with its odds, and costs that match."""
+    yield answer
     if not isinstance(answer, str):
-        yield answer
         pairs = zip(structure.ring.gens()[: structure.odds], answer, strict=False)
         fixed = query([condition(variable - value, "==")] for variable, value in pairs) or []
-        again = solver.satisfy(structure.names, given + fixed)
-        yield from () if isinstance(again, str) else [again]
+        yield solver.satisfy(structure.names, given + fixed)
 
 
 def _simplified(point: Point, odds: int, refutes: Callable[[Point], bool]) -> Point:
     """While it helps, round all the numbers at once, which keeps equal ones equal, and then each one."""
-    earlier = None
-    while earlier is None or _digits(point) < _digits(earlier):
-        earlier = point
+
+    def rounded(most: int) -> Point:
         largest = max(point[odds:], default=0) or 1
-        point = _simplest(
-            point,
-            refutes,
-            (
-                (
-                    *(simple(n, d) for n in point[:odds]),
-                    *(fmpq((n * d / largest).ceil()) for n in point[odds:]),
-                )
-                for d in _DENOMINATORS
-            ),
-        )
-        for v in range(len(point)):
-            numbers = {
-                n for d in _DENOMINATORS for n in (fmpq(d), fmpq(1, d), simple(point[v] or fmpq(1), d))
-            }
-            point = _simplest(point, refutes, ((*point[:v], n, *point[v + 1 :]) for n in numbers))
+        costs = (fmpq((cost * most / largest).ceil()) for cost in point[odds:])
+        return (*(simple(number, most) for number in point[:odds]), *costs)
+
+    earlier = None
+    while point != earlier:
+        earlier = point
+        point = _simplest(point, refutes, map(rounded, _DENOMINATORS))
+        for v, number in enumerate(point):
+            others = {n for d in _DENOMINATORS for n in (fmpq(d), fmpq(1, d), simple(number or fmpq(1), d))}
+            point = _simplest(point, refutes, ((*point[:v], n, *point[v + 1 :]) for n in others))
     unit = fmpq(math.lcm(*(int(n.q) for n in point[odds:])), math.gcd(*(int(n.p) for n in point[odds:])) or 1)
-    whole = (*point[:odds], *(n * unit for n in point[odds:]))
+    whole = (*point[:odds], *(cost * unit for cost in point[odds:]))
     return whole if refutes(whole) else point
 
 

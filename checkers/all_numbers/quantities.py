@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from adaptgap.checkers.all_numbers.conditions import Condition, condition, evident_sign, query
@@ -123,6 +123,9 @@ class Quantities:
             ours = Ratio(value.above, value.below, self.zero.run) if isinstance(value, Ratio) else value
             options.append(Option(conditions, self.zero + ours))
         return Best(options, None)
+
+
+quantities_on = lru_cache(2)(Quantities)  # `supremum` puts many claims to one structure.
 
 
 def _optimum(start: State, rounds: int | None, zero: Ratio) -> Best:

@@ -6,10 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from adaptgap.checkers.all_numbers.conditions import Condition, Query, condition, query
-from adaptgap.checkers.all_numbers.excess import Terms
-from adaptgap.checkers.all_numbers.quantities import Best, Option
+from adaptgap.checkers.all_numbers.excess import Excess, Terms
+from adaptgap.checkers.all_numbers.quantities import Best, Option, Quantities
 from adaptgap.checkers.all_numbers.solver import applied, atom, number, term
-from adaptgap.checkers.all_numbers.unknowns import Ratio
 from adaptgap.runtime.limits import checkpoint
 
 
@@ -17,10 +16,13 @@ class Violation(NamedTuple):
     """That a polynomial in the quantities is above 0, or at least 0. Premises follow, and have no power."""
 
     terms: Terms
-    relation: str
+    excess: Excess
     values: Sequence[Best]
-    can_be_negative: Sequence[bool]
-    zero: Ratio
+    quantities: Quantities
+
+    @property
+    def relation(self) -> str:
+        return ">=" if self.excess.strict else ">"
 
     def queries(self) -> Iterator[Query]:
         """One for each choice of a policy for each quantity, but for those whose every policy must do.
@@ -44,28 +46,21 @@ class Violation(NamedTuple):
             if role != "every":
                 yield from ([each] for each in _in_order(one))
             for other in value.policies if role == "best" else ():
-                yield [
-                    *_unless(other),
-                    condition((one.cost - other.cost).signed, ">=" if value.largest else "<="),
-                ]
+                yield [*_unless(other), condition((one.cost - other.cost).signed, _no_worse(value))]
         for policies in itertools.product(*chosen):
             checkpoint()
             costs = [policy.cost for policy in policies]
-            products = (math.prod(map(pow, costs, powers), start=c) for powers, c in self.terms.items())
-            others = [
-                each
-                for policy, role in zip(policies, roles, strict=True)
-                if role == "every"
-                for each in _unless(policy)
-            ]
-            yield [*others, condition(self.zero.lifted(sum(products)).signed, self.relation)]
+            total = sum(math.prod(map(pow, costs, powers), start=c) for powers, c in self.terms.items())
+            of_every = itertools.compress(policies, (role == "every" for role in roles))
+            unless = itertools.chain.from_iterable(map(_unless, of_every))
+            yield [*unless, condition(self.quantities.zero.lifted(total).signed, self.relation)]
 
     def _role(self, k: int) -> str:
         """Whether "some" policy may stand for the quantity, "every" one must, or only the "best" can."""
         rising = set()
         for powers, coefficient in self.terms.items():
             if k < len(powers) and powers[k]:
-                signed = any(itertools.compress(powers, self.can_be_negative))
+                signed = any(itertools.compress(powers, self.excess.can_be_negative))
                 rising |= {True, False} if signed else {coefficient > 0}
         largest = self.values[k].largest
         if largest is None or rising <= {largest}:
@@ -77,34 +72,33 @@ class Violation(NamedTuple):
 
         Its size is that of the recurrences, where the number of policies is exponential in that.
         """
-        names: dict[tuple[Best, str], str] = {}
-        facts = []
-
-        def name(best: Best, role: str) -> str:
-            if (best, role) not in names:
-                checkpoint()
-                names[best, role] = own = f"value{len(names)}"
-                worths = [(applied("and", map(atom, _in_order(o))), worth(o, role)) for o in best.options]
-                better, worse = (">=", "<=") if best.largest else ("<=", ">=")
-                if role != "every":
-                    reached = "=" if best.largest is None else worse
-                    facts.append(
-                        applied("or", (f"(and {where} ({reached} {own} {w}))" for where, w in worths))
-                    )
-                if role != "some":
-                    facts.extend(f"(=> {where} ({better} {own} {w}))" for where, w in worths)
-            return names[best, role]
-
-        def worth(option: Option, role: str) -> str:
-            later = [f"(* {number(weight)} {name(best, role)})" for weight, best in option.later]
-            return applied("+", [term(option.cost.above), *later])
-
         if any(sum(powers) > 1 for powers in self.terms) or not all(value.is_linear for value in self.values):
             return None
-        roots = [name(value, self._role(k)) for k, value in enumerate(self.values)]
+        names: dict[Best, str] = {}
+        facts = []
+
+        def name(best: Best) -> str:
+            """The value is that of some option, and no worse than any."""
+            if best not in names:
+                checkpoint()
+                names[best] = own = f"value{len(names)}"
+                cases = [(applied("and", map(atom, _in_order(o))), worth(o)) for o in best.options]
+                facts.append(applied("or", (f"(and {where} (= {own} {w}))" for where, w in cases)))
+                facts.extend(f"(=> {where} ({_no_worse(best)} {own} {w}))" for where, w in cases)
+            return names[best]
+
+        def worth(option: Option) -> str:
+            later = [f"(* {number(weight)} {name(best)})" for weight, best in option.later]
+            return applied("+", [term(option.cost.above), *later])
+
+        roots = list(map(name, self.values))
         products = [applied("*", [number(c), *itertools.compress(roots, p)]) for p, c in self.terms.items()]
         facts.append(f"({self.relation} {applied('+', products)} 0)")
         return applied("and", facts), list(names.values())
+
+
+def _no_worse(best: Best) -> str:
+    return ">=" if best.largest else "<="
 
 
 def _in_order(option: Option) -> list[Condition]:

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 
@@ -26,8 +25,7 @@ from adaptgap.theory.costs.worst import Worst
 from adaptgap.theory.model.instance import Instance
 
 HUGE = 10**6  # Past this ratio, z3 is asked whether there is any bound.
-_FINE = Fraction(1, 10**9)
-_STEPS = 6
+_STEPS = [*range(6)] * 2  # Of the climb: a number changes by a factor of 1 + 1/2^k.
 
 
 def supremum(x: Instance, quantity: Quantity, probabilities: bool, tolerance: Fraction) -> Worst:
@@ -37,19 +35,17 @@ def supremum(x: Instance, quantity: Quantity, probabilities: bool, tolerance: Fr
         return replace(search.found, upper=Fraction(1))
     try:
         search.climb()
-        search.narrow(tolerance)
-        if not search.settled() and not probabilities:  # It is linear, so a fraction is likely, and cheap.
-            with suppress(_TooWide):
-                search.narrow(min(tolerance, _FINE))
-            search.settled()
+        # At fixed probabilities the supremum is as a rule a fraction, and the queries are cheap.
+        for width in [tolerance] if probabilities else [tolerance / 100**k for k in range(4)]:
+            search.narrow(width)
+            if search.is_too_wide(width) or search.settled():
+                break
+        if search.is_too_wide(tolerance):
+            raise LimitReached(f"the bounds are not within the tolerance, as {search.reason}")
     except STOPS as stop:
         vars(stop)["partial"] = search.found
         raise
     return search.found
-
-
-class _TooWide(LimitReached):
-    """z3 could not bring the bounds close enough."""
 
 
 class _Search:
@@ -57,11 +53,10 @@ class _Search:
 
     def __init__(self, x: Instance, quantity: Quantity, probabilities: bool) -> None:
         self.quantity = quantity
-        self.probabilities = probabilities
-        self.decider = Decider(x, True, probabilities)
-        self.point = self.decider.structure.samples[0]
-        self.reason = ""  # Why the last undecided bound was so.
-        witness = self.decider.structure.at(self.point)
+        self.structure = Structure(x, True, probabilities)
+        self.point = self.structure.samples[0]
+        self.reason = "no upper bound was found"  # Or why the last bound was left open.
+        witness = self.structure.at(self.point)
         if quantity.name == "opt":  # The gap is at most m, as `CostSearch` explains.
             self.found = Worst(Fraction(1), witness, Fraction(max(len(x.items), 1)), quantity.argument)
         else:
@@ -69,41 +64,41 @@ class _Search:
 
     def holds(self, relation: str, factor: Fraction) -> bool | None:
         """Decide `quantity relation factor * opt`, and keep what that shows."""
-        judgement, point = self.decider.decide(*self._bound(relation, factor))
+        judgement, point = self._bound(relation, factor).decide()
         if judgement.holds:
             self.found = replace(self.found, upper=factor)
         elif judgement.holds is False:
             self._reach(point)
         else:
-            self.reason = judgement.note
+            self.reason = f"at the factor {text(factor)}, {judgement.note}"
         return judgement.holds
 
-    def _bound(self, relation: str, factor: Fraction) -> tuple[Claim, Excess]:
+    def _bound(self, relation: str, factor: Fraction) -> Decider:
         words = f"{self.quantity} {relation} {text(factor)} * opt"
         claim = Claim()
         claim.inequality = Inequality(words, self.quantity, relation, Node("*", (factor, OPT)))
-        return claim, Excess(claim.inequality)
+        return Decider(claim, Excess(claim.inequality), self.structure)
 
     def climb(self) -> None:
         """From the best sample, change one number at a time by ever smaller steps, while that helps."""
         bound = self._bound("<=", Fraction(1))
 
         def is_better(point: Point) -> bool:
-            judgement, worst = self.decider.tried(*bound, point)
+            judgement, worst = bound.tried(point)
             if better := (judgement.ratio or 0) > self.found.ratio:
                 self._reach(worst)
             return better
 
         self._reach(self.point)
-        for point in self.decider.structure.samples:
+        for point in self.structure.samples:
             is_better(point)
-        for k in [*range(_STEPS)] * 2 if self.probabilities and not self.found.of else ():
-            for v, step in itertools.product(range(self.decider.structure.odds), (1, -1)):
+        for k in () if self.found.of else _STEPS:
+            for v, step in itertools.product(range(self.structure.odds), (1, -1)):
                 moved = self.point[v] * (1 + fmpq(1, 2**k)) ** step
                 is_better((*self.point[:v], simple(moved, 8 << k), *self.point[v + 1 :]))
 
     def _reach(self, point: Point) -> None:
-        x = self.decider.structure.at(point)
+        x = self.structure.at(point)
         ratio = self.quantity.value(x, confirm=True) / OPT.value(x, confirm=True)
         self.found = replace(self.found, ratio=ratio, witness=x)
         self.point = point
@@ -126,9 +121,10 @@ class _Search:
                 hard = factor
         if upper is None and ratio > HUGE and self._approaches(None):
             self.found = replace(self.found, approached=True)
-        elif upper is None or upper - ratio > tolerance:
-            why = f"at the factor {text(hard)}, {self.reason}" if hard else "no upper bound was found"
-            raise _TooWide(f"the bounds are not within the tolerance: {why}")
+
+    def is_too_wide(self, tolerance: Fraction) -> bool:
+        found = self.found
+        return not found.approached if found.upper is None else found.upper - found.ratio > tolerance
 
     def settled(self) -> bool:
         """Try the simplest fraction between the bounds: as a bound, as a value, and as a limit."""
@@ -142,7 +138,7 @@ class _Search:
 
     def _approaches(self, limit: Fraction | None) -> bool:
         """Whether z3 confirms that the witness's policies exceed every factor below the limit somewhere."""
-        structure = Structure(self.decider.structure.x, True, self.probabilities, spare=True)
+        structure = Structure(self.structure.x, True, bool(self.structure.odds), spare=True)
         quantities = Quantities(structure)
         t = Ratio(structure.ring.gens()[-1], structure.ring.constant(1), quantities.zero.run)
         factor = t if limit is None else limit * t / (1 + t)
@@ -151,9 +147,8 @@ class _Search:
         if above.largest is not False:  # The least of some policies exceeds a bound only if all of them do.
             above = _chosen(above, point)[1]
         values = [above, _chosen(quantities.of(OPT), point)[1]]
-        violation = Violation(
-            {(1, 0): Fraction(1), (0, 1): -factor}, ">", values, [False] * 2, quantities.zero
-        )
+        excess = self._bound("<=", Fraction(1)).excess
+        violation = Violation({(1, 0): Fraction(1), (0, 1): -factor}, excess, values, quantities)
         return solver.has_solutions_for_all(structure.names, list(violation.queries()))
 
 

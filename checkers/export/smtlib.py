@@ -37,10 +37,11 @@ def queries(claim: object, domain: Domain | None, costs: bool, probabilities: bo
         if not isinstance(sweep, AnyNumbers):
             remedy = 'Add `costs="any"` or `probabilities="any"`.'
             raise InputError(f"z3 has no part in {quoted(statements[0].id)} at fixed numbers", remedy)
-        for x, structure, violation in sweep.violations():
+        for violation in sweep.violations():
+            structure = violation.quantities.structure
             formula, values = violation.linear_formula() or (None, [])
             declared |= dict.fromkeys(solver.declarations(structure.names, values))
-            lines.append(f"; {sweep.name_of(x)}")
+            lines.append(f"; {sweep.name_of(structure.x)}")
             for each in map(solver.formula, violation.queries()) if formula is None else [formula]:
                 names.append(f"query{len(names) + 1}")
                 lines.append(f"(define-fun {names[-1]} () Bool {each})")

@@ -2,17 +2,15 @@
 
 import operator
 from fractions import Fraction
-from typing import Any
 
 from flint import fmpq, fmpq_poly
 from sympy import QQ
-from sympy.polys.fields import field
+from sympy.polys.fields import FracElement, field
 
 from adaptgap.checkers.formulas.roots import Polynomial, Root, real_roots
 from adaptgap.checkers.inequality.parser import Node, read_expression
 from adaptgap.runtime.errors import InputError, listed, quoted
 
-Ratio = Any  # An element of sympy's field of rational functions over the rationals.
 FIELD, SYMBOL = field("t", QQ)
 
 MAX_DEGREE = 60
@@ -31,20 +29,20 @@ class Expressions:
         self.symbol = ""  # Its name, once it has been met.
         self.poles: set[Root] = set()  # Where a divisor is 0, even if it then cancels, as in p/p.
 
-    def read(self, given: str) -> Ratio:
+    def read(self, given: str) -> FracElement:
         try:
             tree = read_expression(given)
         except InputError as error:
             raise InputError(f"{quoted(given)} is not an expression: {error.cause}", _LIKE) from None
         return self._value(tree)
 
-    def divided(self, above: Ratio, below: Ratio) -> Ratio:
+    def divided(self, above: FracElement, below: FracElement) -> FracElement:
         if not below:
             raise InputError("it divides by zero", "Correct it.")
         self.poles.update(real_roots(polynomials(below)[0]))
         return within_limits(above / below)
 
-    def _value(self, tree: Node | Fraction) -> Ratio:
+    def _value(self, tree: Node | Fraction) -> FracElement:
         if isinstance(tree, Fraction):
             return constant(tree)
         if not tree.parts:
@@ -56,7 +54,7 @@ class Expressions:
             return self.divided(left, right)
         return within_limits(_OPERATIONS[tree.operation](left, right))
 
-    def _named(self, name: str) -> Ratio:
+    def _named(self, name: str) -> FracElement:
         if name.lower() in _NOT_SYMBOLS or len(name) > MAX_NAME:
             raise InputError(f"{quoted(name)} is not a number or a symbol", _LIKE)
         if self.symbol not in ("", name):
@@ -65,7 +63,7 @@ class Expressions:
         self.symbol = name
         return SYMBOL
 
-    def _power(self, base: Ratio, exponent: Ratio) -> Ratio:
+    def _power(self, base: FracElement, exponent: FracElement) -> FracElement:
         if exponent.denom != 1 or not exponent.numer.is_ground:
             raise InputError("a power must be a whole number", _LIKE)
         times = int(exponent.numer.LC)
@@ -73,11 +71,11 @@ class Expressions:
         return power if times >= 0 else self.divided(FIELD(1), power)
 
 
-def constant(number: Fraction) -> Ratio:
+def constant(number: Fraction) -> FracElement:
     return FIELD(QQ(number.numerator, number.denominator))
 
 
-def within_limits(ratio: Ratio, *, times: int = 1) -> Ratio:
+def within_limits(ratio: FracElement, *, times: int = 1) -> FracElement:
     """The ratio, unless it (or its power) is too large to work with."""
     for part in polynomials(ratio):
         if times * part.degree() > MAX_DEGREE or times * part.numer().height_bits() > MAX_BITS:
@@ -86,7 +84,7 @@ def within_limits(ratio: Ratio, *, times: int = 1) -> Ratio:
     return ratio
 
 
-def polynomials(ratio: Ratio) -> tuple[Polynomial, Polynomial]:
+def polynomials(ratio: FracElement) -> tuple[Polynomial, Polynomial]:
     """The numerator and the denominator."""
     above, below = (
         fmpq_poly([fmpq(int(c.numerator), int(c.denominator)) for c in part.to_dense()[::-1]])

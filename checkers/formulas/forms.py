@@ -6,7 +6,7 @@ import keyword
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import sympy
 from flint import fmpq
@@ -17,7 +17,7 @@ from sympy.printing.str import StrPrinter
 from adaptgap.checkers.formulas.roots import ONE, End, Polynomial, Root, rational, real_roots
 from adaptgap.runtime.rationals import Rational, as_fraction
 
-Expression = Any  # sympy's.
+Expression: TypeAlias = sympy.Expr
 SIZE = sympy.Dummy("size")  # A family's parameter, whatever the user calls it.
 
 

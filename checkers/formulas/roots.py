@@ -3,14 +3,14 @@
 import functools
 import itertools
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TypeAlias
 
 import flint
 from flint import fmpq, fmpq_poly, fmpz_poly
 
 from adaptgap.runtime.rationals import Rational
 
-Polynomial = Any  # flint's fmpq_poly.
+Polynomial: TypeAlias = fmpq_poly
 ZERO = fmpq_poly([])
 ONE = fmpq_poly([1])
 

@@ -8,7 +8,9 @@ from contextlib import suppress
 from functools import reduce
 from typing import NamedTuple
 
-from adaptgap.checkers.formulas.expressions import Expressions, Ratio, constant, polynomials, within_limits
+from sympy.polys.fields import FracElement
+
+from adaptgap.checkers.formulas.expressions import Expressions, constant, polynomials, within_limits
 from adaptgap.checkers.formulas.piecewise import Interval
 from adaptgap.checkers.formulas.roots import between, real_roots
 from adaptgap.instances.files import from_dict, to_dict
@@ -74,7 +76,7 @@ class Template:
             self.values["cost", self.origins[-1], 0] = sum(costs, constant(exact(1)))
             notice("`backstop=True` added an item that covers everything and costs 1 more than all others.")
 
-    def _read(self, entry: Entry) -> Ratio:
+    def _read(self, entry: Entry) -> FracElement:
         checkpoint()
         given = entry.record[entry.key[0]]
         with located(entry.place):
@@ -97,7 +99,7 @@ class Template:
             notice(f"`normalize=True` rescaled the probabilities of {owner}, which summed to {shown}.")
             self.values |= {key: self._reader.divided(self.values[key], total) for key in keys}
 
-    def _valid_parts(self, written: set[Ratio]) -> list[Part]:
+    def _valid_parts(self, written: set[FracElement]) -> list[Part]:
         """The intervals on which every probability and cost, as written, is defined and at least 0."""
         ratios = [polynomials(value) for value in written if value]
         cuts = sorted(self.poles.union(*(real_roots(above) for above, _ in ratios)))

@@ -79,7 +79,9 @@ class AnyNumbers(Sweep):
         return [name, f"{claim} at all {self.numbers}", *rest]
 
     def parts(self) -> Iterator[object]:
-        is_slow = isinstance(self.over, Classes) and self.over.shape.items + self.over.shape.backstop > _FEW_ITEMS
+        is_slow = (
+            isinstance(self.over, Classes) and self.over.shape.items + self.over.shape.backstop > _FEW_ITEMS
+        )
         ahead = iter(self.over.parts() if self.probabilities and is_slow else ())
         for part in self.over.parts():
             yield from map(Ahead, itertools.islice(ahead, _LOOKS_AHEAD))
@@ -98,27 +100,29 @@ class AnyNumbers(Sweep):
             yield from super().judged(part)
             return
         for x in self.over.instances(part.part):
-            found = Decider(x, self.costs, self.probabilities).look(self.claim, self.excess)
+            found = self._decider(x).look()
             yield (
                 Judged(x, Judgement(True, True))
                 if found is None
                 else Judged(x, found.judgement, point=found.point)
             )
 
+    def _decider(self, x: Instance) -> Decider:
+        return Decider(self.claim, self.excess, Structure(x, self.costs, self.probabilities))
+
     def case(self, x: Instance) -> Judged:
-        judgement, point = Decider(x, self.costs, self.probabilities).decide(self.claim, self.excess)
+        judgement, point = self._decider(x).decide()
         if self.probabilities and judgement.holds:  # Only some have a ratio, so none is known to be tightest.
             return Judged(x, Judgement(True, True))
         return Judged(x, judgement, point=point)
 
-    def violations(self) -> Iterator[tuple[Instance, Structure, Violation]]:
+    def violations(self) -> Iterator[Violation]:
         """All that must be ruled out, on all the instances."""
         for part in self.over.parts():
             for orders in self.over.in_every_order(part):
                 for ordered in itertools.islice(orders, None if self.every_order else 1):
-                    decider = Decider(ordered, self.costs, self.probabilities)
                     try:
-                        yield from ((ordered, *pair) for pair in decider.violations(self.claim, self.excess))
+                        yield from self._decider(ordered).violations()
                     except Undefined:
                         continue
                     except TooHard as error:

@@ -19,7 +19,7 @@ from typing import TYPE_CHECKING
 from adaptgap.runtime.errors import STOPS, notice
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import report
-from adaptgap.runtime.numbers import common_denominator, decimal, whole
+from adaptgap.runtime.numbers import decimal, whole
 from adaptgap.theory.costs.cone import Cone, Ray
 from adaptgap.theory.costs.policies import Policies, Usage
 from adaptgap.theory.lp.simplex import Row, Vertex, dot
@@ -72,22 +72,6 @@ def worst_gap(x: Instance, rounds: int) -> Worst:
         vars(stop)["partial"] = search.result()
         raise
     return found
-
-
-def improved(x: Instance, rounds: int = 1) -> Worst:
-    """A local maximum of the gap, exactly, by climbing from the instance's own costs. It never goes down.
-
-    It takes about a second for seven items.
-
-    >>> improved(ag.families.example_4_1(4)).ratio
-    Fraction(5, 2)
-    """
-    search = CostSearch(x, rounds)
-    unit = common_denominator(item.cost for item in x.items)
-    if search.lay_out():
-        search.consider([int(item.cost * unit) for item in x.items])
-        search.climb()
-    return search.result()
 
 
 def _gap(found: Worst) -> Fraction:

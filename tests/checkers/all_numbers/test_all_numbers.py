@@ -70,7 +70,7 @@ def mine(tmp_path):
 @pytest.mark.parametrize(
     ("true", "twin", "where"),
     [
-        ("opt(1) <= 3/2 * opt", "opt(1) <= 1.499 * opt", {"shape": ag.Shape(items=3, elements=2)}),
+        ("opt(1) <= 3/2 * opt", "opt(1) <= 1.499 * opt", {"on": TELLING}),
         ("opt(1) <= 3/2 * opt", "opt(1) < 3/2 * opt", {"on": TELLING}),  # Only with a free item.
         (
             "greedy <= H(Q) * opt",
@@ -92,8 +92,11 @@ def test_a_bound_is_proved_and_its_twin_is_refuted(mine, true, twin, where):
     assert ag.check(twin, on=failed.witness)[0].verdict == "refuted"
 
 
-def test_the_counterexample_that_the_grid_misses(cli):
-    flags = ("check", "opt(1) <= 3/2 * opt", "--items", 4, "--elements", 2, "--json")
+def test_the_counterexample_that_the_grid_misses(cli, tmp_path):
+    """The README has the sweep that finds this structure."""
+    outcomes = [[(1, [1])], [(1, [2])], COIN[::-1], [("1/2", [1]), ("1/2", [2])]]
+    ag.save(ag.Instance(map(ag.Item, "abcd", [1] * 4, outcomes)), path := tmp_path / "x.json")
+    flags = ("check", "opt(1) <= 3/2 * opt", "--on", path, "--json")
     assert cli(*flags, "--costs", "any").json["claims"][0]["verdict"] == "exhausted"
     result = cli(*flags, *FLAGS)
     x = ag.from_dict(result.json["claims"][0]["witness"])
@@ -139,11 +142,12 @@ def test_what_is_not_decided_is_not_proved(mine, text, reason):
 def test_unknown_is_no_proof_and_the_open_structures_are_named(cli, monkeypatch):
     monkeypatch.setattr(solver, "solved", lambda *_: "unknown")
     monkeypatch.setattr(multipliers, "impossible", lambda *_: False)
-    result = cli("check", "opt(1) <= 2 * opt", "--items", 3, "--elements", 2, *FLAGS, "--json")
+    result = cli("check", "opt(1) <= greedy", "--items", 2, "--elements", 2, *FLAGS, "--json")
     [entry] = result.json["claims"]
-    assert (result.status, entry["verdict"], entry["classes"]) == (3, "undecided", 53)
-    assert 0 < entry["decided"] == 53 - len(entry["left_open"]) < 53
-    assert "[{1}; {2}; {1} or {2}]" in entry["left_open"] and entry["left_open"][0] in entry["scope"]
+    assert (result.status, entry["verdict"], entry["classes"]) == (3, "undecided", 10)
+    assert 0 < entry["decided"] == 10 - len(entry["left_open"]) < 10
+    assert all(name in entry["scope"] for name in entry["left_open"])
+    assert "[{1, 2}; {} or {1}]" in entry["left_open"]
 
 
 def test_premises_cut_down_the_numbers():
@@ -163,6 +167,11 @@ def test_premises_cut_down_the_numbers():
         "refuted",
         "undecided",
     ]
+
+
+def test_a_gap_claim_whose_premise_needs_a_free_item():
+    bound = ag.claim("opt(1) <= 1.4 * opt", given=lambda x: x.items[0].cost == 0 and x.items[1].cost > 0)
+    assert ag.check(bound, on=TELLING, **ALL)[0].verdict == "refuted"
 
 
 def test_a_claims_own_shape_and_the_catalogue():

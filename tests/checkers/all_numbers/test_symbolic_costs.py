@@ -13,6 +13,8 @@ from adaptgap.checkers.all_numbers import multipliers
 from adaptgap.checkers.all_numbers.conditions import condition, query
 from adaptgap.checkers.all_numbers.deciding import Decider
 from adaptgap.checkers.all_numbers.excess import Excess
+from adaptgap.checkers.all_numbers.quantities import Quantities
+from adaptgap.checkers.all_numbers.structure import Structure
 from adaptgap.checkers.all_numbers.unknowns import value_at
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.inequality import parse
@@ -73,7 +75,7 @@ def test_each_quantity_has_its_ordinary_value():
     define()
     names = "opt + opt(1) + opt(2) + greedy + greedy_best + cheapest + by_cost + spread <= 0"
     for x, (costs, probabilities) in itertools.product(instances(), [(True, True), (False, True)]):
-        quantities = Decider(x, costs, probabilities).quantities(())
+        quantities = Quantities(Structure(x, costs, probabilities))
         for point in points(quantities.structure, 5):
             at = quantities.structure.at(point)
             values = {str(q): q.value(at) for q in parse(names).quantities}
@@ -84,7 +86,7 @@ def test_each_quantity_has_its_ordinary_value():
 
 
 def test_two_rounds_can_be_worse_than_any_number():
-    quantities = Decider(TWO_ROUNDS, True, False).quantities(())
+    quantities = Quantities(Structure(TWO_ROUNDS, True, False))
     point = tuple(map(fmpq, (1, 1, 100, 200, 200)))
     optima = [value(quantities.of(q), point) for q in parse("opt(2) <= opt").quantities]
     assert optima == [201, 152]
@@ -99,7 +101,7 @@ def test_two_rounds_can_be_worse_than_any_number():
         "greedy > opt(1)",
         "greedy == greedy_best",
         "(opt - 2) * (greedy - 3) <= 0",
-        "spread * opt <= cheapest / greedy",
+        "spread * opt <= 1 / opt(1)",
     ],
 )
 def test_the_queries_have_a_solution_just_where_the_claim_fails(text):
@@ -107,10 +109,8 @@ def test_the_queries_have_a_solution_just_where_the_claim_fails(text):
     claim = Claim(text)
     outcomes = set()
     for x in instances():
-        decider = Decider(x, True, True)
-        queries = [
-            q for _, each in decider.violations(claim, Excess(claim.inequality)) for q in each.queries()
-        ]
+        decider = Decider(claim, Excess(claim.inequality), Structure(x, True, True))
+        queries = [q for each in decider.violations() for q in each.queries()]
         for point in points(decider.structure, 8):
             fails = any(all(any(c.holds_at(point) for c in clause) for clause in each) for each in queries)
             assert fails != claim(decider.structure.at(point))
@@ -119,7 +119,7 @@ def test_the_queries_have_a_solution_just_where_the_claim_fails(text):
 
 
 def test_copies_share_their_probabilities_and_what_cannot_happen_stays_so():
-    structure = Decider(COPIES, False, True).structure
+    structure = Structure(COPIES, False, True)
     first, second, _ = structure.at((fmpq(2),)).items
     assert (
         [o.p for o in first.outcomes] == [o.p for o in second.outcomes] == [Fraction(2, 3), Fraction(1, 3), 0]

@@ -163,7 +163,7 @@ def test_the_cone_loses_no_ray_under_degenerate_cuts(m):
 @pytest.mark.parametrize("p", [Fraction(1, 3), Fraction(1, 10**400)], ids=["1/3", "below floats"])
 def test_extreme_probabilities_are_exact(p):
     x = coin_and_two(p)
-    assert ag.worst(x).ratio == by_every_policy(x, 1) == worst.improved(x).ratio > 1
+    assert ag.worst(x).ratio == by_every_policy(x, 1) > 1
 
 
 def test_instances_that_can_have_no_gap():
