@@ -87,7 +87,7 @@ class Decider:
 
     @cached_property
     def _bounded_gap(self) -> Quantity | None:
-        """The opt(r) whose gap is bounded from above, if one is. `CostSearch` reaches further than a query."""
+        """The opt(r) whose gap is bounded from above, if one is. `CostSearch` outreaches a query."""
         limited = self.excess.limited
         if limited is not None and self.is_gap:
             with suppress(Undefined, TooHard):
@@ -157,7 +157,7 @@ def _opt_is_zero(structure: Structure) -> bool:
 
 
 def _solutions(violation: Violation) -> Iterator[Point | None]:
-    """Points that may meet a query, and None for one left open. So it is empty only if none has a solution."""
+    """Points that may meet a query, and None for one left open. It is empty only if none can be met."""
     structure = violation.quantities.structure
     for answer in _answers(structure, violation):
         if not isinstance(answer, str):
@@ -167,7 +167,7 @@ def _solutions(violation: Violation) -> Iterator[Point | None]:
 
 
 def _answers(structure: Structure, violation: Violation) -> Iterator[Answer]:
-    """The easy queries come first. A hard one that is left open ends the work, as no proof is left to find."""
+    """The easy queries come first. One that stays open ends the work, as no proof is left to find."""
     names = tuple(structure.names)
     if linear := violation.linear_formula():
         yield solver.solved(names, solver.script(names, *linear), "qflra")

@@ -105,10 +105,10 @@ class Ratio(Unknown):
         number = exact(int(other) if isinstance(other, bool) else other)
         return Ratio(ring.constant(as_fmpq(number)), ring.constant(1), self.run)
 
-    __add__, __radd__ = _both_ways(_sum)
-    __sub__, __rsub__ = _both_ways(_difference)
-    __mul__, __rmul__ = _both_ways(_product)
-    __truediv__, __rtruediv__ = _both_ways(_quotient)
+    __add__, __radd__ = _both_ways(_sum)  # type: ignore[assignment]
+    __sub__, __rsub__ = _both_ways(_difference)  # type: ignore[assignment]
+    __mul__, __rmul__ = _both_ways(_product)  # type: ignore[assignment]
+    __truediv__, __rtruediv__ = _both_ways(_quotient)  # type: ignore[assignment]
     __lt__ = _comparison("<", operator.lt)
     __le__ = _comparison("<=", operator.le)
     __eq__ = _comparison("==", operator.eq)
@@ -131,18 +131,19 @@ class Ratio(Unknown):
         return -self if self < 0 else self
 
     def __pow__(self, exponent: object) -> "Ratio":  # type: ignore[override]
-        if not isinstance(exponent, int | Fraction) or exponent.denominator != 1 or abs(exponent) > MAX_POWER:
-            self.run.refuse(f"takes a power of it that is not a whole number up to {MAX_POWER}")
-        times = abs(int(exponent))
+        if not isinstance(exponent, int | Fraction) or exponent.denominator != 1:
+            self.run.refuse("takes a power of it that is not a whole number")
+        if (times := abs(exponent.numerator)) > MAX_POWER:
+            self.run.refuse(f"takes a power of it past the limit of {MAX_POWER}")
         power = Ratio(self.above**times, self.below**times, self.run)
-        return power if exponent >= 0 else _quotient(self.lifted(1), power)
+        return power if times == exponent else _quotient(self.lifted(1), power)
 
     def __copy__(self, memo: object = None) -> "Ratio":
         return self
 
     __deepcopy__ = __copy__
 
-    def __hash__(self) -> NoReturn:
+    def __hash__(self) -> NoReturn:  # type: ignore[override]
         self.run.refuse("hashes it, as a set, a dict or a cache does")
 
     def __repr__(self, *_: object) -> NoReturn:

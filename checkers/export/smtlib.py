@@ -3,6 +3,7 @@
 from adaptgap.checkers import catalogue
 from adaptgap.checkers.all_numbers import solver
 from adaptgap.checkers.checking.check import any_number_sweeps, statements_of
+from adaptgap.checkers.checking.lemmas import OwnProof
 from adaptgap.checkers.methods import Statement
 from adaptgap.checkers.proofs.checking import EXPORT_FORMAT, exported
 from adaptgap.checkers.proofs.lemmas import LIBRARY
@@ -30,6 +31,8 @@ def queries(claim: object, domain: Domain | None, costs: bool, probabilities: bo
     statements = statements_of(claim, 0, has_instances=domain is not None)
     if len(statements) != 1:
         raise InputError(f"{quoted(claim)} holds {len(statements)} claims", "Choose one, as in FILE.py:NAME.")
+    if isinstance(proof := statements[0].methods[0], OwnProof):
+        return exported(proof.lemma)
     declared: dict[str, None] = {}
     lines = []
     names: list[str] = []

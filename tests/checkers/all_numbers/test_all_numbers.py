@@ -141,7 +141,7 @@ def test_what_is_not_decided_is_not_proved(mine, text, reason):
 
 def test_unknown_is_no_proof_and_the_open_structures_are_named(cli, monkeypatch):
     monkeypatch.setattr(solver, "solved", lambda *_: "unknown")
-    monkeypatch.setattr(multipliers, "impossible", lambda *_: False)
+    monkeypatch.setattr(multipliers, "impossible", lambda *_, **__: False)
     result = cli("check", "opt(1) <= greedy", "--items", 2, "--elements", 2, *FLAGS, "--json")
     [entry] = result.json["claims"]
     assert (result.status, entry["verdict"], entry["classes"]) == (3, "undecided", 10)
