@@ -1,8 +1,6 @@
 """`assume`, by which a user's claim or space passes over an instance."""
 
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 
 from adaptgap.runtime.errors import InputError
@@ -31,16 +29,17 @@ def assume(premise: object, otherwise: str = "") -> None:
         raise InputError("a premise failed outside any claim", "Put @ag.claim above the function.")
 
 
-@contextmanager
-def collected() -> Iterator[list[str]]:
+class collected:
     """A premise that fails inside ends the block. The list gets its words, even if the user catches that."""
-    unmet: list[str] = []
-    token = _unmet.set(unmet)
-    try:
-        with suppress(_Unmet):
-            yield unmet
-    finally:
-        _unmet.reset(token)
+
+    def __enter__(self) -> list[str]:
+        unmet: list[str] = []
+        self.token = _unmet.set(unmet)
+        return unmet
+
+    def __exit__(self, kind: object, *_: object) -> bool:
+        _unmet.reset(self.token)
+        return kind is _Unmet
 
 
 def reject_example() -> None:

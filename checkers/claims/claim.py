@@ -21,6 +21,7 @@ from adaptgap.runtime.limits import budget, checkpoint
 from adaptgap.runtime.numbers import decimal
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.utility import Totals
 
 Test = Callable[..., object]  # Of an instance, or of one of some `Cases`.
 Note = Callable[[Instance, Judgement], str]
@@ -287,10 +288,12 @@ def _parts_of(code: object) -> list[object]:
 
 
 def _mutable_parts(x: Instance) -> list[object]:
-    """Copies of the instance's dictionaries that are not empty. All else in it is frozen."""
+    """Copies of the instance's dictionaries that count. All else in it is frozen."""
     if not isinstance(x, Instance):
         return []
-    parts: list[object] = [dict(o.adds) for item in x.items for o in item.outcomes if o.adds]
+    parts: list[object] = []
+    if isinstance(x.utility, Totals):
+        parts += [dict(outcome.adds) for item in x.items for outcome in item.outcomes]
     if not x.independent:
         parts += [dict(x.bits)] if x.bits else [dict(scenario.outcomes) for scenario in x.scenarios or ()]
     for name in ("weights", "demands", "values"):

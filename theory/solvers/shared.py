@@ -51,10 +51,8 @@ class Shared(Engine):
 
     @staticmethod
     def work(x: Instance, question: Question) -> float:
-        m, n = len(x.items), len(x.universe)
-        rounds = question.rounds or 1
-        later = rounds - 1 if rounds < min(m, n) else 0
-        return _STEP * m * n * 2**m * (1 + _ROUND_FACTOR * later)
+        m, n, r = len(x.items), len(x.universe), question.rounds or 1
+        return _STEP * (m * n << m) * (1 + _ROUND_FACTOR * (r - 1) if r < m and r < n else 1)
 
     def __init__(self, x: Instance) -> None:
         self.row = _row(x) or ()
@@ -155,7 +153,8 @@ def _unfinished(row: Row, uncovered: int) -> int:
     """The probability, times the row's scales, that all its items leave something uncovered."""
     if not uncovered or not row:
         return int(uncovered != 0)
-    return sum([weight * _unfinished(row[1:], uncovered & missed) for missed, weight in row[0].outcomes])
+    rest = row[1:]
+    return sum([weight * _unfinished(rest, uncovered & missed) for missed, weight in row[0].outcomes])
 
 
 @functools.lru_cache(_REMEMBERED)
