@@ -58,7 +58,7 @@ def theorem_2(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(1, 3)) -
     return at_most(run.cost, bound, could_fail(x, bound), "for the cost, ") if covers.holds else covers
 
 
-_SUITE = [JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK]
+_INSTANCES = [JUST_SHORT, arcs(7), CENSUS, WIDER, WEAK]
 
 CLAIMS = [
     claim(LIBRARY["claim-4.3"], source=paper("Claim 4.3 (Claim 4.2 in the proceedings)")),
@@ -74,21 +74,21 @@ CLAIMS = [
         lemma_4_5,
         id="lemma-4.5",
         source=paper("Lemma 4.5 (Lemma 4.4 in the proceedings)"),
-        on=_SUITE,
+        on=_INSTANCES,
         what="With ties to the first item, the bound on each pick",
     ),
     claim(
         lemma_4_4,
         id="lemma-4.4",
         source=paper("Lemma 4.4 (Lemma 4.3 in the proceedings)"),
-        on=_SUITE,
+        on=_INSTANCES,
         what="Under the worst ties, cost(A) ≤ 3P",
     ),
     claim(
         theorem_2,
         id="theorem-2",
         source=paper("Theorem 2 (Theorem 4.2 in the proceedings)"),
-        on=_SUITE,
+        on=_INSTANCES,
         what="Under the ties that cost most, each of the two bounds",
     ),
 ]
