@@ -160,7 +160,7 @@ def lemma_4_7(x: Instance, share: Ratio = Fraction(5, 6)) -> Judgement:
 
 
 def theorem_1(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(5, 6)) -> Judgement:
-    found = []
+    found: list[Judgement] = []
     for s in selections(x):
         found += map(s.samples_from_its_law, range(_SEEDS))
         found += [s.is_cheap(constant), s.reduces(share), s.draws_every_sample()]
