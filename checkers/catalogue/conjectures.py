@@ -13,6 +13,7 @@ from adaptgap.runtime.premises import assume
 from adaptgap.theory.model.instance import Instance
 
 _SOURCE = "Our conjecture"
+_E = "2^(1/ln(2))"  # Exactly e, in names that no quantity of a user's can hide.
 
 
 def one_way_to_fail(x: Instance) -> bool:
@@ -60,7 +61,7 @@ CLAIMS = [
         what="The bound",
     ),
     claim(
-        greedy_within("e"),
+        greedy_within(_E),
         id="greedy-e",
         statement="With adaptive submodularity, Q = 1, an integer f and one way for each item to fail, "
         "greedy ≤ e·OPT.",

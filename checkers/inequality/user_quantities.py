@@ -28,9 +28,8 @@ class UserQuantity(defined.Definition):
             value = self._once(x)
         if not run.met_a_float:
             return value
-        if set(floats.nudged(lambda: self._once(x), lambda: user_code.clear_caches(self.function))) != {
-            value
-        }:
+        nudged = floats.nudged(lambda: self._once(x), lambda: user_code.clear_caches(self.function))
+        if set(nudged) != {value}:
             raise self.error(f"its value turns on the rounding of a float, on {sketch(x)}", _EXACTLY)
         return value
 

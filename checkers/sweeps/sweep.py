@@ -151,12 +151,8 @@ class Sweep(Method):
         if worst is not None:
             found = self.rechecked(worst, part)
             ratio = None if found.ratio is None else _packed(found.ratio)
-            tally["worst"] = [
-                _packed(_tightness(found)),
-                ratio,
-                found.detail,
-                self.keep(worst._replace(judgement=found), part),
-            ]
+            kept = self.keep(worst._replace(judgement=found), part)
+            tally["worst"] = [_packed(_tightness(found)), ratio, found.detail, kept]
             tally["rounded"] = found.rounded
             tally["state"] = found.state
         return tally
@@ -167,9 +163,7 @@ class Sweep(Method):
             raise RuntimeError("the compiled sweep and the solver disagree: this is a bug in adaptgap")
         if worst.judgement.holds is not False:
             return worst.judgement
-        return self._confirmed(self.claim.confirm(worst.instance))
-
-    def _confirmed(self, again: Judgement) -> Judgement:
+        again = self.claim.confirm(worst.instance)
         if not again.premise or again.holds is not False:
             cause = "it failed on an instance, and then did not fail on a copy of it"
             raise InputError(cause, "Make it depend on the instance alone.", self.claim.place)
@@ -187,11 +181,8 @@ class Sweep(Method):
             _, ratio, detail, kept = result["worst"]
             where = self.words()
             where = where if self._has_one_instance() else f"instance {seen:,} of: {where}"
-            how = (
-                "in exact arithmetic"
-                if all(c.exact for c in (self.claim, *self.claim.premises))
-                else "by running the claim on a fresh copy"
-            )
+            is_exact = all(claim.exact for claim in (self.claim, *self.claim.premises))
+            how = "in exact arithmetic" if is_exact else "by running the claim on a fresh copy"
             scope = f"{self.what or 'It'} fails on {where}. Re-checked {how}"
             scope += f": {detail}." if detail else "."
             counts["state"] = result.get("state")

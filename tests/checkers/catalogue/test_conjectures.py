@@ -58,3 +58,12 @@ def test_the_ordering_in_the_manuals_argument_is_within_half_m():
         cost = ag.evaluate(x, [item.name for item in order])
         slack.append(Fraction(len(x.items), 2) * best.cost - cost)
     assert min(slack) == 0
+
+
+def test_a_users_own_e_does_not_get_into_the_conjecture():
+    @ag.quantity
+    def e(x):
+        return 0
+
+    assert conjectures.greedy_within(conjectures._E).definitions == []
+    assert conjectures.greedy_within("e").definitions == [e]
