@@ -21,7 +21,7 @@ from adaptgap.runtime.steps import OutOfReach
 
 
 class Definition:
-    """A user's function under a decorator. Calling it calls the function, and the library uses `call`."""
+    """A user's function under a decorator. Calling it calls the function, and the library adds `running`."""
 
     kind: ClassVar[str]  # Such as "family".
     namespace: ClassVar[str] = ""  # Kinds that share one cannot share a name. By default, each has its own.
@@ -60,11 +60,6 @@ class Definition:
             here.definitions[key] = self
         announce(self)
         return self
-
-    def call(self, *arguments: object, when: Callable[[], str] = str) -> Any:
-        """The function's answer. Its error becomes an InputError with its line, and the words `when()`."""
-        with self.running(when):
-            return self.function(*arguments)
 
     @contextmanager
     def running(self, when: Callable[[], str] = str) -> Iterator[None]:

@@ -3,6 +3,7 @@
 import functools
 import math
 from collections.abc import Callable
+from contextlib import suppress
 from fractions import Fraction
 from random import Random
 from types import SimpleNamespace
@@ -13,7 +14,9 @@ from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.hunting.forms import rises_with
 from adaptgap.checkers.inequality import Inequality, Quantity, parse
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
+from adaptgap.checkers.inequality.user_quantities import algorithm_of
 from adaptgap.instances.spaces.space import Candidate, Estimate, Space
+from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import limits
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
@@ -28,9 +31,7 @@ class Rank(NamedTuple):
     """How bad an instance is for a claim. Ranks are compared as pairs."""
 
     refutes: bool
-    ratio: (
-        Fraction | float
-    )  # The side that is claimed to be smaller, over the other. It is 1 for a claim with no sides.
+    ratio: Fraction | float  # The side said to be smaller over the other, or 1 for a claim with no sides.
 
 
 class Score(NamedTuple):
@@ -73,12 +74,13 @@ def in_floats(inequality: Inequality, items: int, seconds_left: Callable[[], flo
     tie = 1 - _NOISE if inequality.relation in ("<", ">") else 1 + _NOISE
     algorithms = list(filter(is_algorithm, inequality.quantities))
     estimated = [q for q in inequality.quantities if not is_algorithm(q)]
+    # With more rounds a score has a bonus, which a floor on its value does not take into account.
     can_skip = len(algorithms) == 1 and rounds <= 1 and rises_with(inequality, algorithms[0])
 
-    @functools.lru_cache(64)  # Many mutations change nothing, such as one of a sure item's weights.
+    @functools.lru_cache(256)  # Many mutations change nothing, such as one of a sure item's weights.
     def played(x: Instance) -> dict[Quantity, float]:
         with limits(seconds=seconds_left()):
-            return {q: float(q.value(x)) for q in algorithms}
+            return {q: _played(q, x) for q in algorithms}
 
     def ratio_of(candidate: Candidate, estimate: Estimate, floor: float) -> float | None:
         values = {q: _value(q, estimate, items) for q in estimated}
@@ -109,6 +111,13 @@ def in_floats(inequality: Inequality, items: int, seconds_left: Callable[[], flo
         return Score(Rank(ratio > tie, ratio), _logarithm(ratio), bonus)
 
     return score
+
+
+def _played(quantity: Quantity, x: Instance) -> float:
+    algorithm, ties = algorithm_of(*quantity.on(x))
+    with suppress(InputError):
+        return float(algorithm.play(x, ties).whole(is_guide=True).cost)
+    return float(quantity.value(x))  # Its error shows the instance too.
 
 
 def exactly(judgement: Judgement) -> Score | None:

@@ -5,7 +5,7 @@ from typing import Any
 
 from adaptgap.runtime.errors import InputError, located, quoted, suggestion
 from adaptgap.runtime.numbers import whole
-from adaptgap.theory.model.decisions import with_decisions
+from adaptgap.theory.model.evaluation import with_decisions
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.policy import FORMAT, ROUND_MODELS, Decision, NamedHistory, Policy

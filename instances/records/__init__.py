@@ -74,6 +74,8 @@ def _built(recipe: JsonObject) -> Instance:
 
 def padded(x: Instance, items: int, cost: Fraction | int = 1) -> Instance:
     """The instance with idle items added, which cover nothing, until it has so many."""
+    if len(x.items) >= items:
+        return x
     nothing = Outcome(1) if x.independent else Outcome(name="nothing")
     idle = [Item(f"idle{k + 1}", cost, [nothing]) for k in range(items - len(x.items))]
-    return x.replace(items=[*x.items, *idle]) if idle else x
+    return x.replace(items=[*x.items, *idle])

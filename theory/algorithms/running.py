@@ -110,15 +110,12 @@ def run(
         raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
     if not x.must_cover:
         x.require_feasible()
-    own = algorithm if isinstance(algorithm, UserAlgorithm) else None
-    in_rounds = own is not None or algorithm in ("r-round", "ggn")
-    if rounds is not None and not in_rounds:
+    if rounds is not None and algorithm in ("greedy", "non-adapt-greedy", "select"):
         notice(f"{algorithm} does not play in rounds, so their number is ignored.")
-    r = whole(rounds, "rounds", most=MAX_ROUNDS) if in_rounds and rounds is not None else DEFAULT_ROUNDS
+        rounds = None
+    r = None if rounds is None else whole(rounds, "rounds", most=MAX_ROUNDS)
     names = [x.items[i].name for i in selection.indices(x, given)]
-    name = algorithm if isinstance(algorithm, str) else algorithm.name
-    job = _Job(name, x, r, ties, seed, model, allowed_failure(model, failure), names, alpha, own)
-    job = job if rounds is None else replace(job, most_rounds=r)
+    job = _Job(algorithm, x, r, ties, seed, model, allowed_failure(model, failure), names, alpha)
     job.check()
     samples = whole(samples, "samples", most=10**7)
     trials = whole(trials, "trials", 10, 10**9)
@@ -141,31 +138,29 @@ def policy_of(found: Run) -> Policy:
 
 @dataclass(frozen=True)
 class _Job:
-    algorithm: str
+    algorithm: str | UserAlgorithm
     x: Instance
-    r: int
+    rounds: int | None
     ties: str
     seed: int
     model: str
     failure: Fraction
     given: list[str]
     alpha: Number | None
-    own: UserAlgorithm | None
-    most_rounds: int | None = None  # That the user's algorithm may play.
 
     def check(self) -> None:
         """Refuse an option that would change the answer if the algorithm could honour it."""
         require_ties(self.ties)
+        is_own = isinstance(self.algorithm, UserAlgorithm)
         for what, asked, takers in (
-            (f'`ties="{self.ties}"`', self.ties != "first" and not self.own, ("greedy", "non-adapt-greedy")),
+            (f'`ties="{self.ties}"`', self.ties != "first" and not is_own, ("greedy", "non-adapt-greedy")),
             ('`model="batch"`', self.model == "batch", ("r-round",)),
             ("`given=` or `alpha=`", self.given or self.alpha is not None, ("select",)),
         ):
             if asked and self.algorithm not in takers:
-                raise InputError(
-                    f"{self.algorithm} does not take {what}", f"It is for {' and '.join(takers)}."
-                )
-        if self.algorithm != "greedy" and not self.own and not self.x.independent:
+                name = getattr(self.algorithm, "name", self.algorithm)
+                raise InputError(f"{name} does not take {what}", f"It is for {' and '.join(takers)}.")
+        if self.algorithm != "greedy" and not is_own and not self.x.independent:
             notice(f"The items are correlated, so the guarantee of {self.algorithm} does not apply.")
 
     def obstacle(self) -> str | None:
@@ -179,9 +174,10 @@ class _Job:
         return None if self.x.Q else "for the goal 0"
 
     def exact(self) -> Run:
-        if self.own:
-            return self.own.exact(self.x, self.ties, self.most_rounds)
+        r = self.rounds or DEFAULT_ROUNDS
         match self.algorithm:
+            case UserAlgorithm():
+                return self.algorithm.exact(self.x, self.ties, self.rounds)
             case "greedy":
                 return adaptive_greedy.greedy(self.x, ties=self.ties)
             case "non-adapt-greedy":
@@ -189,12 +185,12 @@ class _Job:
             case "select":
                 return selection.select(self.x, self.given, alpha=self.alpha, seed=self.seed)
             case "ggn":
-                return baseline.ggn(self.x, self.r)
-        return rounds.r_round(self.x, self.r, seed=self.seed, model=self.model, failure=self.failure)
+                return baseline.ggn(self.x, r)
+        return rounds.r_round(self.x, r, seed=self.seed, model=self.model, failure=self.failure)
 
     def sampled(self, samples: int, trials: int) -> Run:
-        if self.own:
-            return self.own.sampled(self.x, self.most_rounds, trials, self.seed)
+        if isinstance(self.algorithm, UserAlgorithm):
+            return self.algorithm.sampled(self.x, self.rounds, trials, self.seed)
         if self.algorithm in ("non-adapt-greedy", "select"):
             return self._sampled_set(samples)
         policy = self._sampled_policy(samples)
@@ -206,11 +202,12 @@ class _Job:
         if self.algorithm == "greedy":  # Its rule needs no sample: only its cost does.
             rule = functools.lru_cache(10_000)(adaptive_greedy.greedy_items)
             return Policy(x, lambda position: Round((rule(position.state)[0],)))
+        r = self.rounds or DEFAULT_ROUNDS
         distribution_from = sampling.sampler(x, samples).sample
         if self.algorithm == "ggn":
-            return baseline.ggn_policy(x, self.r, self.seed, distribution_from)
+            return baseline.ggn_policy(x, r, self.seed, distribution_from)
         return rounds.r_round_policy(
-            x, rounds.Constants.of(x, self.r), self.seed, self.model, self.failure, distribution_from
+            x, rounds.Constants.of(x, r), self.seed, self.model, self.failure, distribution_from
         )
 
     def _sampled_set(self, samples: int) -> Run:
@@ -226,4 +223,4 @@ class _Job:
         T = selection.union_of_picks(sample, psi, rng)
         cost = selection.cost_of(x, T)
         names = tuple(x.items[i].name for i in T)
-        return Run(self.algorithm, cost, False, items=names, interval=(cost, cost))
+        return Run(str(self.algorithm), cost, False, items=names, interval=(cost, cost))

@@ -12,9 +12,8 @@ from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import located
 from adaptgap.runtime.numbers import common_denominator, whole
 from adaptgap.runtime.parameters import read_as, type_of
-from adaptgap.theory.algorithms.asking import Asker, Trail
+from adaptgap.theory.algorithms.asking import Asker, Trail, illegal
 from adaptgap.theory.algorithms.distributions import weighted_index
-from adaptgap.theory.algorithms.moves import illegal
 from adaptgap.theory.algorithms.playing import whole_ordering
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.simulation import simulate

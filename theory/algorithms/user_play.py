@@ -7,7 +7,7 @@ is first shown states whose history is withheld. If it reads one, all the work s
 import functools
 import random
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -16,8 +16,7 @@ from typing import TypeVar
 from adaptgap.runtime.defined import Definition
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import ONE
-from adaptgap.theory.algorithms.asking import Asker, Trail
-from adaptgap.theory.algorithms.moves import illegal
+from adaptgap.theory.algorithms.asking import Asker, Trail, illegal
 from adaptgap.theory.algorithms.ties import Decided, Draws, Move, Options, Player, one_item
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Model, Policy, Position, Round, Step
@@ -38,10 +37,12 @@ class Play(Player[Point]):
         self.withheld: Withheld | None = Withheld()  # None once the states have histories.
         self.start = Trail(State.start(x).with_history(self.withheld))
         self.model: Model = "adaptive"  # The narrowest that allows every move so far.
+        self._is_guide = False
         self._asked: list[Point] = []
 
-    def whole(self) -> Decided:
-        """Play it to the goal on every branch."""
+    def whole(self, *, is_guide: bool = False) -> Decided:
+        """Play it to the goal on every branch. What only guides a search is not checked for hidden draws."""
+        self._is_guide = is_guide
         if self.start.state.done:
             return Decided(Fraction(0), 0, [])
         return self._watched(lambda: self.decided(self.start))
@@ -75,11 +76,11 @@ class Play(Player[Point]):
 
     def _without_own_draws(self, work: Callable[[], T]) -> T:
         """One draw for each state would pass for an exact expectation, and be wrong."""
-        before = random.getstate()
+        before = None if self._is_guide else random.getstate()
         self._asked = []
         try:
             result = work()
-            if random.getstate() != before and any(map(self._draws_by_itself, list(self._asked))):
+            if before and random.getstate() != before and any(map(self._draws_by_itself, list(self._asked))):
                 remedy = "Give a dict from its choices to their probabilities, which are weighed exactly."
                 raise self.algorithm.error("it draws from the module random", remedy)
         finally:
@@ -170,7 +171,7 @@ class Play(Player[Point]):
                         layer[self._after(point, end.state)] += weight * p * q
             played += 1
 
-    def final_states(self) -> Iterable[tuple[Fraction, State]]:
+    def final_states(self) -> Iterator[tuple[Fraction, State]]:
         return ((p, position.state) for p, position, draws in self.reached() if not draws)
 
     def policy(self) -> Policy | None:

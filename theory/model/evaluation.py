@@ -4,15 +4,14 @@ from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.copies import stem
-from adaptgap.theory.model.decisions import with_decisions
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, at_least_zero
 from adaptgap.theory.model.objectives import EXPECTED, objective_of
-from adaptgap.theory.model.policy import Policy, Position, Round
-from adaptgap.theory.model.state import History, in_words
+from adaptgap.theory.model.policy import Decision, NamedHistory, Policy, Position, Round
+from adaptgap.theory.model.state import History, State, in_words
 
 PolicyLike = Policy | Iterable[str] | Callable[[dict[str, Outcome]], object]
 
@@ -117,3 +116,28 @@ def _named(x: Instance, name: object) -> list[int]:
         if not copies:
             raise
         return copies
+
+
+def with_decisions(policy: Policy, decisions: Iterable[Decision]) -> Policy:
+    """The policy with the same instance and terms, whose plan is these decisions."""
+    plan: dict[Position, Round] = {}
+    for number, decision in enumerate(decisions, 1):
+        with located(f"decision {number}"):
+            state = _replay(policy.start.state, decision.seen)
+            order = tuple(map(policy.instance.index, decision.order))
+            stops = frozenset(_replay(state, run) for run in decision.stops)
+            this = Round(order, decision.threshold, stops)
+            if plan.setdefault(Position(state, decision.round - 1), this) != this:
+                raise InputError("an earlier decision says otherwise for the same state", "Keep one of them.")
+    return replace(policy, plan=plan.get)
+
+
+def _replay(state: State, history: NamedHistory) -> State:
+    x = state.instance
+    for name, o in history:
+        i = x.index(name)
+        if o >= len(x.items[i].outcomes):
+            cause = f"item {quoted(name)} has no outcome {o}, counting from 0"
+            raise InputError(cause, "Use the instance that the policy was made for.")
+        state = state.given(i, o)
+    return state

@@ -136,8 +136,7 @@ class Instance:
         Nothing is checked, so it is only for items that are valid by construction, as a hunt's are.
         """
         other = object.__new__(Instance)
-        fill(other, **self.__getstate__() | {"items": tuple(items)})
-        fill(other, law=Law(other.items), Q=self.Q, valuation=self.valuation, _values=self._values)
+        vars(other).update({name: getattr(self, name) for name in _BESIDES_ITEMS}, items=tuple(items))
         return other
 
     def __getstate__(self) -> dict[str, object]:
@@ -298,6 +297,9 @@ class Instance:
         """The probability of a mask of scenarios."""
         assert self.bits is None, "with hidden bits, a mask is no set of scenarios: use `expanded()`"
         return self.law.mass if isinstance(self.law, Scenarios) else weigher([])
+
+
+_BESIDES_ITEMS = [*(f.name for f in fields(Instance) if f.name != "items"), "Q", "valuation", "_values"]
 
 
 class _CappedValues(dict[Cover, Fraction]):

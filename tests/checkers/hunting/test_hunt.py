@@ -1,3 +1,5 @@
+import itertools
+import random
 import shutil
 from fractions import Fraction
 
@@ -6,8 +8,9 @@ from known import ROOT
 
 import adaptgap as ag
 from adaptgap import hunt, shrink
-from adaptgap.checkers.hunting import annealing, search
+from adaptgap.checkers.hunting import annealing, objectives, search
 from adaptgap.instances.files import from_dict, to_dict
+from adaptgap.instances.spaces.registry import space_from
 from adaptgap.theory.algorithms import greedy
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 
@@ -207,3 +210,33 @@ def test_only_an_exact_ratio_is_shown_as_a_fraction(cli, claim, shown):
         "hunt", claim, "--goal", 2, "--items", 2, "--episodes", 1, "--shrink-seconds", 0, "--json"
     ).json
     assert data["rounded"] == ("ln" in claim)
+
+
+def cheapest(state):
+    return min((i for i in state.unused if state.gain(i) > 0), key=state.cost)
+
+
+@pytest.mark.parametrize("space", ["independent", "correlated"])
+@pytest.mark.parametrize("costs", [None, ["1/2", 3, 7]])
+def test_an_algorithm_is_scored_at_its_exact_ratio_or_skipped_below_the_floor(space, costs):
+    claim = ag.claim(f"{ag.algorithm(cheapest).name} <= 2 * opt")
+    where = space_from(space, items=4, costs=costs)
+    score = objectives.in_floats(claim.inequality, 4, lambda: 60)
+    rng = random.Random(1)
+    skipped = 0
+    for candidate in itertools.islice(where.draw(rng, where.kinds(greedy=False)[0], False), 30):
+        exact = objectives.exactly(claim.judge(candidate.instance()))
+        assert score(candidate, exact.value).rank.ratio == pytest.approx(exact.rank.ratio)
+        skipped += score(candidate, exact.value + 1) is objectives.TOO_LOW
+    assert 0 < skipped < 30
+
+
+def test_a_fault_that_only_a_later_episode_meets_shows_its_instance():
+    calls = itertools.count()
+
+    @ag.algorithm
+    def tired(state):
+        return cheapest(state) if next(calls) < 2000 else None
+
+    with pytest.raises(ag.InputError, match=r"goal is not reached, on .*X1"):
+        ag.hunt("tired <= 100 * opt", items=4, episodes=9)
