@@ -10,7 +10,7 @@ import time
 import adaptgap as ag
 from adaptgap.theory.costs.policies import Policies
 from adaptgap.theory.costs.worst import at_costs
-from adaptgap.theory.solvers.search.graph import Graph
+from adaptgap.theory.solvers.search.graph import StateGraph
 
 SIX_ITEMS, CENSUS = 60, 600  # The targets, in seconds.
 
@@ -35,7 +35,7 @@ def slowest(items, rounds, seeds):
 def against_solve():
     x, rng = instance(6, 0), random.Random(0)
     vectors = [[rng.randrange(10**30) for _ in x.items] for _ in range(20)]  # The cone's rays are as long.
-    graph = Graph(x)
+    graph = StateGraph(x)
     policies = Policies(graph, 2)
     ours, fast = timed(lambda: [policies.optimum(costs) for costs in vectors])
     with ag.many_solves():

@@ -9,7 +9,7 @@ import math
 import signal
 import threading
 from array import array
-from collections.abc import Callable, Iterator, MutableSequence
+from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any, TypeVar
 
@@ -18,7 +18,6 @@ from adaptgap.runtime.limits import budget, checkpoint, limits, report, seconds_
 
 T = TypeVar("T")
 Array = Any  # Of numpy, which is not imported here. Kernels index it in ways that its own types refuse.
-Signals = MutableSequence[int]
 
 STOP, DONE, TOTAL = range(3)
 """The places in `signals`. The watching thread sets STOP, and the work counts DONE up to TOTAL."""
@@ -31,12 +30,12 @@ threads = contextvars.ContextVar("threads", default=1)
 """How many cores compiled work may use. Like a limit, it changes no result."""
 
 
-def new_signals() -> Signals:
+def new_signals() -> Array:
     """Three integers that both threads see. `np.frombuffer(signals, np.int64)` hands them to a kernel."""
     return array("q", [0, 0, 0])
 
 
-def in_background(work: Callable[[], T], signals: Signals, label: str) -> T:
+def in_background(work: Callable[[], T], signals: Array, label: str) -> T:
     """The result of `work()`. Its kernels must return soon after `signals[STOP]` is set.
 
     From then on `checkpoint()` raises in the work's thread, so call that before using a kernel's result.

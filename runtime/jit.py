@@ -45,6 +45,11 @@ def inner(function: Callable[..., object]) -> Any:
     return kernel(function, no_cpython_wrapper=True)
 
 
+def in_place(function: Callable[..., object]) -> Any:
+    """A kernel that makes no array. To count references to its arguments would cost more than its work."""
+    return kernel(function, _nrt=False)
+
+
 def compile_into(namespace: dict[str, object], module: ModuleType, entries: tuple[str, ...] = ()) -> str:
     """Compile a plain module's functions so that they call those of the namespace, and add them to it.
 

@@ -106,6 +106,13 @@ def common_denominator(values: Iterable[Fraction]) -> int:
     return math.lcm(*{value.denominator for value in values})
 
 
+def as_integers(values: Iterable[Fraction]) -> tuple[list[int], int]:
+    """The numerators over the common denominator, and that denominator."""
+    values = list(values)
+    unit = common_denominator(values)
+    return [value.numerator * (unit // value.denominator) for value in values], unit
+
+
 def weighted_sum(terms: Sequence[tuple[Fraction, Fraction]]) -> Fraction:
     """Σ p·value. Plain Fractions are summed in integers, which is several times faster."""
     numerator, denominator = 0, 1

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.solvers.search.graph import Distribution, Graph, Node, useful_items
+from adaptgap.theory.solvers.search.graph import Distribution, Node, StateGraph, useful_items
 
 Usage = tuple[int, ...]
 """The probability of taking each item, times the scale of the graph's start."""
@@ -33,7 +33,7 @@ class Policies:
     and the last choice is the start. Costs are whole numbers, and values are times the start's scale.
     """
 
-    def __init__(self, graph: Graph, rounds: int | None = None) -> None:
+    def __init__(self, graph: StateGraph, rounds: int | None = None) -> None:
         self.graph = graph
         self.choices: list[list[Move]] = []
         self._numbers: dict[Hashable, int] = {}

@@ -25,7 +25,7 @@ from adaptgap.theory.costs.policies import Policies, Usage
 from adaptgap.theory.lp.simplex import Row, Vertex, dot
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.search.graph import Graph
+from adaptgap.theory.solvers.search.graph import StateGraph
 from adaptgap.theory.solvers.solve import solve
 
 if TYPE_CHECKING:
@@ -106,7 +106,7 @@ class CostSearch:
         if not State.start(self.x).done and self.rounds < self.m:
             report("laying out the policies")
             sys.setrecursionlimit(max(sys.getrecursionlimit(), 500 + _FRAMES_PER_ITEM * self.m))
-            graph = Graph(self.x.expanded())
+            graph = StateGraph(self.x.expanded())
             self.scale = graph.start.scale
             self.limited = Policies(graph, self.rounds)
             if not self.limited.adaptive:

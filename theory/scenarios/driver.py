@@ -22,7 +22,7 @@ from adaptgap.theory.scenarios.masks import Masks, masks_of
 if TYPE_CHECKING:
     from adaptgap.theory.scenarios import compiled
 
-    Graph = plain.PlainGraph | compiled.CompiledGraph
+    AnyGraph = plain.PlainGraph | compiled.CompiledGraph
 else:
     compiled = lazy("adaptgap.theory.scenarios.compiled")
 
@@ -46,7 +46,7 @@ class ScenarioSearch:
 
     def __init__(self, x: Instance, *, compile_at_once: bool = False) -> None:
         self.masks = masks_of(x)
-        self.graphs: list[Graph] = [plain.PlainGraph(self.masks)]  # The last is in use.
+        self.graphs: list[AnyGraph] = [plain.PlainGraph(self.masks)]  # The last is in use.
         self.may_compile = compile_obstacle(self.masks) is None  # It is false again once that is done.
         self.compile_at_once = compile_at_once
         self.steps = 0  # Taken so far.
@@ -75,7 +75,7 @@ class ScenarioSearch:
         """
         row = TIES[ties]
 
-        def solved(state: int) -> tuple[Graph, int]:
+        def solved(state: int) -> tuple[AnyGraph, int]:
             while True:
                 g = self._graph(row, after=STEPS)
                 node = g.node(state)
@@ -94,7 +94,7 @@ class ScenarioSearch:
         """A value at the start, as a cost."""
         return Fraction(int(value), self.masks.unit)
 
-    def _solve(self, state: int, r: int | None) -> tuple[Graph, int]:
+    def _solve(self, state: int, r: int | None) -> tuple[AnyGraph, int]:
         """A graph in which this state is solved, and its number there."""
         for g in self.graphs:
             node = g.node(state)
@@ -102,7 +102,7 @@ class ScenarioSearch:
                 return g, node
         return self._adaptive(state) if r is None else self._rounds(state, r)
 
-    def _adaptive(self, state: int) -> tuple[Graph, int]:
+    def _adaptive(self, state: int) -> tuple[AnyGraph, int]:
         """Search below greedy's cost. That moves neither bound until late, so each gets some steps too."""
         masks = self.masks
         small = masks.weights[0]
@@ -128,7 +128,7 @@ class ScenarioSearch:
                 small *= 2
         return g, node
 
-    def _rounds(self, state: int, r: int) -> tuple[Graph, int]:
+    def _rounds(self, state: int, r: int) -> tuple[AnyGraph, int]:
         """Raise the cutoff by degrees: the later rounds are then solved only where they might matter."""
         row = search.WORST + r
         plain_steps = _plain_steps(search.rounds)
@@ -149,7 +149,7 @@ class ScenarioSearch:
     def _next_cutoff(self, lower: int) -> int:
         return min(int(lower) + int(lower) // CUTOFF_RISE + 1, self.masks.never)
 
-    def _graph(self, row: int, after: int) -> Graph:
+    def _graph(self, row: int, after: int) -> AnyGraph:
         """The graph to go on with, which has this row of `value`. It is compiled after so many steps."""
         if self.may_compile and (self.compile_at_once or self.steps >= after):
             made = in_background(lambda: compiled.CompiledGraph(self.masks), new_signals(), "search")
@@ -158,7 +158,7 @@ class ScenarioSearch:
         self.graphs[-1].make_row(row)
         return self.graphs[-1]
 
-    def _run(self, g: Graph, function: Callable[..., int], steps: int, *arguments: int) -> bool:
+    def _run(self, g: AnyGraph, function: Callable[..., int], steps: int, *arguments: int) -> bool:
         finished = g.run(function, steps, *arguments)
         taken = steps - max(g.steps, 0)
         self.steps += taken

@@ -13,7 +13,7 @@ from itertools import compress
 from typing import Any
 
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.numbers import as_integers, common_denominator
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
@@ -32,16 +32,15 @@ class Masks:
     """It does not refer to the instance, which keeps it and must be freed as soon as it is dropped."""
 
     def __init__(self, x: Instance) -> None:
-        realizations = list(x.realizations())
-        unit = common_denominator(p for p, _ in realizations)
-        weighted = sorted((p.numerator * (unit // p.denominator), row) for p, row in realizations)
+        chances, rows = zip(*x.realizations(), strict=True)
+        weights, unit = as_integers(chances)
+        weighted = sorted(zip(weights, rows, strict=True))
         self.weights = [weight for weight, _ in weighted]
         self.rows = [row for _, row in weighted]
         self.n = len(self.rows)
         self.scenarios = (1 << self.n) - 1
         self.uniform = self.weights[-1] == 1
-        cost_unit = common_denominator(item.cost for item in x.items)
-        self.costs = [int(item.cost * cost_unit) for item in x.items]
+        self.costs, cost_unit = as_integers(item.cost for item in x.items)
         self.cheapest_first = sorted(range(len(x.items)), key=self.costs.__getitem__)
         self.unit = unit * cost_unit  # A cost times a mass counts in 1/unit.
         self.never = unit * sum(self.costs) + 1  # More than any policy pays.

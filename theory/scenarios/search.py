@@ -10,7 +10,6 @@ each other. `compiled.py` puts its own functions in the place of those from `pla
 """
 
 import heapq
-from typing import Any
 
 from adaptgap.runtime.errors import Infeasible
 from adaptgap.theory.model.feasibility import REMEDY
@@ -24,6 +23,7 @@ from adaptgap.theory.scenarios.floors import (
 from adaptgap.theory.scenarios.plain import (
     DEAD_END,
     DONE,
+    PlainGraph,
     distinct_items,
     go_on,
     heaviest,
@@ -37,11 +37,13 @@ from adaptgap.theory.scenarios.plain import (
     weights_of,
 )
 
+Entry = tuple[int, int, int, int, int, int]  # Of the queue in `rounds`.
+
 FIRST, BEST, WORST = range(3)
 """The rows of `g.value` and `g.plan` for greedy's ties. The row of OPT_r is WORST + r."""
 
 
-def opt(g: Any, node: int, cutoff: int) -> int:
+def opt(g: PlainGraph, node: int, cutoff: int) -> int:
     """OPT(s) = min over items i of c_i · mass(s) + the sum of OPT over the states that i leads to."""
     lower = g.lower
     cutoff = min(cutoff, g.upper[node])
@@ -78,7 +80,7 @@ def opt(g: Any, node: int, cutoff: int) -> int:
     return lower[node]
 
 
-def appraise(g: Any, node: int) -> None:
+def appraise(g: PlainGraph, node: int) -> None:
     """Give the state and its children their first lower bounds, and rank its items by these."""
     lower = g.lower
     masses = g.mass
@@ -115,7 +117,7 @@ def appraise(g: Any, node: int) -> None:
     rank(g, node, items[:1] if costs[0] == 0 else [key % m for key in keys])
 
 
-def least_depth(g: Any, node: int, ways: list[int]) -> int:
+def least_depth(g: PlainGraph, node: int, ways: list[int]) -> int:
     """A lower bound on the mass times the items taken, given their rising numbers of outcomes."""
     mass = g.mass[node]
     if not g.table or g.deficit[node] < ways[-1]:
@@ -125,7 +127,7 @@ def least_depth(g: Any, node: int, ways: list[int]) -> int:
     return balanced_depth(mass, ways[-1]) if g.uniform else huffman_depth(weights_of(g, node), ways[-1])
 
 
-def prefer_earlier(g: Any, node: int) -> int:
+def prefer_earlier(g: PlainGraph, node: int) -> int:
     """Of the optimal items in a solved state, make the earliest `first`. Which was found first is chance."""
     edges = split(g, node)
     cutoff = g.upper[node] + 1
@@ -143,7 +145,7 @@ def prefer_earlier(g: Any, node: int) -> int:
     return g.first[node]
 
 
-def improve(g: Any, node: int, small: int) -> int:
+def improve(g: PlainGraph, node: int, small: int) -> int:
     """The cost of the best policy so far. It starts as greedy, and is made optimal up to the mass `small`."""
     if g.mass[node] <= small:
         opt(g, node, g.never)
@@ -159,7 +161,7 @@ def improve(g: Any, node: int, small: int) -> int:
     return g.upper[node]
 
 
-def greedy_items(g: Any, node: int) -> list[int]:
+def greedy_items(g: PlainGraph, node: int) -> list[int]:
     """The items with the largest expected gain per cost. Free ones tie for first, if they gain at all."""
     edges = split(g, node)
     tied = [0][:0]  # The compiler cannot tell the type of [].
@@ -181,7 +183,7 @@ def greedy_items(g: Any, node: int) -> list[int]:
     return tied
 
 
-def greedy(g: Any, node: int, ties: int) -> int:
+def greedy(g: PlainGraph, node: int, ties: int) -> int:
     """Greedy's value. It means nothing unless the state has a plan afterwards."""
     if node <= DONE or g.plan[ties][node] or not go_on(g):
         return g.value[ties][node]
@@ -202,7 +204,7 @@ def greedy(g: Any, node: int, ties: int) -> int:
     return value
 
 
-def rounds(g: Any, node: int, r: int, cutoff: int) -> int:
+def rounds(g: PlainGraph, node: int, r: int, cutoff: int) -> int:
     """OPT_r, by A* over the starts of a round, as in `reference/threshold.py`.
 
     A round with the *level* d runs while the deficit is above d. An entry of the queue stands for a known
@@ -253,7 +255,9 @@ def rounds(g: Any, node: int, r: int, cutoff: int) -> int:
     return value[node]
 
 
-def extend(g: Any, queue: Any, running: Any, bound: int, low: int, high: int, cutoff: int) -> None:
+def extend(
+    g: PlainGraph, queue: list[Entry], running: list[list[int]], bound: int, low: int, high: int, cutoff: int
+) -> None:
     """Queue each item after the latest prefix. The bound rises by the regret of taking it wherever it runs.
 
     Among equal bounds the latest prefix goes first, so that ties do not fan out.

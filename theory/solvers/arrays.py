@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from adaptgap.runtime.background import Array
 from adaptgap.runtime.lazy import lazy
-from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.numbers import as_integers, common_denominator
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element, weigher
@@ -71,15 +71,14 @@ class ArrayForm:
         self.places = list(worth)
         self.worth = [int(w * self.unit) for w in worth.values()]
         self.goal = int(goal * self.unit)
-        self.cost_unit = common_denominator(item.cost for item in x.items)
-        self.costs = [int(item.cost * self.cost_unit) for item in x.items]
-        self.denominators = [common_denominator(p for _, p in chances) for chances in x.chances]
+        self.costs, self.cost_unit = as_integers(item.cost for item in x.items)
+        laws = [whole_law(x, i) for i in range(len(x.items))]
+        self.denominators = [denominator for _, denominator in laws]
         # For each item, its distinct covers with the numerators of their probabilities.
         self.outcomes: list[dict[Words, int]] = [defaultdict(int) for _ in x.items]
-        for i, chances in enumerate(x.chances):
-            for o, p in chances:
-                numerator = p.numerator * (self.denominators[i] // p.denominator)
-                self.outcomes[i][self.words(x.covers[i][o])] += numerator
+        for outcomes, (law, _) in zip(self.outcomes, laws, strict=True):
+            for cover, weight in law.items():
+                outcomes[self.words(cover)] += weight
         self.first = list(itertools.accumulate(map(len, self.outcomes), initial=0))
 
     def words(self, cover: Cover) -> Words:
@@ -129,6 +128,15 @@ def array_obstacle(x: Instance) -> str | None:
     if max(sum(array_form(x).worth), array_form(x).goal) >> WORD:
         return f"the demands, over their common denominator, do not fit {WORD} bits"
     return None
+
+
+def whole_law(x: Instance, i: int) -> tuple[dict[Cover, int], int]:
+    """The numerator of the probability of each of item i's covers, and their denominator."""
+    numerators, denominator = as_integers(p for _, p in x.chances[i])
+    weights: dict[Cover, int] = defaultdict(int)
+    for (o, _), numerator in zip(x.chances[i], numerators, strict=True):
+        weights[x.covers[i][o]] += numerator
+    return weights, denominator
 
 
 def merged_elements(x: Instance, f: Coverage) -> dict[int, Fraction]:

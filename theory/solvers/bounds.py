@@ -65,18 +65,13 @@ def find_bounds(x: Instance, seconds: float) -> Findings:
         return found
     end = time.monotonic() + seconds
     # Each stage may use this share of the time that is left, so a slow one does not starve the others.
-    for share, stage in [(1 / 4, _price), (1 / 2, _ordering), (2 / 3, _elements), (1, _greedy)]:
+    for share, stage in [(1 / 4, find_price), (1 / 2, _ordering), (2 / 3, _elements), (1, _greedy)]:
         if found.is_checked and found.lower == found.ordering:
             break
         with suppress(LimitReached), limits(seconds=share * max(end - time.monotonic(), 0)):
-            stage(x, found)
+            stage(x)
     found.seconds = seconds
     return found
-
-
-def find_price(x: Instance) -> None:
-    """The first stage alone. It takes linear time."""
-    _price(x, _findings(x))
 
 
 def quick_bounds(x: Instance, question: Question) -> list[Bounds]:
@@ -119,17 +114,20 @@ def findings_as_bounds(x: Instance, question: Question) -> Iterator[Bounds]:
         yield bounds
 
 
-def _price(x: Instance, found: Findings) -> None:
+def find_price(x: Instance) -> None:
+    """The first stage, which takes linear time."""
+    found = _findings(x)
     for lower in by_price(x):
         found.lower = max(found.lower, lower)
 
 
-def _elements(x: Instance, found: Findings) -> None:
+def _elements(x: Instance) -> None:
+    found = _findings(x)
     for lower in by_elements(x):
         found.lower = max(found.lower, lower)
 
 
-def _ordering(x: Instance, found: Findings) -> None:
+def _ordering(x: Instance) -> None:
     """Greedy on the expected deficit. Markov's inequality bounds its cost, which may take long to find."""
     progress = expected_deficit(State.start(x))
     least = _least_deficit(x) * progress.deficit / x.Q  # In the units of `progress`.
@@ -142,8 +140,8 @@ def _ordering(x: Instance, found: Findings) -> None:
         order.append(choices[0])
         cost += x.items[order[-1]].cost * (min(progress.deficit / least, 1) if least else 1)
         progress = progress.after(order[-1])
-    _offer(found, tuple(order), cost)
-    _offer(found, tuple(order), evaluate(x, [x.items[i].name for i in order]))
+    _offer(_findings(x), tuple(order), cost)
+    _offer(_findings(x), tuple(order), evaluate(x, [x.items[i].name for i in order]))
 
 
 def _least_deficit(x: Instance) -> Fraction:
@@ -160,8 +158,8 @@ def _offer(found: Findings, order: tuple[int, ...], cost: Fraction) -> None:
         found.is_checked = True
 
 
-def _greedy(x: Instance, found: Findings) -> None:
-    found.greedy = greedy(x)
+def _greedy(x: Instance) -> None:
+    _findings(x).greedy = greedy(x)
 
 
 def rounded_outwards(bounds: Bounds, digits: int = 6) -> Bounds:

@@ -26,7 +26,12 @@ from adaptgap.theory.solvers.engine import Engine, Question, Rule, TooLarge
 from adaptgap.theory.solvers.functions.engine import Functions, is_unrivalled
 from adaptgap.theory.solvers.orderings import Orderings
 from adaptgap.theory.solvers.reference.engine import Reference
-from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios, WideTables
+from adaptgap.theory.solvers.scenarios import (
+    CompiledScenarios,
+    ScenarioEngine,
+    SymmetricScenarios,
+    WideTables,
+)
 from adaptgap.theory.solvers.search.engine import Search, SymmetricSearch
 from adaptgap.theory.solvers.set_cover.engine import SetCover
 from adaptgap.theory.solvers.shared import Shared
@@ -41,7 +46,7 @@ ENGINES: list[type[Engine]] = [
     SetCover,
     Functions,
     WideTables,
-    Scenarios,
+    ScenarioEngine,
     Orderings,
     CompiledScenarios,
     SymmetricScenarios,

@@ -8,10 +8,11 @@ from fractions import Fraction
 from functools import reduce
 from typing import ClassVar, NamedTuple
 
-from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.numbers import as_integers
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.objectives import EXPECTED, Objective
 from adaptgap.theory.model.policy import Policy, Position, Round
+from adaptgap.theory.model.state import State
 from adaptgap.theory.model.utility import Coverage, Totals
 from adaptgap.theory.solvers.arrays import merged_elements
 
@@ -118,6 +119,17 @@ def has_first_policy(x: Instance, question: Question) -> bool:
     return question.model == "threshold" and x.independent and all(item.cost for item in x.items)
 
 
+def stopping_round(state: State, order: tuple[int, ...], goes_on: Callable[[State, int], bool]) -> Round:
+    """The round that takes its item number j, from 1 on, in just the states where `goes_on(state, j)`."""
+    running = {state}
+    stops: set[State] = set()
+    for j in range(1, len(order)):
+        reached = {later for s in running for _, _, later in s.branches(order[j - 1]) if not later.done}
+        running = {s for s in reached if goes_on(s, j)}
+        stops |= reached - running
+    return Round(order, stops=frozenset(stops))
+
+
 def estimated_covers(x: Instance) -> int:
     """Roughly how many covers can arise. Every estimate of work must grow with it, or it will win wrongly."""
     if isinstance(x.utility, Totals):
@@ -144,8 +156,8 @@ def totals_by_row(x: Instance) -> list[int]:
                     amounts[row].append(amount)
     counts = []
     for row, demand in x.utility.demands.items():
-        unit = common_denominator(amounts[row])
-        divisor = math.gcd(*(int(amount * unit) for amount in amounts[row]))
+        numerators, unit = as_integers(amounts[row])
+        divisor = math.gcd(*numerators)
         counts.append(math.ceil(demand * unit / divisor) + 1 if divisor else 2)
     return counts
 

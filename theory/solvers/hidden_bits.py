@@ -16,6 +16,7 @@ from adaptgap.theory.model.evaluation import evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.engine import Bounds
+from adaptgap.theory.solvers.lower_bounds import one_element
 
 _MOST_ITEMS = 5000  # The better bounds take cubic time, and numbers with a digit for each item.
 _SURE = 700.0  # −ln of a chance of failure that floats cannot tell from 0.
@@ -34,13 +35,7 @@ def bit_bounds(x: Instance, model: str = "threshold") -> Bounds:
 def _if_independent(x: Instance) -> Fraction:
     """OPT if each item had its own copy of its bits. Shared bits only make a joint failure likelier."""
     start = State.start(x)
-    chances = [(item.cost, start.gain(item.name) / x.Q) for item in x.items]
-    total = Fraction(0)
-    failing = Fraction(1)
-    for _, cost, p in sorted((cost / p, cost, p) for cost, p in chances if p):
-        total += failing * cost
-        failing *= 1 - p
-    return total
+    return one_element([(item.cost, start.gain(item.name) / x.Q) for item in x.items])
 
 
 @per_instance

@@ -1,19 +1,23 @@
 """Cheap lower bounds on OPT, from the instance alone. Each function yields better and better ones."""
 
 import math
-import operator
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from typing import TYPE_CHECKING
 
+from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import Element
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Totals
 
-DUAL_STEPS = 400
-DUAL_REPORTS = 25  # Every so many steps, the best prices are checked exactly.
-DUAL_PATIENCE = 12  # After so many steps with no gain, the step length is halved.
+if TYPE_CHECKING:
+    from adaptgap.runtime import highs
+else:
+    highs = lazy("adaptgap.runtime.highs")
+
+PIVOTS = 500  # After every so many, the prices are checked exactly, and the limits too.
 
 Chances = list[dict[Element, Fraction]]
 """For each item, at least its chance of covering each element, whatever was seen before."""
@@ -57,18 +61,18 @@ def by_elements(x: Instance) -> Iterator[Fraction]:
             for e in filter(x.utility.weight, item.outcomes[o].covers):
                 row[e] = row[e] + p if x.independent else Fraction(1)
         for e, p in row.items():
-            coverers[e].append((item.cost / p, item.cost, p))
-    yield max(map(_one_element, coverers.values()), default=Fraction(0))
+            coverers[e].append((item.cost, p))
+    yield max(map(one_element, coverers.values()), default=Fraction(0))
     costs = [item.cost for item in x.items]
     for prices in _proposed_prices(costs, chances):
         yield _dual_value(costs, chances, prices)
 
 
-def _one_element(coverers: list[tuple[Fraction, Fraction, Fraction]]) -> Fraction:
+def one_element(coverers: list[tuple[Fraction, Fraction]]) -> Fraction:
     """The least cost of covering one element: try the items by rising cost over chance."""
     total = Fraction(0)
     missing = Fraction(1)
-    for _, cost, p in sorted(coverers):
+    for _, cost, p in sorted((cost / p, cost, p) for cost, p in coverers if p):
         checkpoint()
         total += missing * cost
         missing *= 1 - p
@@ -91,42 +95,17 @@ def _dual_value(costs: list[Fraction], chances: Chances, prices: dict[Element, F
 
 
 def _proposed_prices(costs: list[Fraction], chances: Chances) -> Iterator[dict[Element, Fraction]]:
-    """Climb `_dual_value` along its subgradient, in floats."""
-    unit = max(costs) or Fraction(1)
-    items = [
-        (float(c / unit), list(row), list(map(float, row.values())))
-        for c, row in zip(costs, chances, strict=True)
-    ]
-    y: dict[Element, float] = {}
-    for cost, elements, ps in items:  # At these prices, no item is worth more than it costs.
-        share = cost / max(sum(ps), 1e-9)
-        y |= {e: min(y.get(e, math.inf), share) for e in elements}
-    best = 0.0
-    best_y = y
-    length = 2.0
-    stalled = 0
-    for step in range(DUAL_STEPS + 1):
+    """The LP solver's prices, as it goes. They need not be right, as `_dual_value` takes any."""
+    unit = max(costs) or 1
+    rows = {e: r for r, e in enumerate(dict.fromkeys(e for row in chances for e in row))}
+    lp = highs.solver(presolve="off", simplex_iteration_limit=PIVOTS)
+    for _ in rows:
+        lp.addRow(1, math.inf, 0, [], [])
+    for cost, row in zip(costs, chances, strict=True):
         checkpoint()
-        value = sum(y.values())
-        slope = dict.fromkeys(y, 1.0)
-        for cost, elements, ps in items:
-            excess = sum(map(operator.mul, ps, map(y.__getitem__, elements))) - cost
-            if excess > 0:
-                value -= excess
-                for e, p in zip(elements, ps, strict=True):
-                    slope[e] -= p
-        stalled += 1
-        if value > best:
-            best = value
-            best_y = y
-            stalled = 0
-        elif stalled % DUAL_PATIENCE == 0:
-            length /= 2
-        if step % DUAL_REPORTS == 0:
-            yield {e: Fraction(price) * unit for e, price in best_y.items()}
-        norm = sum(s * s for e, s in slope.items() if s > 0 or y[e] > 0)
-        if norm < 1e-9 or length < 1e-3:
-            break
-        stride = length * (1.05 * best - value) / norm  # It aims a little above the best value so far.
-        y = {e: min(max(price + stride * slope[e], 0.0), 1e12) for e, price in y.items()}
-    yield {e: Fraction(price) * unit for e, price in best_y.items()}
+        lp.addCol(float(cost / unit), 0, 1, len(row), [rows[e] for e in row], list(map(float, row.values())))
+    status = highs.Status.kIterationLimit
+    while status == highs.Status.kIterationLimit:
+        status = highs.optimize(lp)
+        duals = lp.getSolution().row_dual
+        yield {e: Fraction(y if 0 < y < math.inf else 0) * unit for e, y in zip(rows, duals, strict=True)}

@@ -30,7 +30,7 @@ GROWTH = 1.6  # and by this one if the instance is no table.
 ROUND_GROWTH = 1.25  # A further factor for each item, with rounds.
 
 
-class Scenarios(Engine):
+class ScenarioEngine(Engine):
     """It starts in plain Python, and starts again in compiled code if the work turns out to be long."""
 
     name = "scenarios"
@@ -83,7 +83,7 @@ class Scenarios(Engine):
         return Bounds(fraction(lower), fraction(masks.never - 1))
 
 
-class CompiledScenarios(Scenarios):
+class CompiledScenarios(ScenarioEngine):
     """The same, compiled from the start. It runs only if it is asked for by name."""
 
     name = "compiled-scenarios"
@@ -92,13 +92,13 @@ class CompiledScenarios(Scenarios):
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:
-        return Scenarios.obstacle(x, question) or compile_obstacle(masks_of(x))
+        return ScenarioEngine.obstacle(x, question) or compile_obstacle(masks_of(x))
 
     def __init__(self, x: Instance) -> None:
         self.search = ScenarioSearch(x, compile_at_once=True)
 
 
-class SymmetricScenarios(Scenarios):
+class SymmetricScenarios(ScenarioEngine):
     """OPT of a table, up to its symmetries. With few of them, compiled code would gain more."""
 
     name = "symmetric-scenarios"
@@ -115,7 +115,7 @@ class SymmetricScenarios(Scenarios):
     def work(x: Instance, question: Question) -> float:
         kinds = {(item.cost, *sorted(p for _, p in x.chances[i])) for i, item in enumerate(x.items)}
         seems_symmetric = len(x.universe) > FEW_ROWS and ALIKE_TESTS * len(kinds) <= len(x.items)
-        return Scenarios.work(x, question) * (0.5 if seems_symmetric else 2)
+        return ScenarioEngine.work(x, question) * (0.5 if seems_symmetric else 2)
 
     def __init__(self, x: Instance) -> None:
         super().__init__(x)

@@ -16,7 +16,7 @@ from adaptgap.theory.costs import climbing, worst
 from adaptgap.theory.costs.cone import Cone
 from adaptgap.theory.costs.policies import Policies
 from adaptgap.theory.lp.simplex import Row, Vertex, dot
-from adaptgap.theory.solvers.search.graph import Graph
+from adaptgap.theory.solvers.search.graph import StateGraph
 
 SIX = "random:items=6,outcomes=3,denominator=6,elements=5,seed=14"
 HALF = Fraction(1, 2)
@@ -126,7 +126,7 @@ def test_two_rounds_are_the_largest_over_every_policy(source):
 def test_the_policies_laid_out_have_the_solver_s_optima():
     rng, with_gap = random.Random(0), set()
     for x in gaps.variations(1)[2:]:
-        graph = Graph(x)
+        graph = StateGraph(x)
         unit = common_denominator(item.cost for item in x.items)
         own = [int(item.cost * unit) for item in x.items]
         for r in (None, 1, 2, 3):

@@ -16,7 +16,7 @@ from adaptgap.theory.scenarios import driver, plain
 from adaptgap.theory.solvers.bounds import find_bounds
 from adaptgap.theory.solvers.choice import engines_of
 from adaptgap.theory.solvers.engine import Question
-from adaptgap.theory.solvers.scenarios import Scenarios
+from adaptgap.theory.solvers.scenarios import ScenarioEngine
 from adaptgap.theory.solvers.solve import known_bounds
 from adaptgap.theory.solvers.tables import bellman
 from adaptgap.theory.solvers.tables.engine import Tables
@@ -91,7 +91,7 @@ def test_wherever_a_search_stops_its_bounds_and_its_policy_are_true(rounds, monk
         x = random_table(20, 7, seed, density=0.3, priors=True, costs=range(1, 9))
         truth = {r: ag.solve(x.replace(), r).cost for r in (None, rounds)}
         greedy = ag.run("greedy", x.replace()).cost
-        engine = engines_of(x).setdefault(Scenarios, Scenarios(x))
+        engine = engines_of(x).setdefault(ScenarioEngine, ScenarioEngine(x))
         lowers = []
         for calls in itertools.count(10, 10):
             stopped_after(calls, monkeypatch)

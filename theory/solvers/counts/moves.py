@@ -9,9 +9,10 @@ from functools import cache
 from typing import NamedTuple
 
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.numbers import as_integers
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.utility import Cover
+from adaptgap.theory.solvers.arrays import whole_law
 
 GOAL = -1
 """The number of every cover that reaches the goal, and its position: a list has one more place at its end."""
@@ -20,8 +21,8 @@ GOAL = -1
 class Kind(NamedTuple):
     items: tuple[int, ...]  # The positions of its copies.
     cost: int  # Times the common denominator of all costs.
-    denominator: int  # An outcome's probability is its weight over this.
     weights: dict[Cover, int]  # By the cover of an outcome.
+    denominator: int  # An outcome's probability is its weight over this.
 
 
 class Support:
@@ -42,8 +43,8 @@ class Move(NamedTuple):
 
 class Moves:
     def __init__(self, x: Instance) -> None:
-        self.cost_unit = common_denominator(item.cost for item in x.items)
-        self.kinds = [_kind(x, items, self.cost_unit) for items in x.kinds]
+        costs, self.cost_unit = as_integers(item.cost for item in x.items)
+        self.kinds = [Kind(items, costs[items[0]], *whole_law(x, items[0])) for items in x.kinds]
         self.numbers = {x.valuation.empty: 0}
         self._covers = [x.valuation.empty]
         self._valuation = x.valuation
@@ -80,12 +81,3 @@ class Moves:
             self._covers.append(cover)
             self.numbers[cover] = GOAL if self._valuation.value(cover) >= self._Q else len(self._covers) - 1
         return self.numbers[cover]
-
-
-def _kind(x: Instance, items: tuple[int, ...], cost_unit: int) -> Kind:
-    i = items[0]
-    denominator = common_denominator(p for _, p in x.chances[i])
-    weights: dict[Cover, int] = defaultdict(int)
-    for o, p in x.chances[i]:
-        weights[x.covers[i][o]] += int(p * denominator)
-    return Kind(items, int(x.items[i].cost * cost_unit), denominator, weights)

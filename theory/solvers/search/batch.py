@@ -11,7 +11,7 @@ from adaptgap.theory.solvers.search.graph import Distribution, Known, Node, usef
 from adaptgap.theory.solvers.search.optimum import Adaptive, Found, Rounds
 
 
-class Batch(Rounds):
+class BatchRounds(Rounds):
     """For a policy that pays `loss` if it ends short of the goal. The empty batch gives up."""
 
     def __init__(self, adaptive: Adaptive, r: int) -> None:

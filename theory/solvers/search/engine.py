@@ -1,10 +1,14 @@
 """The searches, as engines for `solve`."""
 
 import math
+from collections import Counter, defaultdict
+from collections.abc import Hashable
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
 from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.limits import checkpoint
+from adaptgap.theory.algorithms.adaptive_submodularity import finishes_or_fails
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import History
@@ -20,10 +24,9 @@ from adaptgap.theory.solvers.engine import (
 )
 from adaptgap.theory.solvers.reference.engine import MOST_ITEMS, kind_of, rule_by_history
 from adaptgap.theory.solvers.search import failing_batch
-from adaptgap.theory.solvers.search.batch import Batch
-from adaptgap.theory.solvers.search.graph import Graph
-from adaptgap.theory.solvers.search.optimum import Adaptive, Optimum, Rounds
-from adaptgap.theory.solvers.search.refinement import class_sizes
+from adaptgap.theory.solvers.search.batch import BatchRounds
+from adaptgap.theory.solvers.search.graph import StateGraph
+from adaptgap.theory.solvers.search.optimum import Adaptive, OptimumTable, Rounds
 from adaptgap.theory.solvers.search.stopping import Stopping
 from adaptgap.theory.solvers.search.threshold import Threshold
 
@@ -32,7 +35,7 @@ if TYPE_CHECKING:
 else:
     symmetry = lazy("adaptgap.theory.solvers.search.symmetry")
 
-MODELS: dict[str, type[Rounds]] = {"threshold": Threshold, "stopping": Stopping, "batch": Batch}
+MODELS: dict[str, type[Rounds]] = {"threshold": Threshold, "stopping": Stopping, "batch": BatchRounds}
 
 # The plain work is SECONDS · GROWTH^m, fitted to random covers of 3 to 13 items.
 SECONDS = {"adaptive": 3e-5, "threshold": 6e-5, "batch": 5e-5, "stopping": 9e-5, "failing": 2.5e-4}
@@ -44,6 +47,7 @@ SECONDS_PER_SORTED_ITEM = 2e-4
 # The symmetric work is for each way to take some items of each class, fitted to edifices.
 # Only threshold rounds skip prefixes that are alike. The others gain by the states that are.
 SECONDS_PER_FORM = {"adaptive": 3e-4, "threshold": 1e-3, "batch": 1e-2, "stopping": 1e-2}
+PASSES = 4  # Of colour refinement. They tell the levels of every edifice in reach apart.
 MOST_SCENARIOS = 2000  # Each is a vertex in every canonical form.
 
 
@@ -58,7 +62,7 @@ class Search(Engine):
 
     @staticmethod
     def work(x: Instance, question: Question) -> float:
-        if question.model != "batch" and _all_or_nothing(x):
+        if question.model != "batch" and x.independent and finishes_or_fails(x):
             return SECONDS_PER_SORTED_ITEM * len(x.items)
         subsets = SECONDS[kind_of(question)] * GROWTH ** min(math.log2(selections(x)), MOST_ITEMS)
         subsets *= _copies_factor(x, question)
@@ -70,7 +74,7 @@ class Search(Engine):
         return max(subsets, SECONDS_PER_COVER * estimated_covers(x))
 
     def __init__(self, x: Instance) -> None:
-        self.adaptive = Adaptive(symmetry.SymmetricGraph(x) if self.symmetry else Graph(x))
+        self.adaptive = Adaptive(symmetry.SymmetricGraph(x) if self.symmetry else StateGraph(x))
         self._plays: dict[Question, dict[History, Round]] = {}  # The policies that may fail.
 
     def cost(self, question: Question) -> Fraction:
@@ -91,7 +95,7 @@ class Search(Engine):
         lower = max(self.adaptive.proved(), self._table(question.model, question.rounds).proved())
         return Bounds(self.adaptive.fraction(lower), Fraction(sum(self.adaptive.costs), self.adaptive.unit))
 
-    def _table(self, model: str, r: int | None) -> Optimum:
+    def _table(self, model: str, r: int | None) -> OptimumTable:
         if r is None:
             return self.adaptive
         return MODELS["threshold" if (model, r) == ("stopping", 1) else model].of(self.adaptive, r)
@@ -112,7 +116,7 @@ class SymmetricSearch(Search):
     def work(x: Instance, question: Question) -> float:
         if len(x.scenarios or ()) > MOST_SCENARIOS:
             return math.inf
-        sizes = class_sizes(x)
+        sizes = _class_sizes(x)
         forms = math.prod(size + 1 for size in sizes)
         if MILD * len(sizes) > len(x.items):  # It merges covers much as it merges the 2^m sets of items.
             forms = max(forms, estimated_covers(x) ** (math.log2(forms) / len(x.items)))
@@ -127,6 +131,27 @@ def _copies_factor(x: Instance, question: Question) -> float:
     return (len(x.items) / len(x.kinds)) ** (1 if (question.rounds or 1) == 1 else 1.5)
 
 
-def _all_or_nothing(x: Instance) -> bool:
-    """`Graph.all_or_nothing` at the start, without building the graph."""
-    return x.independent and all(x.f(cover) in (0, x.Q) for covers in x.covers for cover in covers)
+def _class_sizes(x: Instance) -> list[int]:
+    """How many items get each colour, by colour refinement on costs, probabilities and what they touch.
+
+    It is a quick guess at which items are alike. It only chooses an engine, so it may err.
+    """
+    touches = [
+        [(hash(p), [*item.outcomes[o].covers, *item.outcomes[o].adds]) for o, p in chances]
+        for item, chances in zip(x.items, x.chances, strict=True)
+    ]
+    items = [hash(item.cost) for item in x.items]
+    elements: dict[Hashable, int] = defaultdict(int)
+    for _ in range(PASSES):
+        checkpoint()
+        around: dict[Hashable, int] = defaultdict(int)
+        for i, outcomes in enumerate(touches):
+            colours = [hash((items[i], p, *sorted(elements[e] for e in touched))) for p, touched in outcomes]
+            items[i] = hash(tuple(sorted(colours)))
+            for colour, (_, touched) in zip(colours, outcomes, strict=True):
+                for e in touched:
+                    around[e] += hash((colour, items[i]))
+        elements = around
+        if len(set(items)) == len(items):
+            break
+    return list(Counter(items).values())

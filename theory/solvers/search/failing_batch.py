@@ -15,15 +15,15 @@ from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import History
-from adaptgap.theory.solvers.search.batch import Batch
-from adaptgap.theory.solvers.search.graph import Distribution, Graph, Known, Node, useful_items
+from adaptgap.theory.solvers.search.batch import BatchRounds
+from adaptgap.theory.solvers.search.graph import Distribution, Known, Node, StateGraph, useful_items
 from adaptgap.theory.solvers.search.knapsack import Front, Point, added, cheapest_sum, pareto
 from adaptgap.theory.solvers.search.optimum import Adaptive
 
 Items = tuple[int, ...]
 
 
-def best_policy(graph: Graph, r: int, failure: Fraction) -> tuple[Fraction, dict[History, Round]]:
+def best_policy(graph: StateGraph, r: int, failure: Fraction) -> tuple[Fraction, dict[History, Round]]:
     """The optimum, and the batch after each history. The policy gives up after any other."""
     adaptive, feasible = _best_price(graph, r, failure)
     scale = graph.mass(graph.start.known[1]) * graph.denominator(graph.everything)
@@ -54,7 +54,7 @@ def _batches_by_history(point: Point) -> dict[History, Round]:
     return plays
 
 
-class Lagrangian(Batch):
+class Lagrangian(BatchRounds):
     """L: batches for a policy that may fail, with the penalty as λ."""
 
     def loss(self, node: Node, items: int) -> int:
@@ -68,7 +68,7 @@ class Lagrangian(Batch):
         )
 
 
-def _best_price(graph: Graph, r: int, budget: Fraction) -> tuple[Adaptive, Fraction]:
+def _best_price(graph: StateGraph, r: int, budget: Fraction) -> tuple[Adaptive, Fraction]:
     """OPT at the λ with the best lower bound, and the cost of some policy within the budget.
 
     λ is the slope between a policy that fails too often and one that does not. The best policy at that
@@ -196,7 +196,7 @@ def _batches_below(
                 stack.append(((*batch, i), position, raised, reached))
 
 
-def _histories(graph: Graph, known: Known, batch: Items) -> list[tuple[History, int, Known]]:
+def _histories(graph: StateGraph, known: Known, batch: Items) -> list[tuple[History, int, Known]]:
     """The outcomes of a batch that miss the goal, each with its weight."""
     found: list[tuple[History, int, Known]] = [((), 1, known)]
     for i in batch:

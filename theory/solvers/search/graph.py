@@ -40,7 +40,7 @@ Distribution = dict[Node, int]
 """Weights w such that w · (the node's scale) / (the scale where we began) is the node's probability."""
 
 
-class Option(NamedTuple):
+class Prospect(NamedTuple):
     """What a useful item would do if it were taken now."""
 
     price: Fraction | float  # Cost over expected gain. It is infinite if the item only tells something.
@@ -52,7 +52,7 @@ class Option(NamedTuple):
     rank: tuple[float, Fraction | float]  # It sorts as the price does, but seldom compares two fractions.
 
 
-class Graph:
+class StateGraph:
     symmetric = False
 
     def __init__(self, x: Instance) -> None:
@@ -104,7 +104,7 @@ class Graph:
             self._nodes[known, items] = node
         return node
 
-    def options(self, node: Node) -> list[Option]:
+    def options(self, node: Node) -> list[Prospect]:
         """The node's items, in greedy's order."""
         return [option for option in self._ranking(node.known) if node.items >> option.item & 1]
 
@@ -203,7 +203,7 @@ class Graph:
         after = [later for _, _, later in self._outcomes(known, i)]
         return any(alive != known[1] or self.f(cover) > self.f(known[0]) for cover, alive in after)
 
-    def _new_ranking(self, known: Known) -> list[Option]:
+    def _new_ranking(self, known: Known) -> list[Prospect]:
         checkpoint()
         options = [self._option(self._relevant(known, i), i) for i in members(self.useful(known))]
         return sorted(options, key=operator.attrgetter("rank"))
@@ -214,7 +214,7 @@ class Graph:
             return known[0] & self._reach[i], 0
         return known
 
-    def _new_option(self, known: Known, i: int) -> Option:
+    def _new_option(self, known: Known, i: int) -> Prospect:
         if self._like[i] != i:
             return self._option(known, self._like[i])._replace(item=i)
         now = self.f(known[0])
@@ -232,7 +232,7 @@ class Graph:
         cost = self.x.items[i].cost
         price = Fraction(cost.numerator * total, cost.denominator * gain) if gain else math.inf
         partial = any(self.f(cover) > now for cover, _ in first)
-        return Option(price, i, moves, unfinished, total, partial, self._rank(price))
+        return Prospect(price, i, moves, unfinished, total, partial, self._rank(price))
 
 
 def useful_items(nodes: Iterable[Node]) -> int:

@@ -12,12 +12,12 @@ from functools import cache, cached_property
 from typing import Any, Self
 
 from adaptgap.runtime.limits import checkpoint, report
-from adaptgap.runtime.numbers import common_denominator
+from adaptgap.runtime.numbers import as_integers
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.search.graph import Distribution, Graph, Node
+from adaptgap.theory.solvers.search.graph import Distribution, Node, StateGraph
 
 Found = tuple[int, Round | None]
 """The optimum with a first round that achieves it, or None with a lower bound that reaches the cutoff."""
@@ -29,14 +29,14 @@ GIVE_UP = Round(())
 FEW_ITEMS = 12
 
 
-def divide_up(a: Any, b: int) -> int:
+def divide_up(a: Fraction | int, b: int) -> int:
     return -(-a // b)
 
 
-class Optimum(ABC):
+class OptimumTable(ABC):
     """The table of one model and one number of rounds. A limit may break off any call: it stays true."""
 
-    def __init__(self, graph: Graph, penalty: int) -> None:
+    def __init__(self, graph: StateGraph, penalty: int) -> None:
         self.graph = graph
         self.penalty = penalty  # No policy pays more.
         self._lower: dict[Node, int] = {}
@@ -125,17 +125,16 @@ class Optimum(ABC):
         return self.first_round(self.graph.at(state))
 
 
-class Adaptive(Optimum):
+class Adaptive(OptimumTable):
     """OPT, which bounds every round model from below. With a `penalty`, one may give up at that price."""
 
-    def __init__(self, graph: Graph, penalty: Fraction | None = None) -> None:
+    def __init__(self, graph: StateGraph, penalty: Fraction | None = None) -> None:
         costs = [item.cost for item in graph.x.items]
         self._may_give_up = penalty is not None
         if penalty is None:
             penalty = sum(costs, Fraction(1))  # More than all items together, so only a dead end pays it.
-        self.unit = common_denominator([*costs, penalty])
-        self.costs = [int(cost * self.unit) for cost in costs]
-        super().__init__(graph, int(penalty * self.unit))
+        (*self.costs, whole_penalty), self.unit = as_integers([*costs, penalty])
+        super().__init__(graph, whole_penalty)
         self.rounds: dict[tuple[type, int], Any] = {}  # The tables that rest on this one.
         self._regrets: list[dict[Node, int]] = [{} for _ in costs]
         self.cheapest_first = cache(lambda items: sorted(members(items), key=self.costs.__getitem__))
@@ -216,7 +215,7 @@ class Adaptive(Optimum):
         return bound
 
 
-class Rounds(Optimum):
+class Rounds(OptimumTable):
     """OPT_r in one model. A subclass searches for a first round, with OPT as the bound on what follows."""
 
     def __init__(self, adaptive: Adaptive, r: int) -> None:

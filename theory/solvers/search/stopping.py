@@ -13,6 +13,7 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
+from adaptgap.theory.solvers.engine import stopping_round
 from adaptgap.theory.solvers.search.graph import Node, useful_items
 from adaptgap.theory.solvers.search.optimum import Adaptive, Found, Rounds
 from adaptgap.theory.solvers.search.threshold import Threshold
@@ -77,13 +78,7 @@ class Stopping(Rounds):
     def play(self, state: State) -> Round:
         """A policy needs the stops as states, where the search has them as nodes."""
         node = self.graph.at(state)
-        if self.first_round(node).threshold is not None:
-            return self.first_round(node)
-        order = self.first_round(node).order
-        running = {state}
-        stops: set[State] = set()
-        for j in range(1, len(order)):
-            reached = {later for s in running for _, _, later in s.branches(order[j - 1]) if not later.done}
-            running = {s for s in reached if self.graph.at(s) in self._layers[node][j]}
-            stops |= reached - running
-        return Round(order, stops=frozenset(stops))
+        first = self.first_round(node)
+        if first.threshold is not None:
+            return first
+        return stopping_round(state, first.order, lambda s, j: self.graph.at(s) in self._layers[node][j])

@@ -11,16 +11,15 @@ from array import array
 from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from functools import cache, lru_cache, reduce
-from typing import Any
 
 import igraph
 
 from adaptgap.runtime.background import interruptible
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
-from adaptgap.theory.model.utility import Coverage, Totals
+from adaptgap.theory.model.utility import Cover, Coverage, Totals
 from adaptgap.theory.solvers.arrays import merged_elements
-from adaptgap.theory.solvers.search.graph import Distribution, Graph, Node
+from adaptgap.theory.solvers.search.graph import Distribution, Node, StateGraph
 
 
 class ColouredGraph:
@@ -28,13 +27,13 @@ class ColouredGraph:
         self.colours: list[int] = []
         self.edges: list[tuple[int, int]] = []
         self.items: dict[int, int] = {}  # The vertex of each item. Its outcomes follow it.
-        self.shared: dict[Hashable, int] = {}  # Those of elements, rows and scenarios.
+        self.shared: dict[int, int] = {}  # Those of elements, rows and scenarios.
 
     def vertex(self, colour: int) -> int:
         self.colours.append(colour)
         return len(self.colours) - 1
 
-    def attach(self, vertex: int, names: Iterable[Hashable], colours: Any) -> None:
+    def attach(self, vertex: int, names: Iterable[int], colours: dict[int, int]) -> None:
         for name in names:
             if name not in self.shared:
                 self.shared[name] = self.vertex(colours[name])
@@ -59,7 +58,7 @@ class ColouredGraph:
             return igraph.GraphBase(n, links).connected_components()
 
 
-class SymmetricGraph(Graph):
+class SymmetricGraph(StateGraph):
     symmetric = True
 
     def __init__(self, x: Instance) -> None:
@@ -149,7 +148,9 @@ class SymmetricGraph(Graph):
                     graph.attach(vertex, (~k for k in members(alive & x.agreeing[i][o])), self._colours)
         return graph
 
-    def _add_sets(self, graph: ColouredGraph, item: int, chances: list[Any], sets: list[int]) -> None:
+    def _add_sets(
+        self, graph: ColouredGraph, item: int, chances: list[tuple[int, int]], sets: list[int]
+    ) -> None:
         """Join the item to all that it may cover, and an outcome to what it covers, or misses if fewer."""
         union = reduce(operator.or_, sets, 0)
         large = [2 * new.bit_count() > union.bit_count() for new in sets]
@@ -158,7 +159,9 @@ class SymmetricGraph(Graph):
         for vertex, (new, most) in enumerate(zip(sets, large, strict=True), item + 1):
             graph.attach(vertex, self._members(union ^ new if most else new), self._colours)
 
-    def _add_amounts(self, graph: ColouredGraph, item: int, totals: Any, after: list[Any], f: Totals) -> None:
+    def _add_amounts(
+        self, graph: ColouredGraph, item: int, totals: Cover, after: list[Cover], f: Totals
+    ) -> None:
         """An outcome is joined to a row through a vertex with the colour of the amount."""
         for vertex, later in enumerate(after, item + 1):
             for row, (old, new) in enumerate(zip(totals, later, strict=True)):

@@ -20,11 +20,11 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.search.graph import Distribution, Node, Option, useful_items
+from adaptgap.theory.solvers.search.graph import Distribution, Node, Prospect, useful_items
 from adaptgap.theory.solvers.search.optimum import Found, Rounds
 
 
-class Prefix(NamedTuple):
+class RoundStart(NamedTuple):
     """The start of a round, for all the thresholds low < τ ≤ high: so far they have acted alike."""
 
     bound: int  # What the round has cost, plus OPT_{r−1} where it has ended and OPT where it still runs.
@@ -75,9 +75,9 @@ class Threshold(Rounds):
         graph = self.graph
         # Correlated items may need a round of one item, whose threshold is the present f.
         low = graph.f(node.known[0]) - (0 if graph.x.independent else 1)
-        root = Prefix(self.adaptive.exact(node), 0, low, (), graph.Q, 0, {node: 1}, False)
+        root = RoundStart(self.adaptive.exact(node), 0, low, (), graph.Q, 0, {node: 1}, False)
         queue = sorted(self._extensions(root, firsts, cutoff))
-        expanded: dict[Hashable, list[Prefix]] = defaultdict(list)
+        expanded: dict[Hashable, list[RoundStart]] = defaultdict(list)
         while queue[0].bound < cutoff:
             checkpoint()
             prefix = heapq.heappop(queue)
@@ -97,7 +97,7 @@ class Threshold(Rounds):
                 heapq.heappush(queue, successor)
         return queue[0].bound, None
 
-    def _is_needless(self, prefix: Prefix, rival: Prefix) -> bool:
+    def _is_needless(self, prefix: RoundStart, rival: RoundStart) -> bool:
         """Bounds only rise, so a rival with the same items that was expanded earlier costs no more."""
         wins_ties = self.graph.symmetric or rival.bound < prefix.bound or rival.order <= prefix.order
         return wins_ties and rival.low <= prefix.low and prefix.high <= rival.high
@@ -109,14 +109,14 @@ class Threshold(Rounds):
             return [i for i in self.graph.choices(node, items) if useful >> i & 1]
         return members(self.graph.firsts(useful))
 
-    def _extensions(self, prefix: Prefix, choices: Iterable[int], cutoff: int) -> Iterator[Prefix]:
+    def _extensions(self, prefix: RoundStart, choices: Iterable[int], cutoff: int) -> Iterator[RoundStart]:
         bound, depth, low, order, high, items, running, _ = prefix
         depth -= self.graph.symmetric
         for i in choices:
             raised = self.adaptive.extended(bound, running, i, cutoff)
-            yield Prefix(raised, depth, low, (*order, i), high, items | 1 << i, running, True)
+            yield RoundStart(raised, depth, low, (*order, i), high, items | 1 << i, running, True)
 
-    def _realized(self, prefix: Prefix, cutoff: int) -> Iterator[Prefix]:
+    def _realized(self, prefix: RoundStart, cutoff: int) -> Iterator[RoundStart]:
         """The prefix after its last item, once for each range of thresholds that this item tells apart."""
         reached = self.graph.after(prefix.running, prefix.order[-1])
         if self.r == 1:
@@ -131,7 +131,7 @@ class Threshold(Rounds):
             yield prefix._replace(bound=bound, low=low, high=high, running=running, pending=False)
 
 
-def _up_to_a_sure_item(options: list[Option]) -> Iterator[int]:
+def _up_to_a_sure_item(options: list[Prospect]) -> Iterator[int]:
     for option in options:
         yield option.item
         if not option.unfinished:

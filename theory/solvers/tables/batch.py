@@ -19,7 +19,7 @@ from adaptgap.theory.solvers.tables.later import Later, plenty, solve_last_round
 from adaptgap.theory.solvers.tables.orderings import append_step, nth_item
 
 
-class Batches:
+class ExactBatches:
     """The exact pass over the proposed sets, in the units of `ExactPass`."""
 
     def __init__(self, exact: ExactPass) -> None:

@@ -128,7 +128,7 @@ def _with_item(a: Arrays, found: Found, i: int, most: int, signals: Array) -> Fo
     """Add the covers that arise with this item too. As in a knapsack, it joins at most once."""
     before = found.ways[: found.n].copy()
     while True:
-        found = Found(_join_all(a, found, i, before, signals), *found[1:])
+        found = found._replace(n=_join_all(a, found, i, before, signals))
         checkpoint()
         if found.n > most:
             raise TooLarge
@@ -139,10 +139,10 @@ def _with_item(a: Arrays, found: Found, i: int, most: int, signals: Array) -> Fo
 
 def _with_room(old: Found | None, rows: int, width: int) -> Found:
     """The same covers in larger arrays, whose hash table is still empty."""
-    arrays = [np.zeros(shape, np.int64) for shape in ((rows, width), rows, (rows, 2))]
-    for array, filled in zip(arrays, old[1:-1] if old else (), strict=False):
+    words, size, ways = (np.zeros(shape, np.int64) for shape in ((rows, width), rows, (rows, 2)))
+    for array, filled in zip((words, size, ways), old[1:-1] if old else (), strict=False):
         array[: len(filled)] = filled
-    return Found(old.n if old else _EMPTY + 1, *arrays, np.zeros(2 * rows, np.int32))
+    return Found(old.n if old else _EMPTY + 1, words, size, ways, np.zeros(2 * rows, np.int32))
 
 
 @kernel

@@ -66,7 +66,7 @@ class Tables(Engine):
                 passes["threshold"] = exact_pass.ExactPass(self.form, signals)
             exact = passes["threshold"]
             if question.model not in passes:
-                kind = batch.Batches if question.model == "batch" else exact_stopping.Stopping
+                kind = batch.ExactBatches if question.model == "batch" else exact_stopping.ExactStopping
                 passes[question.model] = kind(exact)
             U = exact.covers[0].useful
             r = question.rounds

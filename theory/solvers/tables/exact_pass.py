@@ -20,7 +20,7 @@ from adaptgap.theory.solvers.tables.covers import Graph
 from adaptgap.theory.solvers.tables.float_pass import FloatPass
 
 
-class Cover(NamedTuple):
+class CoverEntries(NamedTuple):
     """A cover's entries in the graph, as Python integers, which are faster here and cannot overflow."""
 
     useful: int
@@ -29,13 +29,13 @@ class Cover(NamedTuple):
     after: list[int]
 
 
-class CoversMet(dict[int, Cover]):
+class CoversMet(dict[int, CoverEntries]):
     def __init__(self, g: Graph) -> None:
         self.g = g
 
-    def __missing__(self, c: int) -> Cover:
+    def __missing__(self, c: int) -> CoverEntries:
         g = self.g
-        self[c] = Cover(int(g.useful[c]), int(g.level[c]), int(g.depth[c]), g.after[c].tolist())
+        self[c] = CoverEntries(int(g.useful[c]), int(g.level[c]), int(g.depth[c]), g.after[c].tolist())
         return self[c]
 
 

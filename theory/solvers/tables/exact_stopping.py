@@ -8,6 +8,7 @@ from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import State
+from adaptgap.theory.solvers.engine import stopping_round
 from adaptgap.theory.solvers.tables.exact_pass import ExactPass
 from adaptgap.theory.solvers.tables.stopping import best_orders
 
@@ -24,7 +25,7 @@ class Outlook(NamedTuple):
     goes_on: bool
 
 
-class Stopping:
+class ExactStopping:
     def __init__(self, exact: ExactPass) -> None:
         self.exact = exact
         self.free = mask_of(i for i, cost in enumerate(exact.form.costs) if not cost)
@@ -45,13 +46,8 @@ class Stopping:
             return self.exact.plan(state, r)
         self.opt_r(c, U, r)
         order = self.best[c, U, r][1]
-        running = {state}
-        stops: set[State] = set()
-        for j in range(1, len(order)):
-            reached = {later for s in running for _, _, later in s.branches(order[j - 1]) if not later.done}
-            running = {s for s in reached if self.outlooks[*self.exact.locate(s), r, order[j:]].goes_on}
-            stops |= reached - running
-        return Round(order, stops=frozenset(stops))
+        locate = self.exact.locate
+        return stopping_round(state, order, lambda s, j: self.outlooks[*locate(s), r, order[j:]].goes_on)
 
     def _as_threshold(self, c: int, U: int, r: int) -> bool:
         """The last round cannot stop early. With plenty of rounds, both models cost OPT."""

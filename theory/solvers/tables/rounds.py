@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from adaptgap.runtime.background import STOP, Array
-from adaptgap.runtime.bits import count, subset_index, u64
+from adaptgap.runtime.bits import count, i64, subset_index, u64
 from adaptgap.runtime.jit import inner, kernel
 from adaptgap.theory.solvers.tables.covers import MIXER, Errors, Graph, state_index
 from adaptgap.theory.solvers.tables.orderings import Edge, append_step, miss_chances, ordering_costs
@@ -106,7 +106,7 @@ def best_rounds(g: Graph, t: RoundTables, c: int, U: int, r: int, errors: Errors
                 best = min(best, paid)
                 limit = best * (1 + relative) + absolute if relative else -1.0
         left = U & ~prefix
-        useful = 0
+        useful = i64(0)
         for j in range(start, end):
             useful |= g.useful[covers[j]] & left
         for i in range(len(g.cost)):

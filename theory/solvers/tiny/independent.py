@@ -7,19 +7,17 @@ A table is indexed by the set S of unused items and by the cover, and holds d^|S
 census runs these kernels on integers, exactly, and a hunt runs them on floats with d = 1.
 """
 
-import functools
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from adaptgap.runtime.jit import kernel
+from adaptgap.runtime.jit import in_place, kernel
 
 Array = np.ndarray
-# For a kernel that makes no array. Counting references to its arguments would cost more than its work.
-in_place = functools.partial(kernel, _nrt=False)
+Choice = tuple[float, float, float]  # A rate of gain, and what follows under the worst and the best ties.
 
 _TIE = 1e-10  # Greedy's rates are tied if they differ by less than this share.
-_UNSET = -1  # For a minimum of nothing so far. Integers have no infinity.
+_UNSET: float = -1  # For a minimum of nothing so far. Integers have no infinity.
 
 
 class Tiny(NamedTuple):
@@ -31,7 +29,9 @@ class Tiny(NamedTuple):
 
 
 @kernel
-def estimate(cost: Array, mask: Array, p: Array, f: Array, rounds: int, greedy: bool) -> tuple[Any, ...]:
+def estimate(
+    cost: Array, mask: Array, p: Array, f: Array, rounds: int, greedy: bool
+) -> tuple[Array, float, float]:
     """In floats: OPT, OPT_1, ..., and greedy's cost under the worst and the best ties, if that is asked."""
     m = len(cost)
     x = Tiny(cost, mask, p, f, np.ones(1 << m))
@@ -118,7 +118,7 @@ def _adaptive(x: Tiny, reachable: Array, opt: Array) -> None:
 
 
 @in_place
-def _after(x: Tiny, S: int, c: int, i: int, table: Array) -> Any:
+def _after(x: Tiny, S: int, c: int, i: int, table: Array) -> float:
     """The expected cost of taking item i in the state (S, c), and then paying what the table says."""
     value = x.cost[i] * x.scale[S]
     for o in range(x.mask.shape[1]):
@@ -143,7 +143,7 @@ def _missing_goal(x: Tiny, missing: Array) -> None:
 
 
 @in_place
-def _one_round(x: Tiny, missing: Array, c: int, best: Array) -> Any:
+def _one_round(x: Tiny, missing: Array, c: int, best: Array) -> float:
     """The best ordering of each set S from the cover c. Its last item is paid if the others miss the goal."""
     best[0, c] = 0
     for S in range(1, len(best)):
@@ -157,7 +157,7 @@ def _one_round(x: Tiny, missing: Array, c: int, best: Array) -> Any:
 
 
 @in_place
-def _round(x: Tiny, S: int, start: int, later: Array, running: Array, paid: Array) -> Any:
+def _round(x: Tiny, S: int, start: int, later: Array, running: Array, paid: Array) -> float:
     """The best round from (S, start), given the values `later` of the states where it may leave off."""
     best = _UNSET
     threshold = x.f[start]
@@ -229,8 +229,7 @@ def _greedy(x: Tiny, reachable: Array, worst: Array, best: Array) -> tuple[float
 
 
 @in_place
-def greedy_choice(held: Any, offered: Any) -> Any:
-    """Each is a rate of gain, and the costs that follow under the worst and the best ties."""
+def greedy_choice(held: Choice, offered: Choice) -> Choice:
     if offered[0] > held[0] * (1 + _TIE):
         return offered
     if offered[0] > held[0] * (1 - _TIE):

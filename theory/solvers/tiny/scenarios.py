@@ -4,8 +4,6 @@ Scenario k has probability `p[k]` > 0, and in it item i shows `outcome[k, i]`. A
 U of used items and by the true scenario. The scenarios that U cannot tell apart have the same entry.
 """
 
-from typing import Any
-
 import numpy as np
 
 from adaptgap.runtime.jit import kernel
@@ -13,12 +11,13 @@ from adaptgap.theory.solvers.tiny.independent import Array, greedy_choice
 
 OPT, WORST, BEST, GAIN = range(4)  # WORST and BEST are greedy's costs, by how it breaks ties.
 
+Estimate = tuple[list[float], float, float, float]
 Seen = tuple[Array, Array, Array]
 """Three tables. `first` has the first scenario that U cannot tell from k, where sums over those are kept.
 `value` has the utility, and `share` the probability of k given what U shows."""
 
 
-def estimate(cost: Array, mask: Array, outcome: Array, p: Array, f: Array, rounds: int) -> tuple[Any, ...]:
+def estimate(cost: Array, mask: Array, outcome: Array, p: Array, f: Array, rounds: int) -> Estimate:
     """The list OPT, OPT_1, ..., greedy's worst and best costs, and the rise of a gain as in `_adaptive`."""
     size = (1 << len(cost), len(p))
     seen = np.empty(size, np.int64), np.empty(size, np.int64), np.empty(size)

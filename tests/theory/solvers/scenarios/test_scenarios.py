@@ -22,9 +22,9 @@ from adaptgap.theory.scenarios.masks import is_table, masks_of
 from adaptgap.theory.solvers import scenarios as module
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.orderings import Orderings
-from adaptgap.theory.solvers.scenarios import CompiledScenarios, Scenarios, SymmetricScenarios
+from adaptgap.theory.solvers.scenarios import CompiledScenarios, ScenarioEngine, SymmetricScenarios
 
-both = pytest.mark.parametrize("kind", [Scenarios, CompiledScenarios], ids=["plain", "compiled"])
+both = pytest.mark.parametrize("kind", [ScenarioEngine, CompiledScenarios], ids=["plain", "compiled"])
 
 
 def mixed_table(seed, n, m):
@@ -73,8 +73,8 @@ def test_it_agrees_with_the_reference(kind):
 @given(instances(correlated=True))
 def test_it_takes_any_utility(x):
     if x.Q:
-        check_optima(Scenarios, x, (None, 1, 2))
-        check_greedy(Scenarios, x)
+        check_optima(ScenarioEngine, x, (None, 1, 2))
+        check_greedy(ScenarioEngine, x)
         met("demands", isinstance(x.utility, ag.Demands))
         met("a set function", isinstance(x.utility, ag.Table))
         met("a goal", x.goal is not None)
@@ -175,13 +175,13 @@ def test_a_table_is_known_by_its_structure_alone():
 
 def test_the_work_goes_on_in_compiled_code_and_in_larger_arrays(monkeypatch):
     x = random_table(40, 9, density=0.3, priors=True, costs=range(1, 9))
-    expected = [Scenarios(x).cost(Question(r)) for r in (None, 2)]
+    expected = [ScenarioEngine(x).cost(Question(r)) for r in (None, 2)]
     monkeypatch.setattr(driver, "STEPS", 20)
     monkeypatch.setattr(driver, "FEW_STEPS", 20)
     monkeypatch.setattr(driver, "FEW_TESTS", 0)
     monkeypatch.setattr("adaptgap.theory.scenarios.compiled.FIRST_ROOM", 32)
     for r, cost in zip((None, 2), expected, strict=True):
-        engine = Scenarios(x)
+        engine = ScenarioEngine(x)
         assert engine.cost(Question(r)) == cost
         assert len(engine.search.graphs[1].mass) > 128
         assert ag.evaluate(x, ag.Policy(x, engine.plan(Question(r)), "threshold", r)) == cost
@@ -192,10 +192,10 @@ def test_numbers_past_64_bits_stay_exact():
         [(0, 0, 1), (0, 1, 0), (1, 0, 0), (1, 1, 1)], [1, 2, 3, 10**30], [10**25, 10**25 + 1, 10**25 + 2]
     )
     assert "64 bits" in CompiledScenarios.obstacle(x, Question())
-    assert Orderings(x).cost(Question(1)) == check_optima(Scenarios, x)[1]
+    assert Orderings(x).cost(Question(1)) == check_optima(ScenarioEngine, x)[1]
 
 
-@pytest.mark.parametrize("kind", [Scenarios, CompiledScenarios, Orderings])
+@pytest.mark.parametrize("kind", [ScenarioEngine, CompiledScenarios, Orderings])
 def test_an_unchecked_instance_that_is_infeasible_is_refused(kind):
     x = random_table(6, 3)
     with pytest.raises(ag.InputError, match="infeasible"):
