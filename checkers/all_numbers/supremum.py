@@ -25,6 +25,7 @@ from adaptgap.theory.costs.worst import Worst
 from adaptgap.theory.model.instance import Instance
 
 HUGE = 10**6  # Past this ratio, z3 is asked whether there is any bound.
+_SIMPLE = 24  # With any probabilities, a larger denominator is most likely an accident, and slow to rule out.
 _STEPS = [*range(6)] * 2  # Of the climb: a number changes by a factor of 1 + 1/2^k.
 
 
@@ -35,6 +36,8 @@ def supremum(x: Instance, quantity: Quantity, probabilities: bool, tolerance: Fr
         return replace(search.found, upper=Fraction(1))
     try:
         search.climb()
+        # If the climb has found the top, this one bound ends the search.
+        search.holds("<=", _simplest(search.found.ratio, search.found.ratio + tolerance))
         # At fixed probabilities the supremum is as a rule a fraction, and the queries are cheap.
         for width in [tolerance] if probabilities else [tolerance / 100**k for k in range(4)]:
             search.narrow(width)
@@ -66,7 +69,7 @@ class _Search:
         """Decide `quantity relation factor * opt`, and keep what that shows."""
         judgement, point = self._bound(relation, factor).decide()
         if judgement.holds:
-            self.found = replace(self.found, upper=factor)
+            self.found = replace(self.found, upper=min(factor, self.found.upper or factor))
         elif judgement.holds is False:
             self._reach(point)
         else:
@@ -131,6 +134,8 @@ class _Search:
         if self.found.upper is None or self.found.upper == self.found.ratio:
             return True
         guess = _simplest(self.found.ratio, self.found.upper)
+        if self.structure.odds and guess.denominator > _SIMPLE:
+            return False
         is_bound = guess == self.found.upper or self.holds("<=", guess)
         if is_bound and self.found.ratio < guess and self.holds("<", guess):
             self.found = replace(self.found, approached=self._approaches(guess))
