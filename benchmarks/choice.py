@@ -5,7 +5,7 @@ Run: python benchmarks/choice.py [--quick] [--fit] [--fresh[=SEED]] [ROW...]
 A row is a number, or a word from its description. Times are CPU seconds, with all compiled code loaded, which
 favours the forced kernels. A forced engine is stopped once it can no longer show the choice to be too slow.
 With `--fit` each runs for longer, and is printed with its estimate. The exit status is 1 if a row misses.
-The estimates were fitted to the fixed rows. `--fresh` draws 60 others, of random kinds and sizes.
+The estimates were fitted to the fixed rows. `--fresh` draws 50 others, of random kinds and sizes.
 """
 
 import itertools
@@ -111,16 +111,16 @@ def fresh_row(rng: random.Random) -> tuple[str, str]:
     any_question = ["opt", "t1", "t2", "t3", "s2", "b1", "b2"]
     source, words = rng.choice(
         [
-            (f"random:items={n(5, 15)},elements={n(2, 14)},outcomes={n(2, 4)},{seed}", any_question),
-            (f"random:items={n(6, 10)},elements={n(15, 28)},{seed}", any_question[:3]),
-            (f"random:items={n(6, 12)},elements={n(1, 4)},demand={n(2, 9)},{seed}", any_question),
-            (f"random:items={n(6, 13)},scenarios={n(8, 120)},{seed}", any_question[:3]),
-            (f"set-cover:{n(10, 70)},{n(12, 40)}", any_question[:3]),
-            (f"bits:{n(2, 14)},{n(2, 14)},{n(1, 9)}", any_question[:2]),
-            (f"copies:{n(2, 4)},{n(2, 6)}", any_question[:3]),
-            (f"table:{n(20, 160)},{n(12, 18)},{n(20, 50)}", any_question[:2]),
-            (f"table:{n(12, 40)},{n(40, 160)},{n(15, 50)}", any_question[:1]),
-            (f"uneven-table:{n(15, 60)},{n(9, 13)},{n(2, 5)}", any_question[:3]),
+            (f"random:items={n(13, 19)},elements={n(2, 12)},outcomes={n(2, 4)},{seed}", any_question),
+            (f"random:items={n(10, 13)},elements={n(15, 30)},{seed}", any_question[:3]),
+            (f"random:items={n(11, 15)},elements={n(1, 4)},demand={n(2, 9)},{seed}", any_question),
+            (f"random:items={n(12, 16)},scenarios={n(30, 300)},{seed}", any_question[:3]),
+            (f"set-cover:{n(30, 120)},{n(20, 60)}", any_question[:3]),
+            (f"bits:{n(5, 25)},{n(5, 25)},{n(3, 12)},{n(1, 4)}", any_question[:2]),
+            (f"copies:{n(3, 5)},{n(3, 6)}", any_question[:3]),
+            (f"table:{n(100, 400)},{n(16, 20)},{n(25, 50)}", any_question[:2]),
+            (f"table:{n(30, 70)},{n(40, 160)},{n(20, 50)}", any_question[:1]),
+            (f"uneven-table:{n(40, 100)},{n(12, 16)},{n(2, 5)}", any_question[:3]),
         ]
     )
     return source, rng.choice(words)
@@ -193,7 +193,7 @@ def main(arguments: list[str]) -> bool:
         seed = int(fresh.partition("=")[2] or random.randrange(10**6))
         print(f"The seed is {seed}.")
         rng = random.Random(seed)
-        rows = [(number, fresh_row(rng)) for number in range(1, 61)]
+        rows = [(number, fresh_row(rng)) for number in range(1, 51)]
     if wanted := [argument for argument in arguments if not argument.startswith("--")]:
         rows = [(k, r) for k, r in rows if any(w == str(k) if w.isdigit() else w in r[0] for w in wanted)]
     if "--quick" in arguments:

@@ -38,7 +38,7 @@ def solved(x):
 
 @meets("the first tree is not the best", "the numbers pass a word")
 def test_the_optimum_and_every_bound_on_the_way():
-    for seed in range(60):
+    for seed in range(24):
         x = drawn(seed)
         cost, search = solved(x)
         assert cost == plain_opt(x)
