@@ -27,6 +27,7 @@ SECONDS_PER_WIDE_CELL = 1e-5  # To solve a table of many tests, if its bounds ar
 SECONDS_PER_STATE = 1e-5
 TABLE_GROWTH = 1.3  # The states grow by about this factor with each item,
 GROWTH = 1.6  # and by this one if the instance is no table.
+TESTS_PER_BIT = 4  # A table of 2^k rows gets little harder beyond so many times k tests.
 ROUND_GROWTH = 1.25  # A further factor for each item, with rounds.
 
 
@@ -50,7 +51,8 @@ class ScenarioEngine(Engine):
         if question.rounds == 1:  # OPT is a poor bound on an ordering, so most sets of items are tried.
             growth = 2
         n = len(x.scenarios or ())
-        states = max(growth ** min(m, 200) * m * (1 + n / FEW_ROWS), estimated_covers(x))
+        depth = min(m, TESTS_PER_BIT * n.bit_length() if is_table(x) and not question.rounds else 200)
+        states = max(growth**depth * m * (1 + n / FEW_ROWS), estimated_covers(x))
         return SECONDS_PER_CELL * m * n + SECONDS_PER_STATE * states
 
     def __init__(self, x: Instance) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.algorithms.adaptive_submodularity import finishes_or_fails
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.state import History
@@ -131,6 +132,7 @@ def _copies_factor(x: Instance, question: Question) -> float:
     return (len(x.items) / len(x.kinds)) ** (1 if (question.rounds or 1) == 1 else 1.5)
 
 
+@per_instance
 def _class_sizes(x: Instance) -> list[int]:
     """How many items get each colour, by colour refinement on costs, probabilities and what they touch.
 
