@@ -9,7 +9,7 @@ from flint import fmpq_mpoly
 from adaptgap.checkers.all_numbers.conditions import ALL_SIGNS, Condition, Point, condition
 from adaptgap.checkers.all_numbers.solver import satisfy
 from adaptgap.checkers.all_numbers.structure import Structure
-from adaptgap.checkers.all_numbers.unknowns import value_at
+from adaptgap.checkers.all_numbers.unknowns import STALE, value_at
 from adaptgap.checkers.inequality.reals import TooHard
 from adaptgap.runtime import user_code
 from adaptgap.runtime.errors import InputError
@@ -40,8 +40,11 @@ class Run:
         self.pending = pending
         self.signs = {text: each.signs for text, each in region.conditions.items()}  # And what those imply.
         self.stop: _Stop | None = None  # This stays, even if the user's code catches everything.
+        self.has_ended = False
 
     def holds(self, polynomial: fmpq_mpoly, relation: str) -> bool:
+        if self.has_ended:
+            self.refuse(STALE)
         asked = condition(polynomial, relation)
         if isinstance(asked, bool):
             return asked
@@ -87,11 +90,14 @@ def cases(
     pending = [Region({}, structure.samples)]
     while pending:
         run = Run(structure, pending.pop(), pending)
-        failure: _Stop | InputError | None = None
+        failure = None
         try:
             value = function(structure.symbolic(run))
-        except (_Stop, InputError) as error:
+        except _Stop as stop:
+            run.stop = run.stop or stop
+        except InputError as error:
             failure = error
+        run.has_ended = True
         # An error that the code has on ordinary numbers too is raised here, with its instance.
         expected = {point: function(structure.at(point)) for point in run.region.points[:1]}
         if len(run.region.conditions) > MOST_SPLITS:
@@ -100,7 +106,7 @@ def cases(
             refusal = user_code.failure(run.stop, file, place, remedy=_REMEDY)
             refusal.cause = f"a cost or a probability is unknown here, but the code {run.stop}"
             raise refusal
-        if isinstance(failure, InputError):
+        if failure is not None:
             if not expected:
                 raise TooHard(f"the {place} fails in a case that could not be ruled out")
             failure.cause = f"with unknown costs or probabilities, {failure.cause}"

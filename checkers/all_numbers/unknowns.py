@@ -14,6 +14,7 @@ from adaptgap.runtime.numbers import Unknown, exact
 from adaptgap.runtime.rationals import as_fmpq, as_fraction
 
 MAX_POWER = 60
+STALE = "keeps a number from an earlier call"
 
 
 class Comparer(Protocol):
@@ -97,7 +98,7 @@ class Ratio(Unknown):
         """The other operand, as a ratio of the same run."""
         if isinstance(other, Ratio):
             if other.run is not self.run:
-                self.run.refuse("keeps a number from an earlier call")
+                self.run.refuse(STALE)
             return other
         if not isinstance(other, numbers.Rational):
             self.run.refuse(f"mixes it with a {type(other).__name__}")

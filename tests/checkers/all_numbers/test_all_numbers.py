@@ -78,6 +78,7 @@ def mine(tmp_path):
             {"shape": ag.Shape(items=2, elements=2, backstop=True, outcomes=1)},
         ),
         ("greedy <= (1 + ln(Q)) * opt", "greedy <= (1/2 + ln(Q)) * opt", {"on": TELLING}),
+        ("opt(1) < 1.6 * opt", "opt(1) > opt", {"on": TELLING}),
         ("greedy == opt", "greedy < opt", {"on": COINS}),
         ("greedy^2 <= sqrt(2)^2 / 2 * opt^2", "greedy^2 <= 0.999 * opt^2", {"on": COINS}),
         ("cheapest <= m * opt", "cheapest <= 2.99 * opt", {"on": COINS}),
@@ -128,6 +129,8 @@ def test_code_that_needs_digits_is_told_its_line(cli, mine):
     assert "line 15" in result.err and "float()" in result.err
     with pytest.raises(ag.InputError, match="differs"):
         ag.check("two_faced <= 1", on=COINS, **ALL)
+    with pytest.raises(ag.InputError, match=r"line 15.*float"):
+        ag.worst(COINS, of="rounding")
 
 
 @pytest.mark.parametrize(
@@ -142,12 +145,11 @@ def test_what_is_not_decided_is_not_proved(mine, text, reason):
 def test_unknown_is_no_proof_and_the_open_structures_are_named(cli, monkeypatch):
     monkeypatch.setattr(solver, "solved", lambda *_: "unknown")
     monkeypatch.setattr(multipliers, "impossible", lambda *_, **__: False)
-    result = cli("check", "opt(1) <= greedy", "--items", 2, "--elements", 2, *FLAGS, "--json")
+    result = cli("check", "opt(1) <= 2 * opt", "--items", 3, "--elements", 2, *FLAGS, "--json")
     [entry] = result.json["claims"]
-    assert (result.status, entry["verdict"], entry["classes"]) == (3, "undecided", 10)
-    assert 0 < entry["decided"] == 10 - len(entry["left_open"]) < 10
-    assert all(name in entry["scope"] for name in entry["left_open"])
-    assert "[{1, 2}; {} or {1}]" in entry["left_open"]
+    assert (result.status, entry["verdict"], entry["classes"]) == (3, "undecided", 53)
+    assert 0 < entry["decided"] == 53 - len(entry["left_open"]) < 53
+    assert "[{1}; {2}; {1} or {2}]" in entry["left_open"] and entry["left_open"][0] in entry["scope"]
 
 
 def test_premises_cut_down_the_numbers():
@@ -192,6 +194,27 @@ def test_the_same_on_workers_and_when_resumed(cli, mine, tmp_path):
     assert cli(*flags, "--resume", tmp_path / "saved").json == plain
 
 
+def test_the_same_on_a_cluster(cli, mine, tmp_path):
+    distributed = pytest.importorskip("distributed")
+    flags = ("check", "cheapest <= m * opt", "--items", 2, "--elements", 1, *FLAGS, "--with", mine, "--json")
+    options = {"n_workers": 1, "threads_per_worker": 2, "host": "127.0.0.1", "dashboard_address": None}
+    options["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options, local_directory=str(tmp_path)) as cluster:
+        assert cli(*flags, "--scheduler", cluster.scheduler_address).json == cli(*flags).json
+
+
+def test_a_number_from_an_earlier_run_is_refused():
+    kept = {}
+
+    @ag.quantity
+    def remembered(x):
+        cost = kept.setdefault(type(x), x.items[0].cost)
+        return int(cost < x.items[1].cost) * 0
+
+    with pytest.raises(ag.InputError, match="earlier call"):
+        ag.check("remembered <= 1", on=COINS, **ALL)
+
+
 def test_a_time_limit_leaves_a_count(cli):
     result = cli(
         "check", "opt(1) <= 8/5 * opt", "--items", 4, "--elements", 2, *FLAGS, "--time-limit", 0.5, "--json"
@@ -221,6 +244,26 @@ def test_a_worst_ratio_that_is_only_approached(cli, mine):
     assert "is infinite. It is only approached" in cli("worst", path, "--of", "first", "--with", mine).out
 
 
+def test_what_worst_takes_as_an_algorithm(mine):
+    @ag.algorithm
+    def in_turn(state, r: int):
+        for k in range(1, r + 1):
+            state = yield sorted(state.unused, key=state.cost), state.instance.Q * k / r
+
+    assert ag.worst(TELLING, 1, of=in_turn).of == "in_turn(1)"
+    assert ag.worst(COINS, of="greedy_best").upper == 1
+    for wrong in ({"of": "ggn"}, {"of": "everything"}, {"of": "greedy", "rounds": 2}, {"tolerance": 0}):
+        with pytest.raises(ag.InputError):
+            ag.worst(COINS, **wrong)
+
+
+def test_a_supremum_with_no_proof_is_partial(mine, monkeypatch):
+    monkeypatch.setattr(solver, "solved", lambda *_: "unknown")
+    with pytest.raises(ag.LimitReached, match="budget") as stop:
+        ag.worst(COINS, of="cheapest")
+    assert stop.value.partial.upper is None and not stop.value.partial.approached
+
+
 def test_an_irrational_supremum_is_not_called_exact():
     found = ag.worst(TELLING, of="greedy", probabilities="any", tolerance="1/50")
     assert not found.approached
@@ -234,7 +277,7 @@ def test_an_irrational_supremum_is_not_called_exact():
     [
         ("greedy <= H(Q) * opt", "greedy < opt", {"shape": ag.Shape(items=2, elements=2), **ALL}),
         ("opt(1) <= 3/2 * opt", "opt(1) <= 1.4 * opt", {"on": TELLING, **ALL}),
-        ("greedy <= 1.372 * opt", "greedy <= 1.37 * opt", {"on": SENSORS, "costs": "any"}),
+        ("opt(1) < 1.6 * opt", "opt(1) < 3/2 * opt", {"on": TELLING, "costs": "any"}),  # With a free item.
         ("cheapest <= m * opt", "cheapest <= 1.5 * opt", {"shape": ag.Shape(items=2, elements=1), **ALL}),
     ],
 )
