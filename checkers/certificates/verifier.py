@@ -29,7 +29,7 @@ Bit = str | int  # Its name, or the position of the item whose own chances it st
 
 ZERO, ONE = Fraction(0), Fraction(1)
 TIES: dict[str, Callable[[list[Fraction]], Fraction]] = {"greedy": max, "greedy_best": min}
-RESERVED = {"opt", *TIES, "Q", "m", "H", "ln", "sqrt", "min", "max"}
+RESERVED = {"opt", "opt_stopping", "opt_batch", *TIES, "lp", "Q", "m", "H", "ln", "sqrt", "min", "max"}
 AMOUNTS = {"coverage": "weights", "demands": "demands", "any": "demands", "table": "values"}
 MALFORMED = (ArithmeticError, AttributeError, LookupError, RecursionError, SyntaxError, TypeError, ValueError)
 
@@ -463,6 +463,8 @@ def enclose(node: Any, source: str, values: Values) -> Interval:
     """An interval that holds the value of an expression."""
     if isinstance(node, ast.Constant | ast.Name):
         word = source[node.col_offset : node.end_col_offset]
+        if word == "e" and word not in values:
+            return rising("exp", [ONE])
         return as_interval(values[word] if isinstance(node, ast.Name) else Fraction(word))
     sign = node.func.id if hasattr(node, "func") and not node.keywords else type(node.op)
     inner = [part for part in ast.iter_child_nodes(node) if isinstance(part, ast.expr)]
@@ -472,7 +474,7 @@ def enclose(node: Any, source: str, values: Values) -> Interval:
         call = f"{sign}({', '.join(str(*part) for part in parts)})"
         if call in values:
             return as_interval(values[call])
-    if sign in ("ln", "sqrt"):
+    if sign in ("exp", "ln", "sqrt"):
         return rising(sign, *parts)
     if sign in ("opt", "H"):
         require(parts == [[n]] and 0 <= n <= 10**5, f"{sign} takes one whole number, up to 100,000")

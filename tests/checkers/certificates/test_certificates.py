@@ -237,6 +237,10 @@ def test_nothing_unproved_can_ride_along():
         ("ln(opt) <= 0.693147180559945309417232121458176569", False),
         ("-opt^2 = max(-4, min(-5, ln(1)))", False),
         ("(1 - ln(Q))^3 >= 0", True),
+        ("opt(1) <= e / (e - 1) * opt", True),
+        ("opt(1) <= e * opt", False),
+        ("opt(1) <= exp(0.8109) * opt", True),
+        ("opt(1) <= exp(0.8110) * opt", False),
     ],
 )
 def test_an_inequality_is_certified_exactly_when_it_is_false(claim, false):

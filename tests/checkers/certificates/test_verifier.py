@@ -9,6 +9,7 @@ from known import REFERENCE
 
 import adaptgap as ag
 from adaptgap.checkers.certificates import verifier
+from adaptgap.checkers.inequality import parser
 
 FAILURES = (verifier.Invalid, *verifier.MALFORMED)
 NEARLY_0 = "(sqrt(2)^2 - 2)"  # It is 0, and its interval has 0 inside.
@@ -50,6 +51,8 @@ def test_each_relation_is_decided_on_both_sides_and_at_equality(left, relation):
         "(1/4)^(3/2) == 1/8",
         "H(0) == 0",
         "H(3) == 11/6",
+        "ln(e) == 1",
+        "exp(2) == e^2",
     ],
 )
 def test_no_true_inequality_is_refuted(true):
@@ -61,6 +64,18 @@ def test_no_true_inequality_is_refuted(true):
 )
 def test_their_false_twins_are(false):
     assert is_refuted(false)
+
+
+@pytest.mark.parametrize("name", sorted(parser.RESERVED))
+def test_a_listed_policy_cannot_pass_for_a_built_in_quantity(name):
+    forged = ag.certify(ag.load("example-4.1:n=1")).to_dict()
+
+    def is_valid(key):
+        forged["statement"]["algorithms"] = {key: "1"}
+        forged["proof"]["algorithms"] = {key: [["e1", [None]]]}
+        return verifier.verdict(json.dumps(forged))[0]
+
+    assert is_valid("mine") and not is_valid(name)
 
 
 @pytest.mark.parametrize(
