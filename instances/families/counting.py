@@ -3,10 +3,9 @@
 from fractions import Fraction
 
 from adaptgap.instances.families.family import Family
-from adaptgap.runtime.errors import InputError, quoted
-from adaptgap.runtime.numbers import Number, text, whole
+from adaptgap.runtime.numbers import Number, whole
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import MAX_COPIES, Item, Outcome, at_least_zero
+from adaptgap.theory.model.items import MAX_COPIES, Item, Outcome, at_least_zero, probability
 from adaptgap.theory.model.utility import AnyDemand
 
 
@@ -31,9 +30,7 @@ def k_of_n(
     k = (n + 1) // 2 if k is None else whole(k, "k", 1, n)
     ones = whole(ones, "ones", 0, n)
     zeros = whole(zeros, "zeros", 0, n - ones)
-    chance = at_least_zero(p, "p")
-    if chance > 1:
-        raise InputError(f"{quoted(text(chance))} is above 1", "Give a probability, like 1/3.", "p")
+    chance = probability(p, "p")
     price = at_least_zero(cost, "cost")
     sure_price = at_least_zero(sure_cost, "sure_cost")
     kinds = [
@@ -42,18 +39,9 @@ def k_of_n(
         ("zero", sure_price, Fraction(0), zeros),
     ]
     items = [bit(name, c, q, copies) for name, c, q, copies in kinds if copies]
-    given: dict[str, Fraction | int] = {
-        "p": chance,
-        "cost": price,
-        "ones": ones,
-        "zeros": zeros,
-        "sure_cost": sure_price,
-    }
-    unusual = [
-        f",{key}={text(value)}" for key, value in given.items() if text(value) != str(FAMILY.defaults[key])
-    ]
+    others = FAMILY.unusual(p=chance, cost=price, ones=ones, zeros=zeros, sure_cost=sure_price)
     utility = AnyDemand({"ones": k, "zeros": n - k + 1})
-    return Instance(items, utility=utility, name=f"k-of-n:n={n},k={k}" + "".join(unusual), check=False)
+    return Instance(items, utility=utility, name=f"k-of-n:n={n},k={k}{others}", check=False)
 
 
 def bit(name: str, cost: Number, p: Fraction, copies: int = 1) -> Item:

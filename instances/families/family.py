@@ -2,10 +2,11 @@
 
 import inspect
 from collections.abc import Callable, Mapping
+from fractions import Fraction
 from typing import NamedTuple
 
 from adaptgap.runtime.errors import InputError
-from adaptgap.runtime.numbers import short
+from adaptgap.runtime.numbers import short, text
 from adaptgap.theory.model.instance import Instance
 
 MAX_OUTCOMES = 300_000
@@ -27,6 +28,11 @@ class Family(NamedTuple):
     def defaults(self) -> dict[str, object]:
         known = inspect.signature(self.make).parameters.values()
         return {p.name: p.default for p in known if p.default is not p.empty}
+
+    def unusual(self, **values: Fraction | int) -> str:
+        """For an instance's name: `,p=1/3` and so on, for each value that is not its default."""
+        defaults = self.defaults
+        return "".join(f",{key}={text(v)}" for key, v in values.items() if text(v) != str(defaults[key]))
 
     def missing(self, given: Mapping[str, object]) -> list[str]:
         return [name for name in self.parameters if name not in given and name not in self.defaults]

@@ -5,11 +5,10 @@ from fractions import Fraction
 from random import Random
 
 from adaptgap.instances.families.family import Family, Size
-from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import Item, Outcome, Scenario, at_least_zero
+from adaptgap.theory.model.items import Item, Outcome, Scenario, probability
 from adaptgap.theory.model.utility import Demands
 
 
@@ -55,12 +54,9 @@ def random(
     max_cost = whole(max_cost, "max_cost", 1)
     demand = whole(demand, "demand", 0)
     scenarios = whole(scenarios, "scenarios", 0)
-    density = at_least_zero(density, "density")
-    if density > 1:
-        raise InputError("it is a probability, and is above 1", "Give a number from 0 to 1.", "density")
+    density = probability(density, "density")
     label = f"random:items={m},elements={n},outcomes={k},denominator={text(d)},seed={text(seed)}"
-    extras = {"max_cost": text(max_cost), "density": text(density), "demand": demand, "scenarios": scenarios}
-    label += "".join(f",{key}={v}" for key, v in extras.items() if str(v) != str(FAMILY.defaults[key]))
+    label += FAMILY.unusual(max_cost=max_cost, density=density, demand=demand, scenarios=scenarios)
     k = k if scenarios else min(k, d)
     # Every element is drawn for every outcome, and a demand costs as much to hold as ten elements.
     draws = ((m - 1) * k + 1) * n * (10 if demand else 1) + m * scenarios

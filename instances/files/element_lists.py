@@ -32,8 +32,11 @@ def elements_in(cell: str) -> list[str]:
 def cell_of(elements: Sequence[object]) -> str:
     """The words with spaces between, or a quoted list if a spreadsheet or we might misread those."""
     words = list(map(str, elements))
+    cell = " ".join(words)
     plain = all(re.fullmatch(r"\w[\w:&~/-]*", w) and not span(w) and not _means_none(w) for w in words)
-    return " ".join(words) if plain and "to" not in words else json.dumps(words, ensure_ascii=False)
+    if plain and "to" not in words and not _range_among(cell, words):
+        return cell
+    return json.dumps(words, ensure_ascii=False)
 
 
 def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str], typed: bool) -> None:
@@ -60,13 +63,17 @@ def require_unambiguous(lists: Mapping[str, list[str]], places: Mapping[str, str
             if typed or isinstance(cell, Numeric):
                 raise InputError(cause, remedy, places[cell])
             notice(f"On {places[cell]}, {cause}. It was read as one element.")
-        spaced = re.findall(_SPACED_RANGE, cell) if not cell.replace(" ", "").isdigit() else []
-        ranges = (" ".join(parts) for parts in spaced if "".join(parts) not in words)
-        if doubt := (suspect if suspect in words else next(filter(span, ranges), None)):
+        if doubt := (suspect if suspect in words else _range_among(cell, words)):
             remedy = f'List each of its elements, or write ["{doubt}"] for one element of that name.'
             raise InputError(f"{quoted(doubt)} looks like a range of elements", remedy, places[cell])
     if not everything:
         notice("No row covers an element, so there is nothing to do.")
+
+
+def _range_among(cell: str, words: list[str]) -> str | None:
+    """Something that reads as a range and is no whole word, such as 1 - 3."""
+    spaced = re.findall(_SPACED_RANGE, cell) if not cell.replace(" ", "").isdigit() else []
+    return next(filter(span, (" ".join(parts) for parts in spaced if "".join(parts) not in words)), None)
 
 
 def _may_be_several(cell: str, elements: Set[str]) -> bool:

@@ -4,7 +4,7 @@ import itertools
 import os
 import re
 import unicodedata
-from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Set
 from fractions import Fraction
 from pathlib import Path
 
@@ -13,11 +13,11 @@ from adaptgap.instances.files.decoding import label, read_text
 from adaptgap.instances.files.dimacs import parse_dimacs, parse_weights
 from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, shown, suggestion
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.runtime.numbers import Number, text
+from adaptgap.runtime.numbers import Number
 from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, MAX_VARIABLES, TRUE, Diagram
 from adaptgap.theory.model.functions import Bit, FunctionInstance
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import at_least_zero
+from adaptgap.theory.model.items import at_least_zero, probability
 
 __all__ = ["from_formula", "from_function"]
 
@@ -69,11 +69,14 @@ def from_formula(
     >>> from_formula("a & b | b & c | a & c", p="1/3").Q
     Fraction(6, 1)
     """
+    if not isinstance(formula, str | os.PathLike):
+        raise InputError(f"{quoted(formula)} is not a formula", "Give a text, or the path of a .cnf file.")
     with located("formula"):
         postfix, names, title, weights = _parse(formula)
         require_within(len(names), MAX_VARIABLES, "variables")
         function = _diagram(postfix, names)
-    chances = by_name(names, p, {**weights, **(probabilities or {})}, "probability")
+    chances = by_name(names, p, probabilities, "probability")
+    chances |= {name: weight for name, weight in weights.items() if name not in (probabilities or {})}
     return FunctionInstance(function, _bits(chances, by_name(names, cost, costs, "cost")), title)
 
 
@@ -95,7 +98,7 @@ def from_function(
     """
     if not callable(g):
         raise InputError(f"{quoted(g)} is not a function", "Give a function of a tuple of zeros and ones.")
-    if isinstance(probabilities, str | Mapping) or not isinstance(probabilities, Iterable):
+    if isinstance(probabilities, str | Mapping | Set) or not isinstance(probabilities, Iterable):
         raise InputError(f"{quoted(probabilities)} is not a list", "Give one for each bit.", "probabilities")
     chances = {f"x{v}": p for v, p in enumerate(itertools.islice(probabilities, MAX_BITS + 1), 1)}
     require_within(len(chances), MAX_BITS, "bits of a Python function")
@@ -107,7 +110,7 @@ def from_function(
 def _costs(names: list[str], costs: Iterable[Number] | Mapping[str, Number] | Number) -> dict[str, Fraction]:
     if isinstance(costs, Mapping):
         return by_name(names, 1, costs, "cost")
-    if isinstance(costs, str) or not isinstance(costs, Iterable):
+    if isinstance(costs, str | Set) or not isinstance(costs, Iterable):
         return by_name(names, 1 if costs is None else costs, None, "cost")
     given = list(costs)
     if len(given) != len(names):
@@ -116,12 +119,9 @@ def _costs(names: list[str], costs: Iterable[Number] | Mapping[str, Number] | Nu
 
 
 def _bits(chances: Mapping[str, Fraction], costs: Mapping[str, Fraction]) -> list[Bit]:
-    for name, p in chances.items():
-        if p > 1:
-            raise InputError(f"{text(p)} is above 1", "Give a number from 0 to 1.", f"probability of {name}")
     if certain := [name for name, p in chances.items() if p in (0, 1)]:
         notice(f"A certain variable ({listed(certain)}) still counts only once tested; 0 and 1 are free.")
-    return [Bit(name, p, costs[name]) for name, p in chances.items()]
+    return [Bit(name, probability(p, f"probability of {name}"), costs[name]) for name, p in chances.items()]
 
 
 def _tabulated(g: Callable[[tuple[int, ...]], Hashable], n: int) -> Diagram:
@@ -194,6 +194,8 @@ def by_name(
     names: list[str], default: Number, given: Mapping[str, Number] | None, what: str
 ) -> dict[str, Fraction]:
     """A number for each name: its own, or the default."""
+    if not isinstance(given, Mapping | None):
+        raise InputError(f"{quoted(given)} is not a mapping", "Give a number for each name.", what)
     result = dict.fromkeys(names, at_least_zero(default, what))
     for name, number in (given or {}).items():
         if name not in result:

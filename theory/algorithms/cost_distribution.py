@@ -6,15 +6,15 @@ from fractions import Fraction
 from itertools import accumulate
 from typing import Any, Protocol, runtime_checkable
 
-from adaptgap.runtime.errors import InputError, listed, quoted
-from adaptgap.runtime.numbers import Number, text
+from adaptgap.runtime.errors import InputError, listed
+from adaptgap.runtime.numbers import Number
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.running import run
 from adaptgap.theory.algorithms.selection import cost_of
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.evaluation import PolicyLike, as_policy, evaluate
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.items import at_least_zero
+from adaptgap.theory.model.items import probability
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
@@ -51,9 +51,7 @@ class CostDistribution(dict[Fraction, Fraction]):
         >>> ag.distribution(ag.families.example_4_1(4), ["X", "e1", "e2", "e3", "e4"]).quantile("1/2")
         Fraction(3, 1)
         """
-        wanted = at_least_zero(share, "share")
-        if wanted > 1:
-            raise InputError(f"{quoted(text(wanted))} is above 1", "Give one like 9/10.", "share")
+        wanted = probability(share, "share")
         return next(c for c, total in zip(self, accumulate(self.values()), strict=True) if total >= wanted)
 
 

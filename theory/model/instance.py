@@ -24,6 +24,7 @@ from adaptgap.theory.model.items import (
     as_independent,
     at_least_zero,
     fill,
+    probability,
     require_distribution,
 )
 from adaptgap.theory.model.laws import Law, Scenarios
@@ -330,12 +331,9 @@ def _bits(given: object, items: Iterable[Item], scenarios: object) -> dict[str, 
         raise InputError("there are both bits and scenarios", "Correlate the items in one of these ways.")
     if not isinstance(given, Mapping | None):
         raise InputError(f"{quoted(given)} is not a mapping", "Give a probability for each name.", "bits")
-    bits = {str(name): at_least_zero(p, f"bit {quoted(name)}") for name, p in (given or {}).items()}
+    bits = {str(name): probability(p, f"bit {quoted(name)}") for name, p in (given or {}).items()}
     if len(bits) < len(given or {}):
         raise InputError('one name is given twice, as 1 and "1" are the same', "Keep one.", "bits")
-    for name, p in bits.items():
-        if p > 1:
-            raise InputError(f"{text(p)} is above 1", "Give a probability.", f"bit {quoted(name)}")
     watching = any(item.watches is not None for item in items)
     if watching and scenarios is not None:
         raise InputError("an item watches bits, but there are scenarios", "Give it named outcomes.")

@@ -29,6 +29,13 @@ def at_least_zero(value: object, what: str) -> Fraction:
     return number
 
 
+def probability(value: object, what: str) -> Fraction:
+    p = at_least_zero(value, what)
+    if p > 1:
+        raise InputError(f"{text(p)} is above 1", "Give a number from 0 to 1, like 1/3.", what)
+    return p
+
+
 def amounts(given: Amounts, what: str) -> dict[Element, Fraction]:
     """A non-negative number for each element or row."""
     if not isinstance(given, Mapping):

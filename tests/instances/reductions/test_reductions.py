@@ -113,6 +113,9 @@ def test_no_text_breaks_the_formula_parser(text):
         ("a)", {}, "closes no"),
         ("alpha", {"costs": {"alpah": 2}}, 'Did you mean "alpha"'),
         ("a", {"p": 2}, "above 1"),
+        (3, {}, "not a formula"),
+        ("a & b", {"probabilities": [0.5, 0.5]}, "not a mapping"),
+        ("a & b", {"costs": [1, 2]}, "not a mapping"),
         ("|".join(f"x{k}" for k in range(201)), {}, "200 variables"),
         ("|".join(f"x{k}&y{k}" for k in range(40)), {}, "past the limit"),
     ],
@@ -152,11 +155,20 @@ def test_a_function_gives_the_ordinary_instance_of_its_formula(tmp_path):
     assert ag.solve(x.replace(goal=1, backstop=True)).cost == 1
 
 
+@pytest.mark.parametrize("formula", ["a & b | c", "x1 & x2 | x3", "b & a | c & ~d"])
+def test_a_formula_is_saved_as_csv_although_its_elements_look_like_ranges(tmp_path, formula):
+    x = ag.from_formula(formula)
+    ag.save(x, tmp_path / "x.csv")
+    assert ag.load(tmp_path / "x.csv").covers == x.covers
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
         (("a & b", [0.5]), "not a function"),
         ((sum, "1/2"), "probabilities: .* not a list"),
+        ((sum, {0.1, 0.2}), "probabilities: .* not a list"),
+        ((sum, [0.1, 0.2], {1, 2}), "cost: .* not a number"),
         ((sum, [0.5, 2]), "probability of x2: 2 is above 1"),
         ((sum, [0.5, 0.5], [1]), "there are 1, for 2 bits"),
         ((sum, itertools.repeat(0.5)), "26 bits"),
