@@ -26,7 +26,7 @@ from adaptgap.instances.records import records
 from adaptgap.instances.spaces import starts
 from adaptgap.instances.spaces.builtin import BuiltIn
 from adaptgap.instances.spaces.registry import SpaceLike, space_from
-from adaptgap.instances.spaces.space import CONSTRAINTS, Space
+from adaptgap.instances.spaces.space import CONSTRAINTS, Recipe, Space
 from adaptgap.runtime import defined
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import STOPS, InputError, quoted
@@ -56,7 +56,7 @@ class Hunt:
     episodes: int = 0
     detail: str = ""
     """The values on a refuting witness."""
-    recipe: dict[str, Any] = field(default_factory=dict, repr=False)
+    recipe: Recipe = field(default_factory=dict, repr=False)
     """The witness in the compact form that records are kept in."""
     rounded: bool = False
     """Whether `ratio` is only a lower bound."""
@@ -64,7 +64,7 @@ class Hunt:
     """For `left <= c * right`, the text of left/right, such as "opt(1)/opt"."""
     ratio_without_constant: Fraction | None = None
     """That quantity on the witness. It is a lower bound if `rounded`."""
-    state: dict[str, Any] | None = None
+    state: dict[str, object] | None = None
     """For a lemma about every state, the witness's state in which it fails."""
     empty: bool = False
     """Whether every draw from the space was passed over."""

@@ -17,7 +17,7 @@ else:
     greedy = lazy("adaptgap.checkers.catalogue.greedy")
 
 
-def claims_to_hunt(given: Any) -> list[Claim]:
+def claims_to_hunt(given: object) -> list[Claim]:
     """As `claims_from`, but an id of the catalogue stands for what that statement says of every instance.
 
     >>> claims_to_hunt("gap-half-m")
@@ -26,7 +26,7 @@ def claims_to_hunt(given: Any) -> list[Claim]:
     if not is_id(given):
         claims = [claim for claim in claims_from(given) if _is_about_instances(claim)]
     else:
-        claims = [copy.copy(claim) for claim in swept_claims(given)]
+        claims = [copy.copy(claim) for claim in swept_claims(str(given))]
     if not claims:
         cause = f"{quoted(given)} is not checked instance by instance, so it cannot be hunted"
         raise InputError(cause, "Use `check` for it.")

@@ -121,7 +121,7 @@ class BitGrid(Candidate):
 
 
 class _Rational(Candidate):
-    def __init__(self, grid: dict[str, Any], items: int, opt: float, greedy: float) -> None:
+    def __init__(self, grid: Recipe, items: int, opt: float, greedy: float) -> None:
         self.grid, self.items, self.opt, self.greedy = grid, items, opt, greedy
 
     def estimate(self, rounds: int, greedy: bool) -> Estimate:

@@ -22,7 +22,8 @@ from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.sets import Element
 from adaptgap.theory.model.utility import Coverage, Totals
 
-Changes = Iterator[dict[str, Any]]
+Change = dict[str, Any]
+Changes = Iterator[Change]
 _MOST_COST = 10**12
 SCALES = (1, 2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 25, 32, 50, 100, 200, 1000, 10**4, 10**6)
 
@@ -120,7 +121,7 @@ def fewer_outcomes(x: Instance) -> Changes:
                 kept = [o.with_p((o.p or 0) + (lost.p or 0)) if o is heir else o for o in kept]
                 yield _with_item(x, item, outcomes=kept)
                 continue
-            shown: Any = {item.name: heir.name}  # In the scenarios that showed the lost outcome.
+            shown = {item.name: str(heir.name)}  # In the scenarios that showed the lost outcome.
             rows = [(s.p, dict(s.outcomes)) for s in x.scenarios]
             rows = [(p, row | shown if row[item.name] == lost.name else row) for p, row in rows]
             yield _with_item(x, item, outcomes=kept) | {"scenarios": _scenarios(rows)}
@@ -174,7 +175,7 @@ def _without_some(things: Sequence[Any]) -> Iterator[list[Any]]:
         run //= 2
 
 
-def _with_items(x: Instance, items: Sequence[Item]) -> dict[str, Any]:
+def _with_items(x: Instance, items: Sequence[Item]) -> Change:
     if x.scenarios is None:
         return {"items": list(renumbered(items))}
     names = {item.name for item in items}
@@ -191,7 +192,7 @@ def _scenarios(rows: Iterable[tuple[Fraction, Mapping[str, str]]]) -> list[Scena
     return [Scenario(p / total, dict(row)) for row, p in merged.items() if p]
 
 
-def _with_item(x: Instance, item: Item, **changes: Any) -> dict[str, Any]:
+def _with_item(x: Instance, item: Item, **changes: Any) -> Change:
     return {"items": [replace(item, **changes) if other is item else other for other in x.items]}
 
 

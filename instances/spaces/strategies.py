@@ -8,6 +8,7 @@ from typing import Any
 from hypothesis import strategies as st
 
 from adaptgap.runtime.errors import InputError, require_one_of
+from adaptgap.runtime.numbers import Number
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, Scenario
 from adaptgap.theory.model.utility import AnyDemand, Coverage, Demands, Table, Totals, Utility
@@ -15,8 +16,8 @@ from adaptgap.theory.model.utility import AnyDemand, Coverage, Demands, Table, T
 __all__ = ["distributions", "instances"]
 
 UTILITIES = ("coverage", "weights", "demands", "table")
-_COSTS = st.sampled_from([1, 2, 3, 0, 5, Fraction(1, 2)])
-_WEIGHTS: st.SearchStrategy[Any] = st.sampled_from([1, 2, 3, Fraction(1, 2), 0])
+_COSTS: st.SearchStrategy[Number] = st.sampled_from([1, 2, 3, 0, 5, Fraction(1, 2)])
+_WEIGHTS: st.SearchStrategy[Number] = st.sampled_from([1, 2, 3, Fraction(1, 2), 0])
 
 
 @st.composite
@@ -39,7 +40,7 @@ def instances(
     max_elements: int = 3,
     max_outcomes: int = 3,
     max_weight: int = 4,
-    costs: st.SearchStrategy[Any] = _COSTS,
+    costs: st.SearchStrategy[Number] = _COSTS,
     utilities: Sequence[str] = UTILITIES,
     goals: bool = True,
     correlated: bool = False,
