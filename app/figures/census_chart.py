@@ -5,9 +5,13 @@ from collections import Counter
 from collections.abc import Iterable
 from fractions import Fraction
 
-from adaptgap.checkers.census import BINS, Census, census
+from matplotlib.axes import Axes
+
+from adaptgap.checkers.census import BINS, Census
+from adaptgap.checkers.census import census as take_census
 from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, Series, inches
+from adaptgap.figures.kinds import on_axes
 from adaptgap.figures.ratios import MAX_ROUNDS, as_list, whole_numbers
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.errors import InputError, quoted
@@ -18,9 +22,22 @@ MOST_BARS = 70
 MOST_ROUNDS = 4
 
 
-def drawing(
-    of: Shape | Census, *, rounds: int | Iterable[int] = 1, jobs: int = 1, width: float | None = None
+@on_axes
+def census(
+    of: Shape | Census = DEFAULT,
+    *,
+    rounds: int | Iterable[int] = 1,
+    jobs: int = 1,
+    width: float | None = None,
+    ax: Axes | None = None,
 ) -> Drawing:
+    """The distribution of gaps over a shape, or in a census that is already made, with the worst marked.
+
+    For a shape it costs a `census`.
+
+    >>> ag.figures.census(ag.Shape(items=2, elements=1)).get_ylabel()
+    'classes'
+    """
     if not isinstance(of, Shape | Census):
         raise InputError(
             f"{quoted(of)} is not a shape or a census", "Give one like Shape(items=3, elements=2)."
@@ -29,7 +46,7 @@ def drawing(
     rounds = whole_numbers(as_list(rounds), "rounds", MAX_ROUNDS)
     if len(of.max_gap if isinstance(of, Census) else rounds) > MOST_ROUNDS:
         raise InputError("the bars would be too thin to read", f"Give at most {MOST_ROUNDS} `rounds=`.")
-    found = of if isinstance(of, Census) else census(of, rounds, jobs=whole(jobs, "jobs"))
+    found = of if isinstance(of, Census) else take_census(of, rounds, jobs=whole(jobs, "jobs"))
     if not found.classes:
         raise InputError("the shape has no feasible instance", "Add items, or pass `backstop=True`.")
     bins = found.distribution

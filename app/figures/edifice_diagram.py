@@ -3,15 +3,17 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from matplotlib.axes import Axes
+
 from adaptgap.figures import diagram_key
 from adaptgap.figures.drawings import POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
 from adaptgap.figures.fonts import width_of
+from adaptgap.figures.kinds import on_axes
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, name, play
 from adaptgap.instances.families.edifices.construction import Vertex
 from adaptgap.runtime.errors import InputError, located, quoted
 
-DEFAULT = "edifice:q=3,k=2,degree=1"
 MAX_Q = 32
 MAX_K = 8
 _WHOLE_UNIVERSE = 16  # The most rows of a panel. Past that, a panel shows only what its parent holds.
@@ -32,7 +34,19 @@ Level = list[tuple[Vertex | None, float]]
 """Vertices, each with the x of its middle. None stands for some that are left out."""
 
 
-def drawing(of: Edifice | str, *, seed: int = 0, width: float | None = None) -> Drawing:
+@on_axes
+def edifice(
+    of: Edifice | str = "edifice:q=3,k=2,degree=1",
+    *,
+    seed: int = 0,
+    width: float | None = None,
+    ax: Axes | None = None,
+) -> Drawing:
+    """The tree of an edifice and its sets, with the path that this seed realizes. No instance is built.
+
+    >>> ag.figures.edifice("edifice:q=3,k=2").texts[-1].get_text()
+    'Each panel is the universe of 9 points.'
+    """
     e = of if isinstance(of, Edifice) else _named(of)
     if e.q > MAX_Q or e.k > MAX_K:
         raise InputError("the edifice is too large to draw", f"Keep q ≤ {MAX_Q} and k ≤ {MAX_K}.")

@@ -6,8 +6,11 @@ from fractions import Fraction
 from functools import partial
 from itertools import count, product
 
+from matplotlib.axes import Axes
+
 from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, inches
+from adaptgap.figures.kinds import on_axes
 from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, chosen, compared, series_of, whole_numbers
 from adaptgap.instances.sources import load
 from adaptgap.runtime.atomic import PathLike
@@ -23,23 +26,34 @@ from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.model.policy import ROUND_MODELS
 from adaptgap.theory.solvers.solve import Solution, solve
 
-DEFAULT = "edifice:q=3,k=2,degree=0"
-ALGORITHMS = ("r-round", "ggn", "greedy")
 
-
-def drawing(
-    of: Instance | PathLike,
+@on_axes
+def gap(
+    x: Instance | PathLike = "edifice:q=3,k=2,degree=0",
     *,
     rounds: int | Iterable[int] | None = None,
     models: Iterable[str] = (),
-    algorithms: Iterable[object] = (),
+    algorithms: Iterable[Playable] = (),
     failure: Number = 0,
     objective: str = "expected",
     budget: Number | None = None,
     seed: int = 0,
     width: float | None = None,
+    ax: Axes | None = None,
 ) -> Drawing:
-    x = of if isinstance(of, Instance) else load(of, must_cover=budget is None)
+    """OPT_r / OPT against r: for a list of `rounds`, from 1 to a number, or by default until the gap is 1.
+
+    `models` picks among "threshold" (the default), "stopping" and "batch", which may have a `failure`.
+    `algorithms` adds any of "r-round", "ggn" and "greedy", and whatever `evaluate` takes, with first ties.
+    `objective` and `budget` are those of `solve`. It costs one exact solve or run for each point.
+
+    >>> def in_order(seen):
+    ...     return ["X", "e1", "e2", "e3"][len(seen)]
+    >>> ax = ag.figures.gap("example-4.1:n=3", rounds=2, algorithms=[in_order])
+    >>> [line.get_ydata().tolist() for line in ax.lines]
+    [[1.5, 1.0], [1.5, 1.5]]
+    """
+    x = x if isinstance(x, Instance) else load(x, must_cover=budget is None)
     aim = objective_of(objective, budget)
     best = partial(solve, x, objective=objective, budget=budget)
     models = chosen(models, ROUND_MODELS) or ["threshold" if budget is None else "batch"]
@@ -90,7 +104,7 @@ def _algorithms(
         found = run(one, x, rounds=rounds, seed=seed, variant="auto" if aim == EXPECTED else "exact")
         return found if aim == EXPECTED else replace(found, cost=aim.of_law(distribution(x, found)))
 
-    for name, one in compared(given, ALGORITHMS).items():
+    for name, one in compared(given).items():
         if takes_rounds(one):
             yield from (Ratio.of(name, judged(one, r), r, opt) for r in rs)
             continue

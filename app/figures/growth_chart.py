@@ -6,16 +6,18 @@ from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from matplotlib.axes import Axes
+
 from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Axis, Chart, Drawing, Series, inches
+from adaptgap.figures.kinds import on_axes
 from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, as_list, compared, series_of, whole_numbers
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, path_cost
 from adaptgap.instances.families.hidden_staircase import MAX_STEPS, checked, greedy_over_rows
-from adaptgap.instances.families.user_family import UserFamily
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.limits import checkpoint, report
-from adaptgap.runtime.numbers import decimal, exact, whole
+from adaptgap.runtime.numbers import Number, decimal, exact, whole
 from adaptgap.theory.algorithms import run
 from adaptgap.theory.algorithms.cost_distribution import Playable
 from adaptgap.theory.algorithms.running import takes_rounds
@@ -25,7 +27,6 @@ from adaptgap.theory.solvers.choice import estimates
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.solve import solve
 
-DEFAULT = "example-4.1"
 MOST_SOLVED = 13  # Items. Fixed sizes, and no clock, decide what is drawn: so the figure never varies.
 MOST_SIMULATED = 200
 MAX_SIZE = 10**6
@@ -85,16 +86,28 @@ _FAMILIES = {
 }
 
 
-def drawing(
-    family: str | UserFamily,
+@on_axes
+def growth(
+    family: str | Callable[..., Instance] = "example-4.1",
     *,
     rounds: int | None = None,
-    sizes: Iterable[int | Fraction] | None = None,
+    sizes: Iterable[Number] | None = None,
     exact_up_to: int | None = None,
     algorithms: Iterable[Playable] | None = None,
     seed: int = 0,
     width: float | None = None,
+    ax: Axes | None = None,
 ) -> Drawing:
+    """The gap of a family, such as "edifice:k=2,degree=0", against its size, beside the rate Q^(1/r).
+
+    Sizes up to `exact_up_to` are solved (by default those with at most 13 items), and larger ones get an
+    upper bound. `algorithms` picks among "r-round" (the default), "ggn", "greedy" and your own. A family
+    of your own is drawn without the rate, as far as it is easy to solve. If its parameter is a probability
+    or a cost, `sizes` are fractions, by default from 1/20 to 19/20. The solves take most of the time.
+
+    >>> ag.figures.growth("example-4.1", sizes=[2, 4], algorithms=[]).lines[0].get_ydata().tolist()
+    [1.0, 1.75]
+    """
     if not families.is_family(family):
         raise InputError(f"{quoted(family)} is not a family", "Name one, like edifice:k=2,degree=0.")
     known, given = families.parse(family)
@@ -105,9 +118,7 @@ def drawing(
     is_papers = known.name in _FAMILIES  # Only their growth is measured against the paper's rate.
     parameter = _FAMILIES[known.name][1] if is_papers else _size_parameter(known, given)
     width = inches(width)
-    drawn = compared(
-        ["r-round"] * is_papers if algorithms is None else algorithms, ("r-round", "ggn", "greedy")
-    )
+    drawn = compared(["r-round"] * is_papers if algorithms is None else algorithms)
     asked = None if rounds is None else whole(rounds, "rounds", most=MAX_ROUNDS)
     largest = None if exact_up_to is None else whole(exact_up_to, "exact_up_to", least=0)
     is_size = known.is_size(parameter, given)
@@ -254,7 +265,7 @@ def _root(Q: Fraction, r: int) -> float:
     return 10 ** min((math.log10(Q.numerator) - math.log10(Q.denominator)) / r, 300)
 
 
-def _staircase(given: Parameters, sizes: Iterable[int | Fraction] | None, width: float | None) -> Drawing:
+def _staircase(given: Parameters, sizes: Iterable[Number] | None, width: float | None) -> Drawing:
     """Greedy's ratio against n. `given` may fix h and the largest n. Otherwise h is the best 1/k."""
     largest = whole(given.get("n", _STAIRCASES[-1]), "n", most=MAX_STEPS)
     usual = [*(n for n in _STAIRCASES if n < largest), largest]

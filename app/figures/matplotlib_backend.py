@@ -15,6 +15,7 @@ from matplotlib.path import Path as Curve
 
 from adaptgap.figures.drawings import ASPECT, COLOURS, POINTS, Box, Chart, Diagram, Mark, Series, Words
 from adaptgap.figures.fonts import FAMILIES, legible
+from adaptgap.runtime.errors import InputError, quoted
 
 _MARKERS = "osD^pP"
 _STYLE = {
@@ -59,6 +60,12 @@ def draw(picture: Chart | Diagram, ax: Axes) -> Axes:
         _chart(picture, ax)
     else:
         _diagram(picture, ax)
+    return ax
+
+
+def checked(ax: Axes) -> Axes:
+    if not isinstance(ax, Axes):
+        raise InputError(f"{quoted(ax)} is not matplotlib's axes", "Give one Axes.", "ax")
     return ax
 
 

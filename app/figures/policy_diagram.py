@@ -1,17 +1,20 @@
 """The `policy` figure: a box for each decision, with a row for each way that it can turn out."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 from graphlib import TopologicalSorter
 from itertools import pairwise
 from typing import Any, NamedTuple
+
+from matplotlib.axes import Axes
 
 from adaptgap.figures import diagram_key, graph_layout
 from adaptgap.figures.decision_graph import FAIL, GOAL, Decision, decisions, path_to
 from adaptgap.figures.drawings import COLUMN, PAGE, POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
 from adaptgap.figures.fonts import width_of, wrapped
 from adaptgap.figures.graph_layout import Slot
+from adaptgap.figures.kinds import on_axes
 from adaptgap.figures.ratios import compared
 from adaptgap.instances.sources import load
 from adaptgap.runtime.atomic import PathLike
@@ -19,6 +22,7 @@ from adaptgap.runtime.errors import InputError, listed
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import Number, short, whole
 from adaptgap.theory.algorithms import Run
+from adaptgap.theory.algorithms.cost_distribution import Playable
 from adaptgap.theory.algorithms.running import is_algorithm, policy_of, run
 from adaptgap.theory.model.copies import in_ranges
 from adaptgap.theory.model.evaluation import as_policy
@@ -26,7 +30,6 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.solvers.solve import Solution, solve
 
-DEFAULT = "example-4.1:n=4"
 MOST_EXPLORED = 20_000  # Positions.
 MOST_NODES = 200
 _MOST_ROWS = 9
@@ -62,44 +65,66 @@ class Card(NamedTuple):
         return tops
 
 
-def drawing(
-    of: Instance | Solution | Run | Policy | PathLike,
+@on_axes
+def policy(
+    of: Instance | Solution | Run | Policy | PathLike = "example-4.1:n=4",
     *,
     rounds: int | None = None,
     model: str = "threshold",
     failure: Number = 0,
-    algorithms: object = (),
+    algorithms: Playable | Iterable[Playable] = (),
     ties: str = "first",
     mark: object = None,
     nodes: int = 64,
+    seed: int = 0,
     width: float | None = None,
-    explored: int = MOST_EXPLORED,
+    ax: Axes | None = None,
 ) -> Drawing:
+    """A given policy, or for an instance the optimal one that `solve` finds, with equal subtrees merged.
+
+    Given one of `algorithms`, it is that algorithm's policy on the instance, with first ties or `ties`.
+    `mark` is a node or a state to mark, with the path to it, or the verdict of a lemma that fails there.
+    A policy of at most `nodes` (64) decisions is drawn whole. Of a larger one, or when a `width` is given,
+    it shows the likeliest decisions that fit, and marks each cut. It plays at most 20,000 positions.
+
+    >>> ag.figures.policy("example-4.1:n=3").texts[0].get_text()
+    'X'
+    """
     nodes = whole(nodes, "nodes", most=MOST_NODES)
-    room = inches(width, PAGE) * POINTS
-    of = policy_of(of) if isinstance(of, Run) else of
-    drawn = compared(algorithms, ("r-round", "ggn", "greedy"))
-    if len(drawn) > 1 or (drawn and isinstance(of, Solution | Policy)):
+    width = None if width is None else inches(width)
+    of = policy_of(of) if isinstance(of, Run) else of.policy if isinstance(of, Solution) else of
+    drawn = compared(algorithms)
+    if len(drawn) > 1 or (drawn and isinstance(of, Policy)):
         raise InputError("this figure shows one policy", "Give an instance, and one of `algorithms=`.")
-    if ties != "first" and not any(map(is_algorithm, drawn.values())):
+    name, one = next(iter(drawn.items()), (None, None))
+    if ties != "first" and not is_algorithm(one):
         raise InputError("only an algorithm has ties", "Give one of `algorithms=`, or leave out `ties=`.")
-    if drawn:
-        x = of if isinstance(of, Instance) else load(of)  # type: ignore[arg-type]
-        [one] = drawn.values()
-        options: dict[str, Any] = {"rounds": rounds, "model": model, "failure": failure, "variant": "exact"}
-        policy = policy_of(run(one, x, ties=ties, **options)) if is_algorithm(one) else as_policy(x, one)
-    elif isinstance(of, Solution | Policy):
+    if isinstance(of, Policy):
         if rounds is not None or model != "threshold" or failure:
             raise InputError("the policy has its own rounds", "Leave out `rounds=`, `model=` and `failure=`.")
-        policy = of.policy if isinstance(of, Solution) else of
-    else:
-        policy = solve(
-            of if isinstance(of, Instance) else load(of), rounds, model=model, failure=failure
-        ).policy
+        return drawing(of, "The given", nodes, width, mark)
+    x = of if isinstance(of, Instance) else load(of)
+    terms: dict[str, Any] = {"rounds": rounds, "model": model, "failure": failure}
+    if not drawn:
+        return drawing(solve(x, **terms).policy, "An optimal", nodes, width, mark)
+    if not is_algorithm(one):
+        return drawing(as_policy(x, one), f"{name}'s", nodes, width, mark)
+    found = run(one, x, ties=ties, seed=seed, variant="exact", **terms)
+    return drawing(policy_of(found), f"{name}'s", nodes, width, mark)
+
+
+def drawing(
+    policy: Policy,
+    whose: str,
+    nodes: int,
+    width: float | None = None,
+    mark: object = None,
+    explored: int = MOST_EXPLORED,
+) -> Drawing:
+    room = (width or PAGE) * POINTS
     x = policy.instance
     root = decisions(policy, explored, [] if mark is None else path_to(policy, mark))
     what = "adaptive policy" if policy.rounds is None else f"{policy.rounds}-round {policy.model} policy"
-    whose = f"{next(iter(drawn))}'s" if drawn else "The given" if of is policy else "An optimal"
     caption = f"{whose} {what} for {x.name or 'the instance'}."
     header = ("node", "round", "items", "threshold", "cost", "cost_to_go", "case", "probability", "next")
     if not isinstance(root, Decision):

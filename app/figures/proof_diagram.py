@@ -4,7 +4,8 @@ import functools
 import itertools
 from collections.abc import Iterable, Iterator
 from graphlib import TopologicalSorter
-from typing import Any
+
+from matplotlib.axes import Axes
 
 from adaptgap.checkers.proofs import checking
 from adaptgap.checkers.proofs.lemmas import LIBRARY, from_library
@@ -14,6 +15,7 @@ from adaptgap.figures import diagram_key, graph_layout
 from adaptgap.figures.drawings import POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
 from adaptgap.figures.fonts import width_of
 from adaptgap.figures.graph_layout import Slot
+from adaptgap.figures.kinds import on_axes
 
 DEFAULT = "all"
 _NAME, _SMALL, _LINE, _PAD, _SIGN, _MARGIN = 8, 6.5, 8.5, 4, 8, 2  # Points.
@@ -27,8 +29,17 @@ class _Box(Slot):
         return self.height / 2
 
 
-def drawing(of: Any, *, width: float | None = None) -> Drawing:
-    """`of` is "all", the id of one statement, or verdicts that are already known."""
+@on_axes
+def proofs(
+    of: str | list[Verdict] = DEFAULT, *, width: float | None = None, ax: Axes | None = None
+) -> Drawing:
+    """The graph of the paper's proofs, or of those below one id, with each statement's verdict.
+
+    It checks the proofs that it draws, unless it is given their verdicts.
+
+    >>> ag.figures.proofs("claim-5.4").texts[0].get_text()
+    'claim-5.4'
+    """
     room = inches(width) * POINTS
     known = isinstance(of, list) and len(of) > 0 and all(isinstance(verdict, Verdict) for verdict in of)
     verdicts = [v for v in of if v.depends_on is not None and not v.proof] if known else _checked(of)

@@ -17,6 +17,7 @@ from adaptgap.theory.solvers.solve import Solution, gap
 
 MAX_ROUNDS = 100
 COLUMNS = ("status", "cost", "opt", "gap", "gap_decimal", "gap_low", "gap_high")
+_BUILT_IN = ("r-round", "ggn", "greedy")
 _LOOKS: dict[str, Look] = {"exact": "exact", "simulated": "simulated", "upper bound": "bound"}
 
 
@@ -96,12 +97,12 @@ def chosen(given: object, known: Sequence[str]) -> list[str]:
     return [name for name in known if name in names or "all" in names]
 
 
-def compared(given: object, built_in: Sequence[str]) -> dict[str, Any]:
+def compared(given: object) -> dict[str, Any]:
     """The algorithms and policies that are given, each under a name of its own."""
     things = [resolved(t) if isinstance(t, str) and "(" in t else t for t in as_list(given)]
     names = [thing for thing in things if isinstance(thing, str)]
     found: dict[str, Any] = {}
-    for name in chosen(names, [*built_in, *defined.names(UserAlgorithm)]):
+    for name in chosen(names, [*_BUILT_IN, *defined.names(UserAlgorithm)]):
         own = defined.find(UserAlgorithm, name)
         if name in names or own is None or set(own.required) <= {"r"}:  # "all" cannot guess parameters.
             found[name] = name
@@ -110,7 +111,7 @@ def compared(given: object, built_in: Sequence[str]) -> dict[str, Any]:
             if not callable(thing) and not isinstance(thing, Policy | Solution | list):
                 raise InputError(f"{quoted(thing)} cannot be drawn here", "Give an algorithm or a policy.")
             name = getattr(thing, "__name__", "ordering" if isinstance(thing, list) else "policy")
-            while name in (*found, *built_in, *ROUND_MODELS, "optimum"):
+            while name in (*found, *_BUILT_IN, *ROUND_MODELS, "optimum"):
                 name += "'"
             found[name] = thing.policy if isinstance(thing, Solution) else thing
     return found

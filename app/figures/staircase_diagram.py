@@ -2,7 +2,10 @@
 
 from fractions import Fraction
 
+from matplotlib.axes import Axes
+
 from adaptgap.figures.drawings import POINTS, Box, Diagram, Drawing, Mark, Words, inches
+from adaptgap.figures.kinds import on_axes
 from adaptgap.instances import families
 from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.numbers import decimal
@@ -18,10 +21,18 @@ _LINE = 12  # The height of a row.
 _NARROWEST = 20  # Points for a number like 99.9.
 
 
-def drawing(family: str, *, width: float | None = None) -> Drawing:
-    if not isinstance(family, str) or family.partition(":")[0] != "staircase":
-        raise InputError(f"{quoted(family)} is not a staircase", f"Name one, like {DEFAULT}.")
-    x = families.build(family)
+@on_axes
+def staircase(of: str = DEFAULT, *, width: float | None = None, ax: Axes | None = None) -> Drawing:
+    """Why greedy is fooled on a small staircase: each row's gain per cost at each of greedy's turns.
+
+    It takes time in n³. `growth("staircase")` draws greedy's ratio against n.
+
+    >>> ag.figures.staircase("staircase:n=2,h=1/2").texts[1].get_text()
+    'column'
+    """
+    if not isinstance(of, str) or of.partition(":")[0] != "staircase":
+        raise InputError(f"{quoted(of)} is not a staircase", f"Name one, like {DEFAULT}.")
+    x = families.build(of)
     n = len(x.items) // 2
     total_width = inches(width) * POINTS
     step = (total_width - _LEFT - _MARGIN) / n

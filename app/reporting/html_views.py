@@ -12,12 +12,13 @@ from markupsafe import Markup
 
 from adaptgap import __version__
 from adaptgap.checkers.verdicts import Verdict
-from adaptgap.figures import formats, kinds
+from adaptgap.figures import formats, policy_diagram
 from adaptgap.figures.drawings import POINTS, Chart, Drawing
 from adaptgap.reporting import tables
 from adaptgap.reporting.table_markup import Grid, plain
 from adaptgap.runtime.errors import printable
 from adaptgap.runtime.numbers import decimal
+from adaptgap.theory.model.policy import Policy
 
 
 def table(thing: object, most: int = 60) -> Markup:
@@ -48,9 +49,9 @@ def page(**contents: object) -> str:
     return _templates.get_template("report.html").render(version=__version__, **contents)
 
 
-def _diagram(policy: object) -> Drawing:
+def _diagram(policy: Policy) -> Drawing:
     """Only the top of a large policy, as a display must not keep the user waiting."""
-    return kinds.drawing("policy", policy, nodes=16, explored=500)
+    return policy_diagram.drawing(policy, "The given", nodes=16, explored=500)
 
 
 _templates = jinja2.Environment(

@@ -290,3 +290,10 @@ def test_series_look_different():
     rules = [s for s in kinds.drawing("growth", "staircase", sizes=[1, 2]).picture.series if s.look == "rule"]
     lines = ag.figures.growth("staircase", sizes=[1, 2]).lines[-len(rules) :]
     assert len({line.get_linestyle() for line in lines}) == len(rules) == 2
+
+
+def test_the_seed_picks_a_randomized_algorithms_policy():
+    x = ag.load("random:items=6,elements=4,outcomes=2,density=0.5,seed=24")
+    costs = [ag.run("r-round", x, rounds=1, seed=seed).cost for seed in range(4)]
+    drawn = [kinds.drawing("policy", x, algorithms="r-round", rounds=1, seed=seed) for seed in range(4)]
+    assert [Fraction(rows_of(each)[0]["cost_to_go"]) for each in drawn] == costs and len(set(costs)) > 1

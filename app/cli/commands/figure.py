@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
@@ -19,23 +19,29 @@ _KINDS = (*kinds.KINDS, "instance")
 _TABLES = {"tex": "latex", "md": "markdown"}
 
 
+class _Options(NamedTuple):
+    """Each goes to the parameter of that name. The kind's function has the default, and checks the value."""
+
+    rounds: Annotated[str | None, flag("1,2,3", "gap: r means 1 to r. policy, growth: one number.")] = None
+    model: Annotated[str | None, flag("NAMES", "Round models, or all.", "--model", "--models")] = None
+    failure: Annotated[str | None, flag("P", "How often a batch policy may fail.")] = None
+    algorithms: Annotated[str | None, flag("NAMES", "r-round, ggn, greedy, your own, all or none.")] = None
+    ties: Annotated[str | None, flag("first|best|worst", "policy: the algorithm's ties.")] = None
+    mark: Annotated[str | None, flag("a=0,b=1", "policy: mark the node after these, or `start`.")] = None
+    nodes: Annotated[int | None, flag("N", "policy: the most decisions to show (default 64).")] = None
+    sizes: Annotated[str | None, flag("2,4,8", "growth: the family's sizes.")] = None
+    exact_up_to: Annotated[int | None, flag("SIZE", "growth: solve up to this size.")] = None
+    width: Annotated[float | None, flag("INCHES", "Default 3.3; a policy takes what it needs.")] = None
+
+
 def command(
     *,
     kind: Annotated[str, argument("KIND", ", ".join(_KINDS) + ".")],
     files: Annotated[list[Path], flag("FILE", "pdf, svg, png, tex, tikz or csv.", "--output", "-o")],
     source: Annotated[str | None, argument("[INSTANCE]", "Or a family, or for proofs an id.")] = None,
-    rounds: Annotated[str | None, flag("1,2,3", "gap: r means 1 to r. policy, growth: one number.")] = None,
-    model: Annotated[str | None, flag("NAMES", "Round models, or all.", "--model", "--models")] = None,
-    failure: Annotated[str | None, flag("P", "How often a batch policy may fail.")] = None,
-    aim: options.ObjectiveFlags,
-    algorithms: Annotated[str | None, flag("NAMES", "r-round, ggn, greedy, your own, all or none.")] = None,
+    drawn: _Options,
     policy: Annotated[str | None, flag("FILE", "policy, distribution: a saved one.")] = None,
-    ties: Annotated[str | None, flag("first|best|worst", "policy: the algorithm's ties.")] = None,
-    mark: Annotated[str | None, flag("a=0,b=1", "policy: mark the node after these, or `start`.")] = None,
-    nodes: Annotated[int | None, flag("N", "policy: the most decisions to show (default 64).")] = None,
-    sizes: Annotated[str | None, flag("2,4,8", "growth: the family's sizes.")] = None,
-    exact_up_to: Annotated[int | None, flag("SIZE", "growth: solve up to this size.")] = None,
-    width: Annotated[float | None, flag("INCHES", "Default 3.3; a policy takes what it needs.")] = None,
+    aim: options.ObjectiveFlags,
     shape_flags: options.ShapeFlags,
     repairs: options.Repairs,
     seed: options.Seed = 0,
@@ -62,9 +68,9 @@ def command(
     known = [] if kind == "instance" else kinds.options_of(kind)
     for file in files:
         formats.suffix_of(file, tuple(_TABLES) if kind == "instance" else formats.SUFFIXES)
-    asked: dict[str, Any] = {"rounds": _rounds(kind, rounds), "models" if kind == "gap" else "model": model}
-    asked |= {"failure": failure, "algorithms": algorithms, "nodes": nodes, "sizes": sizes}
-    asked |= {"exact_up_to": exact_up_to, "ties": ties, "mark": mark, "width": width}
+    asked: dict[str, Any] = drawn._asdict() | {"rounds": _rounds(kind, drawn.rounds)}
+    if "models" in known:
+        asked["models"] = asked.pop("model")
     asked |= {"objective": None if aim.objective == "expected" else aim.objective, "budget": aim.budget}
     shape = shape_flags.shape(repairs.backstop)
     on_instance = kind in ("gap", "policy", "distribution", "instance")
@@ -82,15 +88,14 @@ def command(
         of: Any = shape if source is None else source
         if on_instance:
             default = kinds.default("policy" if kind == "instance" else kind)
-            of = load(
-                default if source is None else source, **repairs._asdict(), must_cover=aim.budget is None
-            )
+            must_cover = aim.budget is None and not policy  # A saved policy may bring a budget.
+            of = load(default if source is None else source, **repairs._asdict(), must_cover=must_cover)
         if policy:
             given = policy if is_algorithm(policy) and not os.path.isfile(policy) else load_policy(of, policy)
             if kind == "policy" and not isinstance(given, str):
                 of = given
             else:
-                asked["algorithms"] = [*as_list(algorithms or ""), given]
+                asked["algorithms"] = [*as_list(drawn.algorithms or ""), given]
         caption = _write(kind, of, asked, files)
     names = list(map(str, files))
     output.emit(
