@@ -2,7 +2,8 @@
 
 Each line of its input is a JSON request: SMT-LIB `scripts`, and the `effort` that each may take. For real
 arithmetic, it also names a `tactic` and its `options`. Each line of output has, for each script, the answer
-and for "sat" the rational and truth values of a model. The steps of a proof need no model.
+and for "sat" the rational and truth values of a model. The steps of a proof need no model. If the first few
+assertions are `optional`, the answer "unsat" comes with the `core` of those that it needed.
 """
 
 import json
@@ -27,6 +28,8 @@ def _answer(script: str, request: dict[str, Any]) -> dict[str, object]:
     # In a context of its own, and with effort counted in z3's own steps, an answer depends neither on the
     # questions before it nor on the load of the machine.
     context = z3.Context()
+    if "optional" in request:
+        return _with_core(z3.parse_smt2_string(script, ctx=context), request, context)
     is_step = request["effort"] and "tactic" not in request
     if "tactic" in request:
         solver = z3.With(request["tactic"], **request["options"], ctx=context).solver()
@@ -36,6 +39,18 @@ def _answer(script: str, request: dict[str, Any]) -> dict[str, object]:
     solver.from_string(script)
     answer = str(solver.check())
     return {"answer": answer, "model": _values(solver.model()) if answer == "sat" and not is_step else {}}
+
+
+def _with_core(assertions: z3.AstVector, request: dict[str, Any], context: z3.Context) -> dict[str, object]:
+    solver = z3.SimpleSolver(ctx=context)
+    solver.set("rlimit", request["effort"])
+    switches = {place: z3.Bool(place, context) for place in range(request["optional"])}
+    for place, assertion in enumerate(assertions):
+        simple = z3.simplify(assertion, som=True, elim_to_real=True, arith_lhs=True)
+        solver.add(z3.Implies(switches[place], simple) if place in switches else simple)
+    answer = str(solver.check(*switches.values()))
+    needed = {switch.get_id() for switch in solver.unsat_core()} if answer == "unsat" else set()
+    return {"answer": answer, "model": {}, "core": [p for p, s in switches.items() if s.get_id() in needed]}
 
 
 def _for_steps(context: z3.Context) -> z3.Solver:

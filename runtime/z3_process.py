@@ -17,7 +17,7 @@ import time
 from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import psutil
 
@@ -29,6 +29,7 @@ _COMMAND = [sys.executable, "-P", str(Path(__file__).with_name("z3_child.py"))]
 class Reply(TypedDict):
     answer: str  # "sat", "unsat" or "unknown".
     model: dict[str, list[str]]  # Numerators and denominators in hexadecimal. An irrational is rounded.
+    core: NotRequired[list[int]]
 
 
 def ask(

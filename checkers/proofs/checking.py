@@ -8,22 +8,19 @@ from adaptgap.checkers.proofs.kernel.inference import Fact
 from adaptgap.checkers.proofs.kernel.linearity import normal
 from adaptgap.checkers.proofs.kernel.rules import RULES
 from adaptgap.checkers.proofs.kernel.script import Script
-from adaptgap.checkers.proofs.kernel.syntax import AGGREGATES, SET, VECTOR, Node, make, subterms
-from adaptgap.checkers.proofs.lemmas import Lemma
-from adaptgap.checkers.proofs.smt import PATIENCE, answers
-from adaptgap.runtime.limits import checkpoint
+from adaptgap.checkers.proofs.kernel.syntax import AGGREGATES, SET, VECTOR, make, subterms
+from adaptgap.checkers.proofs.lemmas import Lemma, Twin
+from adaptgap.checkers.proofs.smt import EFFORT, PATIENCE, Question, decided
+from adaptgap.checkers.proofs.terms import every
+from adaptgap.runtime.errors import InputError, quoted
 
 EXPORT_FORMAT = 2
-EFFORT = 5_000_000  # In z3's own units, for one question. That is a few seconds.
-
-Question = tuple[Node, ...]
-"""Can these formulas all hold?"""
-_DECIDED: dict[Question, str] = {}  # A lemma that many proofs use is checked once.
 
 
 class Failure(NamedTuple):
     words: str
     limited: bool  # Whether z3 gave no answer.
+    step: Fact | None = None  # The step that was not seen to follow, if that is the cause.
 
 
 def below(fact: Fact, boundary: Container[Fact] = ()) -> list[Fact]:
@@ -59,24 +56,37 @@ def failure(lemma: Lemma, seconds: float = PATIENCE) -> Failure | None:
     if lemma.fact.formula is not lemma.formula or lemma.fact.assumptions:
         return Failure("the proof is of another statement", limited=False)
     wanted = {step: _wanted(step) for step in steps(lemma.fact)}
-    twins = {
-        (each.id, twin.words): [negation(step) for step in steps(each.fact_for(twin), each.argument.used)]
-        for each in closure(lemma)
-        for twin in each.twins
-    }
-    questions = [question for pairs in wanted.values() for question, _ in pairs]
-    found = _ask([*questions, *(q for each in twins.values() for q in each)], seconds)
     for step, pairs in wanted.items():
         for question, expected in pairs:
-            if found[question] != expected:
-                return _failed(lemma, step, found[question])
-    for (id, words), each in twins.items():
-        replies = {found[question] for question in each}
-        if "sat" not in replies:
-            cause = ", ".join(sorted(replies - {"unsat"}))
-            outcome = f"was not seen to fail, as {cause}" if cause else "passes too"
-            return Failure(f"the false twin of {id} ({words}) {outcome}", limited=bool(cause))
+            answer = decided([question], EFFORT, seconds)[question]
+            if answer != expected:
+                return _failed(lemma, step, answer, expected == "unsat")
+    for each in closure(lemma):
+        for twin in each.twins:
+            replies = set()
+            for question in _twin_questions(each, twin):
+                replies.add(decided([question], EFFORT, seconds)[question])
+                if "sat" in replies:
+                    break
+            else:
+                cause = ", ".join(sorted(replies - {"unsat"}))
+                outcome = f"was not seen to fail, as {cause}" if cause else "passes too"
+                return Failure(f"the false twin of {each.id} ({twin.words}) {outcome}", limited=bool(cause))
     return None
+
+
+def _twin_questions(lemma: Lemma, twin: Twin) -> list[Question]:
+    """The steps in which the same proof differs for the twin. One of them must fail."""
+    argument = lemma.argument
+    if not twin.without:
+        depth = argument.depths[lemma.fact.premises[0]]  # The search goes as far as it did for the lemma.
+        fact = argument.conclusion(twin.shows, depth)
+        return [negation(step) for step in steps(fact, {*below(lemma.fact), *argument.used})]
+    if twin.without not in lemma.given:
+        raise InputError(f"{lemma.id} has no hypothesis {quoted(twin.without)}")
+    all_, fewer = lemma.hypotheses.node, every(v for k, v in lemma.given.items() if k != twin.without).node
+    questions = (negation(step) for step in steps(lemma.fact, argument.used))
+    return [tuple(fewer if f is all_ else f for f in question) for question in questions if all_ in question]
 
 
 def _wanted(step: Fact) -> list[tuple[Question, str]]:
@@ -84,28 +94,16 @@ def _wanted(step: Fact) -> list[tuple[Question, str]]:
     return [(negation(step), "unsat"), *([(occasion(step), "sat")] if step.name else [])]
 
 
-def _ask(questions: Iterable[Question], seconds: float) -> dict[Question, str]:
-    found = {question: _DECIDED.get(question, "") for question in questions}
-    new = [question for question, answer in found.items() if not answer]
-    scripts = []
-    for question in new:
-        checkpoint()
-        scripts.append(Script([question]).text)
-    found.update(zip(new, answers(scripts, EFFORT, seconds), strict=True))
-    _DECIDED.update({question: answer for question, answer in found.items() if answer in ("sat", "unsat")})
-    return found
-
-
-def _failed(lemma: Lemma, step: Fact, answer: str) -> Failure:
+def _failed(lemma: Lemma, step: Fact, answer: str, is_goal: bool) -> Failure:
     owners = (each for each in closure(lemma) if step in below(each.fact, each.argument.used))
     owner = next(owners, lemma)
     named = next(s for s in steps(owner.fact) if s.name and step in below(s))
     where = f"the step '{named.name}'" + ("" if owner is lemma else f" of {owner.id}, on which this rests,")
     if answer == "sat":
-        return Failure(f"{where} does not follow from its grounds", limited=False)
+        return Failure(f"{where} does not follow from its grounds", False, step)
     if answer == "unsat":
         return Failure(f"{where} has hypotheses that can never hold", limited=False)
-    return Failure(f"{where} is not settled, as {answer}", limited=True)
+    return Failure(f"{where} is not settled, as {answer}", True, step if is_goal else None)
 
 
 def uses(lemma: Lemma) -> list[Lemma]:

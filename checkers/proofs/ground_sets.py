@@ -8,17 +8,41 @@ only, which can show that the formulas never hold, and small ground sets are sea
 
 import functools
 import itertools
+import operator
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple, TypeVar
 
-from adaptgap.checkers.proofs.kernel.semantics import value_of
-from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, REAL, SET, TRUTH, WHOLE, Node, rebuilt, subterms
+from adaptgap.checkers.proofs.automation.proposals import needed
+from adaptgap.checkers.proofs.derived import conjuncts
+from adaptgap.checkers.proofs.kernel.semantics import Value, value_of
+from adaptgap.checkers.proofs.kernel.syntax import (
+    ELEMENT,
+    REAL,
+    SET,
+    TRUTH,
+    WHOLE,
+    Node,
+    Sort,
+    Symbol,
+    rebuilt,
+    subterms,
+)
 from adaptgap.checkers.proofs.notation import either, indicator, variables_in
 from adaptgap.checkers.proofs.set_functions import AnyFunction, functions_in, subsets
 from adaptgap.checkers.proofs.smt import satisfy
-from adaptgap.checkers.proofs.terms import Formula, every, implies, unknown, wrapped
+from adaptgap.checkers.proofs.terms import (
+    EMPTY,
+    Formula,
+    Set,
+    Term,
+    every,
+    implies,
+    node_of,
+    unknown,
+    wrapped,
+)
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 
@@ -27,8 +51,13 @@ MAX_REGIONS = 7  # Three sets have this many. f then has 128 values.
 MAX_FAMILY = 80  # With more regions, the axioms are taken on about this many sets,
 MAX_SEARCHED = 5  # and ground sets up to this size are searched.
 
-Membership = dict[Node, Any]
-"""For one element, whether it is in each unknown set: True, False or a formula."""
+Truth = Formula | bool
+Membership = dict[Node, Truth]
+"""For one element, whether it is in each unknown set."""
+Table = Callable[[frozenset[int]], Term]
+"""The values of a function, on sets of regions."""
+Assignment = dict[Symbol | Sort, Value]
+_Value = TypeVar("_Value")
 
 
 class Case(NamedTuple):
@@ -61,34 +90,80 @@ def find(formulas: Sequence[Node], seconds: float, smallest: bool = True) -> Cas
 
 def is_plain(formula: Node) -> bool:
     """Whether it speaks only of numbers, sets, elements and the values of set functions."""
-    return not any(
-        node.operator in ("λ", "symbol", "power", "inverse")
-        or (node.operator == "if" and node.sort not in (REAL, TRUTH))
-        for node in subterms([formula])
+    nodes = subterms([formula])
+    applied = {node.parts[0] for node in nodes if node.operator == "apply"}
+    functions = {f.node for f in functions_in(applied) if isinstance(f, AnyFunction)}
+    return all(
+        (node.sort in (REAL, WHOLE, TRUTH, SET, ELEMENT) or node in functions)
+        and node.operator not in ("symbol", "power", "inverse")
+        and (node.operator != "if" or node.sort in (REAL, TRUTH))
+        and (node.operator != "=" or node.parts[0] not in functions)
+        for node in nodes
     )
 
 
 def ground_for(formulas: Sequence[Node]) -> "Ground":
     """The ground set of the regions. If the formulas cannot hold on it, they can hold on none."""
-    nodes = subterms(formulas)
     if not all(map(is_plain, formulas)):
         cause = "a goal with a sum, an expectation or 'for all' cannot be decided in one go"
         raise InputError(cause, "Give it a proof, with symbolic.lemma.")
+    regions = _regions(formulas)
+    return Ground(formulas, [cells[0] for cells in regions], complete=len(regions) <= MAX_REGIONS)
+
+
+def _regions(formulas: Sequence[Node]) -> list[list[Membership]]:
+    """The cells of the unknowns' Venn diagram. Those that no set that occurs tells apart are one region."""
+    nodes = subterms(formulas)
     unknowns = [x for x in variables_in(formulas) if x.sort in (SET, ELEMENT)]
     if len(unknowns) > MAX_SETS:
         raise InputError(f"a goal takes at most {MAX_SETS} unknown sets and elements", "Use fewer.")
     occurring = [part for n in nodes if n.sort != SET for part in n.parts if part.sort in (SET, ELEMENT)]
     occurring += [x for x in unknowns if x.sort == ELEMENT]
-    stated = [f.parts for f in _conjuncts(formulas) if f.operator == "=" and f.parts[0].sort == SET]
-    regions: dict[tuple[bool, ...], Membership] = {}
+    stated = [f.parts for f in conjuncts(formulas) if f.operator == "=" and f.parts[0].sort == SET]
+    regions: dict[tuple[Truth, ...], list[Membership]] = defaultdict(list)
     patterns = itertools.product([False, True], repeat=len(unknowns))
     for pattern in (p for p in patterns if sum(p) == 1) if _only_unions(formulas) else patterns:
         checkpoint()
-        member = dict(zip(unknowns, pattern, strict=True))
+        member: Membership = dict(zip(unknowns, pattern, strict=True))
         signature = tuple(_inside(term, member) for term in occurring)
         if any(signature) and all(_inside(a, member) == _inside(b, member) for a, b in stated):
-            regions.setdefault(signature, member)
-    return Ground(formulas, list(regions.values()), complete=len(regions) <= MAX_REGIONS)
+            regions[signature].append(member)
+    return list(regions.values())
+
+
+class Use(NamedTuple):
+    """Sets at which a property of f is used: two for monotonicity, or A ∩ B, A, B and A ∪ B."""
+
+    f: AnyFunction
+    sets: list[Set]
+
+
+def properties_used(formulas: Sequence[Node]) -> list[Use]:
+    """What z3 needs of the functions to show that the formulas cannot hold. Nothing, if they can."""
+    if not functions_in(formulas) or sum(x.sort in (SET, ELEMENT) for x in variables_in(formulas)) > MAX_SETS:
+        return []
+    ground, apart = ground_for(formulas), not _only_unions(formulas)
+    regions = [_union(_cell(member, apart) for member in cells) for cells in _regions(formulas)]
+    axioms, others = ground.question[: -len(formulas)], ground.question[-len(formulas) :]
+    found = []
+    for place, f in itertools.product(needed(others, axioms) or (), ground.functions):
+        values = [(f.node, x) for x in variables_in([axioms[place]])]
+        sets = sorted((ground.arguments[value] for value in values if value in ground.arguments), key=len)
+        terms = [_union(regions[e] for e in sorted(S)) for S in sets]
+        found += [Use(f, terms if len(terms) > 1 else [EMPTY, *terms])] * bool(terms)
+    return found
+
+
+def _cell(member: Membership, apart: bool) -> Set:
+    inside, outside = (
+        [Set(node_of(wrapped(x), SET)) for x in member if member[x] == side] for side in (True, False)
+    )
+    common = functools.reduce(operator.and_, inside)
+    return common - _union(outside) if apart and outside else common
+
+
+def _union(sets: Iterable[Set]) -> Set:
+    return functools.reduce(operator.or_, sets, EMPTY)
 
 
 def _only_unions(formulas: Sequence[Node]) -> bool:
@@ -102,11 +177,7 @@ def _only_unions(formulas: Sequence[Node]) -> bool:
     return plain and all(f.monotone for f in functions_in(formulas))
 
 
-def _conjuncts(formulas: Iterable[Node]) -> list[Node]:
-    return [each for f in formulas for each in (_conjuncts(f.parts) if f.operator == "and" else [f])]
-
-
-def _inside(term: Node, member: Membership) -> Any:
+def _inside(term: Node, member: Membership) -> Truth:
     """Whether the element is in the set. An unknown element counts as the set of it alone."""
     parts = [_inside(part, member) for part in term.parts]
     match term.operator:
@@ -139,7 +210,8 @@ class Ground:
         functions = functions_in(formulas)
         self.functions = [f for f in functions if isinstance(f, AnyFunction)]
         self.sized = [f for f in functions if not isinstance(f, AnyFunction)]
-        self.tables: dict[Node, Callable[[frozenset[int]], Any]] = {}
+        self.tables: dict[Node, Table] = {}
+        self.arguments: dict[tuple[Node, Node], frozenset[int]] = {}  # For a function and one of its values.
         axioms = [axiom for f in self.sized for axiom in f.axioms()]
         for f in self.functions:
             axioms += self._every_axiom(f) if complete else self._some_axioms(f)
@@ -154,17 +226,26 @@ class Ground:
 
     def _every_axiom(self, f: AnyFunction) -> list[Formula]:
         table = self.tables[f.node] = f.on(len(self.members))
+        self.arguments |= {(f.node, table(S).node): S for S in table.subsets()}
         absent = [
-            implies(~here, [table(S | {e}) == table(S) for S in table.subsets() if e not in S])
-            for e, here in enumerate(self.present)
+            implies(~here, table(S | {e}) == table(S))
+            for (e, here), S in itertools.product(enumerate(self.present), table.subsets())
+            if e not in S
         ]
         return [*table.axioms(), *absent]
 
     def _some_axioms(self, f: AnyFunction) -> list[Formula]:
         """On the sets that occur, and on as many of their unions and intersections as fit."""
-        table = self.tables[f.node] = functools.cache(lambda S: unknown(f.name, REAL))
+
+        @functools.cache
+        def table(S: frozenset[int]) -> Term:
+            value = unknown(f.name, REAL)
+            self.arguments[f.node, value.node] = S
+            return value
+
+        self.tables[f.node] = table
         terms = (n for n in subterms(self.formulas) if n.sort == SET)
-        occurring = list(dict.fromkeys([frozenset[int](), *map(self._regions, terms)]))
+        occurring = list(dict.fromkeys([frozenset[int](), *map(self._regions_of, terms)]))
         family = list(occurring)
         for number, A in enumerate(family):  # The list grows meanwhile.
             for B in family[:number]:
@@ -180,7 +261,7 @@ class Ground:
                     axioms.append(table(A & B) >= 0)
         return axioms
 
-    def _regions(self, term: Node) -> frozenset[int]:
+    def _regions_of(self, term: Node) -> frozenset[int]:
         return frozenset(e for e, member in enumerate(self.members) if _inside(term, member))
 
     def _translate(self, node: Node) -> Node:
@@ -193,8 +274,6 @@ class Ground:
         if node.operator == "=" and node.parts[0].sort in (SET, ELEMENT):
             a, b = node.parts
             return every(implies(here, _inside(a, m) == _inside(b, m)) for here, m in self._elements()).node
-        if node.sort not in (REAL, WHOLE, TRUTH):
-            raise InputError(f"{wrapped(node)!r} cannot be decided in one go", "Use symbolic.lemma.")
         return rebuilt(node, map(self._translated, node.parts))
 
     def case(self, seconds: float) -> Case:
@@ -204,7 +283,7 @@ class Ground:
         in_some_set = frozenset[int]().union(*(self._members(x, model) for x in self.unknowns))
         return self.reported(model, variables_in(self.formulas), sorted(in_some_set))
 
-    def model(self, seconds: float) -> Any:
+    def model(self, seconds: float) -> Assignment | str:
         """Values under which the formulas hold, or else "unsat", or words that say why there is no answer."""
         answer, found = satisfy(self.question, seconds)
         if answer != "sat":
@@ -214,7 +293,9 @@ class Ground:
                 f"its sets have over {MAX_REGIONS} regions, and no ground set of up to {MAX_SEARCHED} "
                 "elements refutes it"
             )
-        model: Any = defaultdict(Fraction, found)  # What the question does not mention may be 0, or false.
+        model: Assignment = defaultdict(
+            Fraction, found
+        )  # What the question does not mention may be 0, or false.
         sets = {x: self._members(x, model) for x in self.unknowns}
         model |= {x.data: min(S) if x.sort == ELEMENT else S for x, S in sets.items()}
         model |= {f.data: functools.partial(_value, table, model) for f, table in self.tables.items()}
@@ -223,11 +304,11 @@ class Ground:
             return "z3 proposed sets that exact arithmetic does not confirm"
         return model
 
-    def _members(self, x: Node, model: Any) -> frozenset[int]:
+    def _members(self, x: Node, model: Assignment) -> frozenset[int]:
         inside = [value_of((here & member[x]).node, model) for here, member in self._elements()]
         return frozenset(itertools.compress(itertools.count(), inside))
 
-    def reported(self, model: Any, shown: list[Node], ground: Sequence[int]) -> Case:
+    def reported(self, model: Assignment, shown: list[Node], ground: Sequence[int]) -> Case:
         """The values of these variables and of the functions, with the ground set renumbered from 1."""
 
         def renumbered(S: frozenset[int]) -> tuple[int, ...]:
@@ -239,14 +320,14 @@ class Ground:
         for f, S in itertools.product(self.functions, subsets(ground)):
             values.append((f"{f.name}({{{','.join(map(str, renumbered(S)))}}})", model[f.node.data](S)))
         sets = [(x.data.name, renumbered(self._members(x, model))) for x in shown if x in self.unknowns]
-        return Case("sat", _named(values), _named(sets))
+        return Case("sat", named(values), named(sets))
 
 
-def _value(table: Callable[[frozenset[int]], Any], model: Any, S: frozenset[int]) -> Fraction:
+def _value(table: Table, model: Assignment, S: frozenset[int]) -> Fraction:
     return model[table(S).node.data]
 
 
-def _looked_up(table: Callable[[frozenset[int]], Any], inside: list[Any], chosen: frozenset[int]) -> Any:
+def _looked_up(table: Table, inside: list[Truth], chosen: frozenset[int]) -> Term:
     """The table's value on the elements that are `inside`, as a choice where that is not yet known."""
     if not inside:
         return table(chosen)
@@ -256,10 +337,10 @@ def _looked_up(table: Callable[[frozenset[int]], Any], inside: list[Any], chosen
     return either(last, _looked_up(table, others, chosen | {len(others)}), _looked_up(table, others, chosen))
 
 
-def _named(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    named: dict[str, Any] = {}
+def named(pairs: Iterable[tuple[str, _Value]]) -> dict[str, _Value]:
+    found: dict[str, _Value] = {}
     for name, value in pairs:
-        while name in named:  # Two variables may share a name.
+        while name in found:  # Two variables may share a name.
             name += "'"
-        named[name] = value
-    return named
+        found[name] = value
+    return found

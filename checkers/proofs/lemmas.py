@@ -1,29 +1,34 @@
 """Lemmas, and the means to argue for one. None of this is trusted: every fact is made by the kernel."""
 
 import functools
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, fields
+from typing import NamedTuple
 
 from adaptgap.checkers.claims.drafts import claim
+from adaptgap.checkers.proofs import derived, ground_sets, smt
+from adaptgap.checkers.proofs.automation import search as automation
+from adaptgap.checkers.proofs.derived import instantiated
 from adaptgap.checkers.proofs.kernel import inference, rules
 from adaptgap.checkers.proofs.kernel.inference import Fact
-from adaptgap.checkers.proofs.kernel.linearity import normal
-from adaptgap.checkers.proofs.kernel.syntax import WHOLE, Node, opened, substituted, subterms, variables
-from adaptgap.checkers.proofs.notation import Expectation, Sum, function_of
+from adaptgap.checkers.proofs.kernel.syntax import WHOLE, Node, make, substituted, variables
+from adaptgap.checkers.proofs.notation import Expectation, Operator, Sum, function_of
 from adaptgap.checkers.proofs.terms import (
     EMPTY,
+    Element,
+    Expression,
     Formula,
+    Set,
     built,
     every,
     implies,
     node_of,
     truth,
-    unknown,
     wrapped,
 )
-from adaptgap.runtime.errors import InputError, listed, quoted, suggestion
+from adaptgap.checkers.verdicts import Verdict
+from adaptgap.runtime.errors import InputError, quoted, suggestion
 
 LIBRARY: dict[str, "Lemma"] = {}
 """The lemmas that a proof can use by their ids. They are those of `paper`."""
@@ -36,7 +41,7 @@ class Twin(NamedTuple):
     """A false variant of a lemma: it `shows` more, or does `without` one hypothesis."""
 
     words: str
-    shows: Any = None
+    shows: object = None
     without: str = ""
 
 
@@ -49,9 +54,9 @@ class Lemma:
 
     id: str
     text: str
-    given: Mapping[str, Any]
-    shows: Any
-    argue: Callable[["Argument"], Any]
+    given: Mapping[str, object]
+    shows: object
+    argue: Callable[["Argument"], Grounds]
     twins: Sequence[Twin] = ()
     auxiliary: bool = False  # Whether it is no statement of the catalogue, and counts as part of its users.
 
@@ -65,7 +70,7 @@ class Lemma:
 
     @functools.cached_property
     def argument(self) -> "Argument":
-        p = Argument(self.hypotheses)
+        p = Argument(self.hypotheses, automation.citable(self.id))
         p.grounds = facts_in(self.argue(p))
         return p
 
@@ -73,14 +78,6 @@ class Lemma:
     def fact(self) -> Fact:
         """The statement, as the kernel derives it. Its steps are yet to be checked."""
         return self.argument.conclusion(self.shows)
-
-    def fact_for(self, twin: Twin) -> Fact:
-        """What the same argument makes of a twin. Some step of it must fail."""
-        if not twin.without:
-            return self.argument.conclusion(twin.shows)
-        if twin.without not in self.given:
-            raise InputError(f"{self.id} has no hypothesis {quoted(twin.without)}")
-        return replace(self, given={k: v for k, v in self.given.items() if k != twin.without}).fact
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,17 +87,37 @@ class Postulate:
     kind: str
     name: str
     text: str
-    formula: Any
+    formula: object
 
     @functools.cached_property
     def fact(self) -> Fact:
         return inference.postulate(self.kind, self.name, truth(self.formula).node)
 
-    def __call__(self, **values: Any) -> Fact:
+    def __call__(self, **values: object) -> Fact:
         return instantiated(self.fact, **values)
 
 
-def from_library(lemma: str | Lemma) -> Lemma:
+@dataclass(frozen=True, eq=False)
+class Proved(Verdict):
+    """A verdict that can be cited, for as long as it stays in this process."""
+
+    lemma: Lemma | None = field(default=None, repr=False)
+
+    def to_dict(self) -> dict[str, object]:
+        return {key: value for key, value in super().to_dict().items() if key != "lemma"}
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Verdict, tuple(getattr(self, each.name) for each in fields(Verdict))
+
+
+Citation = str | Lemma | Verdict
+
+
+def from_library(lemma: Citation) -> Lemma:
+    if isinstance(lemma, Verdict):
+        if lemma.verdict != "proved":
+            raise InputError(f"{lemma.id} is {lemma.verdict}", "Cite only what is proved for all sizes.")
+        lemma = lemma.lemma if isinstance(lemma, Proved) and lemma.lemma else lemma.id
     if isinstance(lemma, Lemma):
         return lemma
     if not isinstance(lemma, str) or lemma not in LIBRARY:
@@ -110,18 +127,7 @@ def from_library(lemma: str | Lemma) -> Lemma:
     return LIBRARY[lemma]
 
 
-def instantiated(fact: Fact, /, **values: Any) -> Fact:
-    """The fact, with terms for the variables of these names."""
-    named = {x.data.name: x for x in variables(fact.formula)}
-    if len(named) < len(variables(fact.formula)) and values:
-        raise InputError("two variables of this statement have one name", "Rename one.")
-    for name in values.keys() - named.keys():
-        raise InputError(f"the statement has no variable {quoted(name)}", f"It has {listed(sorted(named))}.")
-    terms = {named[name]: node_of(value, named[name].sort) for name, value in values.items()}
-    return inference.substitute(fact, terms)
-
-
-def at(universal: Any, *terms: Any) -> Fact:
+def at(universal: Formula, *terms: object) -> Fact:
     """The fact that a formula "for all ..." implies its instance at these terms.
 
     >>> from adaptgap.checkers.proofs.cover import c, e, priced
@@ -131,7 +137,7 @@ def at(universal: Any, *terms: Any) -> Fact:
     return inference.instance(universal.node, map(node_of, terms))
 
 
-def facts_in(given: Any) -> list[Fact]:
+def facts_in(given: object) -> list[Fact]:
     if isinstance(given, Fact):
         return [given]
     if not isinstance(given, list | tuple):
@@ -144,27 +150,66 @@ class Argument:
     """A proof as it is written. Each method returns facts, to be given as the grounds of later steps."""
 
     hypotheses: Formula
+    citable: Sequence[str] = automation.STANDARD  # The lemmas that a step may cite unasked.
     used: dict[Fact, Lemma] = field(default_factory=dict)
     grounds: list[Fact] = field(default_factory=list)  # Of the conclusion.
+    depths: dict[Fact, int] = field(default_factory=dict)  # How far the search went for each step.
 
     def __post_init__(self) -> None:
         self._open = [self.hypotheses.node]  # What is being supposed now,
         self._supposed = [self.hypotheses.node]  # and all that ever was, in order.
 
-    def step(self, words: str, goal: Any, *grounds: Any) -> Fact:
+    def step(self, words: str, goal: object, *grounds: Grounds) -> Fact:
         """The goal follows from the grounds, the hypotheses and what is being supposed."""
         return self._follows(_name(words), goal, grounds)
 
-    def _follows(self, words: str, goal: Any, grounds: Any) -> Fact:
-        facts = [self._here(fact) for fact in facts_in(grounds)]
-        return _step(truth(goal), [*map(inference.assume, self._open), *facts], words)
+    def _follows(self, words: str, goal: object, grounds: Grounds, limit: int = automation.MAX_DEPTH) -> Fact:
+        facts = [*map(inference.assume, self._open), *map(self._here, facts_in(grounds))]
+        return self._step(truth(goal).node, facts, words, limit)
 
-    def algebra(self, words: str, goal: Any, *grounds: Any) -> Fact:
+    def algebra(self, words: str, goal: object, *grounds: Grounds) -> Fact:
         """The goal follows from the grounds alone. z3 finds products easier with less around them."""
-        return _step(truth(goal), [self._here(fact) for fact in facts_in(grounds)], _name(words))
+        return self._step(truth(goal).node, [self._here(fact) for fact in facts_in(grounds)], _name(words))
+
+    def _step(self, goal: Node, grounds: list[Fact], words: str, limit: int = automation.MAX_DEPTH) -> Fact:
+        """If the grounds do not suffice, and the search finds no more, the step fails when it is checked."""
+        grounds = [*grounds, *automation.evident([goal, *(fact.formula for fact in grounds)])]
+        negation = (*(fact.formula for fact in grounds), make("not", goal))
+        found = automation.Found([], 0)
+        if not smt.is_plainly_impossible(negation):
+            found = automation.search(goal, grounds, self._cite, limit) or found
+            if not found.grounds and limit == automation.MAX_DEPTH and ground_sets.is_plain(goal):
+                plain = list(filter(ground_sets.is_plain, derived.conjuncts(negation)))
+                found = automation.Found(self.by_regions(plain), 0)
+        fact = inference.step(goal, [*grounds, *found.grounds], words)
+        self.depths[fact] = found.depth
+        return fact
+
+    def by_regions(self, formulas: Sequence[Node]) -> list[Fact]:
+        """The cases of monotonicity and submodularity by which the Venn regions rule out these formulas."""
+        facts = []
+        for f, sets in ground_sets.properties_used(formulas):
+            if len(sets) == 2:
+                facts += [self.use("monotone", f=f, S=A, T=B) for A, B in (sets, sets[::-1])]
+                continue
+            common, A, B, both = sets
+            cases = [self.use("union-and-intersection", f=f, S=A, T=B)]
+            cases += [self.use("monotone", f=f, S=common, T=A & B)] * f.monotone
+            facts.append(self._follows(f"{f!r} is submodular", f(both) + f(common) <= f(A) + f(B), cases, 0))
+        return facts
+
+    def is_contradictory(self) -> bool:
+        """Whether a short search finds that the hypotheses cannot hold. That is not checked."""
+        grounds = list(map(inference.assume, self._open))
+        return (
+            automation.search(truth(False).node, grounds, self._cite, automation.MAX_DEPTH // 2) is not None
+        )
+
+    def _cite(self, id: str) -> Fact | None:
+        return self.use(id) if id in self.citable and id in LIBRARY else None
 
     @contextmanager
-    def suppose(self, *conditions: Any) -> Iterator[None]:
+    def suppose(self, *conditions: object) -> Iterator[None]:
         """Inside, steps may use the conditions. Outside, what they showed holds if the conditions do."""
         self._open.append(every(conditions).node)
         self._supposed.append(self._open[-1])
@@ -173,22 +218,22 @@ class Argument:
         finally:
             self._open.pop()
 
-    def use(self, lemma: "str | Lemma", /, **values: Any) -> Fact:
+    def use(self, lemma: Citation, /, **values: object) -> Fact:
         """A lemma as stated, at these values. A step that needs its conclusion must meet its hypotheses."""
         found = from_library(lemma)
         self.used[found.fact] = found
         return instantiated(found.fact, **values)
 
     @staticmethod
-    def instance(universal: Any, *terms: Any) -> Fact:
+    def instance(universal: Formula, *terms: object) -> Fact:
         """The function `at`, for those who have only the argument at hand."""
         return at(universal, *terms)
 
-    def again(self, fact: Fact, /, **values: Any) -> Fact:
+    def again(self, fact: Fact, /, **values: object) -> Fact:
         """An earlier step, at these values of variables that the hypotheses do not mention."""
         return instantiated(self._here(fact), **values)
 
-    def for_all(self, fact: Fact, *xs: Any) -> Fact:
+    def for_all(self, fact: Fact, *xs: Expression) -> Fact:
         """The fact holds for all values of these variables, if what was supposed of them does."""
         for assumption in self._about(fact, *xs):
             fact = inference.discharge(assumption, fact)
@@ -196,62 +241,55 @@ class Argument:
             fact = inference.generalize(x.node, fact)
         return fact
 
-    def average(self, fact: Fact, *operators: Sum | Expectation, by: Any = ()) -> Fact:
+    def average(self, fact: Fact, *operators: Operator, by: Grounds = ()) -> Fact:
         """Apply sums and expectations to both sides of a comparison, the first one innermost.
 
         What was supposed of a variable must hold on the range of its sum, or have probability 1 `by` facts.
+        A strict comparison needs a sum that is not empty.
         """
-        if fact.formula.operator not in ("<=", ">=", "="):
-            raise InputError("only <=, >= and == can be summed or averaged", "State the step as one of them.")
-        words = ", then ".join(f"{'sum' if _kind(o) is Sum else 'average'} over {o.x!r}" for o in operators)
+        if fact.formula.operator not in derived.COMPARISONS:
+            raise InputError("only a comparison can be summed or averaged", "State the step as one.")
+        words = ", then ".join(f"{_verb(operator)} over {operator.x!r}" for operator in operators)
         for count, operator in enumerate(operators, 1):
-            fact = self._averaged(fact, operator, facts_in(by), words * (count == len(operators)))
+            guards = self._about(fact, operator.x)
+            goal, grounds = derived.averaging(fact, operator, guards)
+            name = words * (count == len(operators))
+            if guards or fact.formula.operator in ("<", ">"):
+                others = (a for a in self._open if operator.x.node not in variables(a))
+                fact = self._step(goal.node, [*grounds, *facts_in(by), *map(inference.assume, others)], name)
+            else:
+                fact = inference.step(goal.node, grounds, name)
         return fact
 
-    def _averaged(self, fact: Fact, operator: Any, by: list[Fact], words: str) -> Fact:
-        x, relation = operator.x, fact.formula.operator
-        left, right = map(wrapped, fact.formula.parts)
-        guards = self._about(fact, x)
-        for assumption in guards:
-            fact = inference.discharge(assumption, fact)
-        guard = every(map(Formula, guards))
-        rule = rules.monotonicity(operator.kind, x.sort, False)
-        grounds = []
-        for low, high in {"<=": [(left, right)], ">=": [(right, left)]}.get(relation) or [
-            (left, right),
-            (right, left),
-        ]:
-            a, b, others = low, high, operator.domain()
-            if isinstance(operator, Sum):
-                everywhere = implies(operator.within(), a <= b)
-            else:
-                everywhere = implies(guard, a <= b)
-                others["p"] = function_of(x, guard)
-            grounds.append(inference.generalize(x.node, inference.step(everywhere.node, [fact])))
-            grounds.append(instantiated(rule, a=function_of(x, a), b=function_of(x, b), **others))
-        if guards:
-            grounds += [*by, *(inference.assume(a) for a in self._open if x.node not in variables(a))]
-        return inference.step(built(relation, operator(left), operator(right)).node, grounds, words)
+    def induction(
+        self,
+        words: str,
+        x: Expression,
+        claim: object,
+        base: Grounds = (),
+        passes: Grounds | None = None,
+        adding: Expression | None = None,
+    ) -> Fact:
+        """The claim for every whole x ≥ 0, or for every set x, which grows by the element `adding`.
 
-    def induction(self, words: str, x: Any, claim: Any, base: Any, passes: Any, adding: Any = None) -> Fact:
-        """The claim for every whole x ≥ 0, or for every set x, which grows by the element `adding`."""
-        claim = truth(claim)
-        whole = x.sort == WHOLE
-        first, following = (0, x + 1) if whole else (EMPTY, x | adding)
-        possible = x >= 0 if whole else ~x.has(adding)
+        `base` holds the grounds of the first case, and also of the step if `passes` is left out.
+        """
+        stated = truth(claim)
+        if x.sort == WHOLE:
+            xs, first, following, possible = [x], node_of(0), (x + 1).node, x >= 0
+        elif isinstance(x, Set) and isinstance(adding, Element):
+            xs, first, following, possible = [x, adding], EMPTY.node, (x | adding).node, ~x.has(adding)
+        else:
+            raise InputError(f"there is no induction on {x!r}", "Give an integer, or a set with `adding=e`.")
+        at_first, at_next = (Formula(substituted(stated.node, {x.node: t})) for t in (first, following))
+        start = self._follows("", at_first, base)
+        passing = implies(built("and", possible, stated), at_next)
+        onward = self.step("the induction step", passing, base if passes is None else passes)
+        rule = instantiated(rules.induction(x.sort), p=function_of(x, stated), t=x)
+        goal = implies(possible, stated) if x.sort == WHOLE else stated
+        return inference.step(goal.node, [start, self.for_all(onward, *xs), rule], _name(words))
 
-        def at_(value: Any) -> Formula:
-            return Formula(substituted(claim.node, {x.node: node_of(value)}))
-
-        start = self._follows("", at_(first), base)
-        onward = self.step(
-            "the induction step", implies(built("and", possible, claim), at_(following)), passes
-        )
-        rule = instantiated(rules.induction(x.sort), p=function_of(x, claim), t=x)
-        grounds = [start, self.for_all(onward, *([x] if whole else [x, adding])), rule]
-        return inference.step((implies(possible, claim) if whole else claim).node, grounds, _name(words))
-
-    def stages(self, equation: Fact, x: Any, body: Any) -> Fact:
+    def stages(self, equation: Fact, x: Expression, body: object) -> Fact:
         """E[body] by the tower rule, where the equation gives the law of x as a series of draws.
 
         If the equation has a premise, that must hold here.
@@ -259,65 +297,44 @@ class Argument:
         formula = equation.formula
         while formula.operator == "=>":
             formula = formula.parts[1]
+        if formula.operator != "=" or not derived.is_staged(formula.parts[1]):
+            raise InputError("this fact gives no law as a series of draws", "Use E.then() or surely().")
         law, draws = formula.parts
-        tower = self._towered(draws, x, body)
+        tower = derived.in_stages(draws, function_of(x, body))
         goal = Expectation(x, wrapped(law))(body) == wrapped(tower.formula.parts[1])
         return self.step("draw it in stages", goal, equation, tower)
 
-    def _towered(self, law: Node, x: Any, body: Any) -> Fact:
-        h = function_of(x, body)
-        if law.operator == "surely":
-            return instantiated(rules.sure_value(x.sort), t=wrapped(law.parts[0]), h=h)
-        first, then = map(wrapped, law.parts)
-        y = unknown(then.node.data.data.name, then.sort.parts[0])
-        inner = self._averaged(
-            self._towered(opened(then.node, y.node), x, body), Expectation(y, first), [], ""
-        )
-        tower = instantiated(rules.tower(y.sort, x.sort), L=first, K=then, h=h)
-        goal = Expectation(x, wrapped(law))(body) == wrapped(inner.formula.parts[1])
-        return inference.step(goal.node, [tower, inner])
+    exchange = staticmethod(derived.exchanged)
 
     @staticmethod
-    def exchange(outer: Any, inner: Any, body: Any) -> Fact:
-        """outer(inner(body)) = inner(outer(body))."""
-        both: list[Sum | Expectation] = []
-        for operator in (outer, inner):
-            if isinstance(operator, Sum) and operator.over is not None:
-                body, operator = operator.term(body), Sum(operator.x)
-            both.append(operator)
-        outer, inner = both
-        rule = rules.exchange(outer.kind, outer.x.sort, inner.kind, inner.x.sort)
-        h = function_of(outer.x, function_of(inner.x, body))
-        return instantiated(rule, h=h, **outer.domain(), **inner.domain("2"))
-
-    @staticmethod
-    def one_term(x: Any, value: Any, body: Any) -> Fact:
+    def one_term(x: Expression, value: object, body: object) -> Fact:
         """Σ over x of 1[value = x]·body is the body at that value."""
         return instantiated(rules.one_term(x.sort), t=value, h=function_of(x, body))
 
     @staticmethod
-    def condition(E: Expectation, event: Any, body: Any) -> Fact:
+    def condition(E: Expectation, event: object, body: object) -> Fact:
         """E[1[event]·body] = Pr[event]·E[body given the event]."""
         values = {"L": E.law, "p": function_of(E.x, event), "h": function_of(E.x, body)}
         return instantiated(rules.conditioning(E.x.sort), **values)
 
     @staticmethod
-    def redraw(E: Expectation, A: Any, body: Any) -> Fact:
+    def redraw(E: Expectation, A: object, body: object) -> Fact:
         """With independent coordinates, E[body] is the same when those in A come from a second draw."""
         return instantiated(rules.independence(), L=E.law, A=A, h=function_of(E.x, body))
 
     @staticmethod
-    def markov(E: Expectation, body: Any, level: Any) -> Fact:
+    def markov(E: Expectation, body: object, level: object) -> Fact:
         """level·Pr[body ≥ level] ≤ E[body], if the body is never negative."""
         return instantiated(rules.markov(E.x.sort), L=E.law, t=level, h=function_of(E.x, body))
 
-    def conclusion(self, goal: Any) -> Fact:
-        fact = inference.discharge(self.hypotheses.node, self.step("the conclusion", goal, self.grounds))
+    def conclusion(self, goal: object, limit: int = automation.MAX_DEPTH) -> Fact:
+        shown = self._follows("the conclusion", goal, self.grounds, limit)
+        fact = inference.discharge(self.hypotheses.node, shown)
         if fact.assumptions:
             raise InputError("the proof uses a step of another proof", "Use that proof's lemma.")
         return fact
 
-    def _about(self, fact: Fact, *xs: Any) -> list[Node]:
+    def _about(self, fact: Fact, *xs: Expression) -> list[Node]:
         """What was supposed of these variables for the fact. A hypothesis is no supposition."""
         mine = [a for a in dict.fromkeys(self._supposed[1:]) if a in fact.assumptions]
         return [a for a in mine if any(x.node in variables(a) for x in xs)]
@@ -330,12 +347,11 @@ class Argument:
         return fact
 
 
-def _kind(operator: object) -> Any:
+def _verb(operator: object) -> str:
     if not isinstance(operator, Sum | Expectation):
-        raise InputError(
-            f"{quoted(operator)} is no sum and no expectation", "Give Sum(e) or Expectation(x, L)."
-        )
-    return type(operator)
+        remedy = "Give Sum(e) or Expectation(x, L)."
+        raise InputError(f"{quoted(operator)} is no sum and no expectation", remedy)
+    return "sum" if isinstance(operator, Sum) else "average"
 
 
 def _name(words: object) -> str:
@@ -345,21 +361,9 @@ def _name(words: object) -> str:
     return words
 
 
-def _step(goal: Formula, grounds: list[Fact], words: str) -> Fact:
-    """A symbol may carry `facts` that go without saying wherever it occurs. They are added here."""
-    seen: set[Node] = set()
-    fresh: Iterable[Node] = [goal.node, *(fact.formula for fact in grounds)]
-    while nodes := [n for n in subterms(map(normal, fresh)) if n.operator == "symbol" and n not in seen]:
-        seen.update(nodes)
-        more = [fact for n in nodes if "facts" in n.data.notes for fact in n.data.notes["facts"](*n.parts)]
-        grounds = grounds + more
-        fresh = [fact.formula for fact in more]
-    return inference.step(goal.node, grounds, words)
-
-
 def proof_of(
-    id: str, text: str, given: Mapping[str, Any], shows: Any, *twins: Twin, auxiliary: bool = False
-) -> Callable[[Callable[[Argument], Any]], Lemma]:
+    id: str, text: str, given: Mapping[str, object], shows: object, *twins: Twin, auxiliary: bool = False
+) -> Callable[[Callable[[Argument], Grounds]], Lemma]:
     """Like `lemma`, with a text and named hypotheses, which a `Twin` can do without.
 
     An `auxiliary` lemma counts as a part of each proof that uses it.

@@ -69,7 +69,7 @@ def _written(node: Node) -> tuple[str, int]:
             return _written(opened(_reduced(function), argument))
         case "apply", [function, argument]:
             return f"{shown(function, _ATOM)}({shown(argument)})", _ATOM
-        case "if", [event, _, _] if _is_indicator(node):
+        case "if", [event, _, _] if is_indicator(node):
             return f"1[{shown(event)}]", _ATOM
         case "if", [condition, yes, no] if condition.operator in _EXTREMES and condition.parts == (yes, no):
             return f"{_EXTREMES[condition.operator]}({shown(yes)}, {shown(no)})", _ATOM
@@ -120,13 +120,13 @@ def _binder(node: Node) -> tuple[str, int]:
         return f"Σ{{{start} ≤ {shown(x)} < {stop}}} {shown(body, _PRODUCT)}", _PRODUCT - 1
     if node.operator == "sum":
         first = body.parts[0] if body.operator == "*" and len(body.parts) == 2 else body
-        if first is not body and _is_indicator(first) and first.parts[0].parts[1:] == (x,):
+        if first is not body and is_indicator(first) and first.parts[0].parts[1:] == (x,):
             return f"Σ{{{shown(first.parts[0])}}} {shown(body.parts[1], _PRODUCT)}", _PRODUCT - 1
         return f"Σ{{{shown(x)}}} {shown(body, _PRODUCT)}", _PRODUCT - 1
     if node.operator == "expect" and body.operator == "constant":
         return _written(body)
     draw = f"{shown(x)} ~ {_law(node.parts[0], x)}"
-    if node.operator == "expect" and _is_indicator(body):
+    if node.operator == "expect" and is_indicator(body):
         return f"Pr{{{draw}}}[{shown(body.parts[0])}]", _ATOM
     if node.operator == "expect":
         return f"E{{{draw}}}[{shown(body)}]", _ATOM
@@ -185,5 +185,5 @@ def _is_inclusion(equation: Node) -> bool:
     return [side.operator for side in equation.parts] == ["difference", "empty"]
 
 
-def _is_indicator(node: Node) -> bool:
+def is_indicator(node: Node) -> bool:
     return node.operator == "if" and node.parts[1:] == (constant(1), constant(0))

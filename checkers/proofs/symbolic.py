@@ -7,11 +7,10 @@
 """
 
 import itertools
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import Any
 
-from adaptgap.checkers.methods import counted
-from adaptgap.checkers.proofs import checking, counterexamples, cover, ground_sets
+from adaptgap.checkers.proofs import checking, cover, goals, ground_sets
 from adaptgap.checkers.proofs.declarations import declare, floor, specification, variable
 from adaptgap.checkers.proofs.explanation import explanation
 from adaptgap.checkers.proofs.kernel.script import Script
@@ -20,13 +19,11 @@ from adaptgap.checkers.proofs.kernel.syntax import (
     REAL,
     SET,
     WHOLE,
-    Node,
     laws,
-    make,
-    opened,
 )
 from adaptgap.checkers.proofs.lemmas import (
     Argument,
+    Citation,
     Grounds,
     Lemma,
     Twin,
@@ -48,7 +45,6 @@ from adaptgap.checkers.proofs.notation import (
     minimum,
     surely,
 )
-from adaptgap.checkers.proofs.proof import findings
 from adaptgap.checkers.proofs.set_functions import AnyFunction, SymbolicFunction, functions_in
 from adaptgap.checkers.proofs.smt import PATIENCE
 from adaptgap.checkers.proofs.terms import (
@@ -66,8 +62,8 @@ from adaptgap.checkers.proofs.terms import (
     unknown,
 )
 from adaptgap.checkers.verdicts import Verdict
-from adaptgap.runtime.errors import InputError, listed
-from adaptgap.runtime.numbers import text, whole
+from adaptgap.runtime.errors import InputError
+from adaptgap.runtime.numbers import whole
 
 __all__ = [
     "EMPTY",
@@ -116,7 +112,6 @@ __all__ = [
 ]
 
 MAX_ELEMENTS = 12
-_LONGEST_SHOWN = 160  # Characters of a goal, in its scope.
 
 
 def function(
@@ -207,7 +202,9 @@ def law(name: str, of: Expression) -> Expression:
     return unknown(str(name), laws(of.sort))
 
 
-def lemma(goal: Any, *, given: Any = (), twin: Any = None) -> Callable[[Callable[[Argument], Any]], Lemma]:
+def lemma(
+    goal: object, *, given: object = (), twin: object = None
+) -> Callable[[Callable[[Argument], Grounds]], Lemma]:
     """Decorate a proof of the goal: a function that takes steps, and returns the facts that give the goal.
 
     `prove` checks the result. `twin` is a false variant of the goal, for which the same proof must fail.
@@ -221,45 +218,43 @@ def lemma(goal: Any, *, given: Any = (), twin: Any = None) -> Callable[[Callable
     'proved'
     """
     shows, stated = truth(goal), truth(given)
-    functions = functions_in([shows.node, stated.node])
-    if not all(isinstance(f, AnyFunction) for f in functions):
+    if not all(isinstance(f, AnyFunction) for f in functions_in([shows.node, stated.node])):
         raise InputError("a lemma is about every ground set", "Use function() with no size.")
-    hypotheses: Mapping[str, Any] = {"functions": [a for f in functions for a in f.axioms()], "given": stated}
+    hypotheses = goals.hypotheses(shows, stated)
     twins = [] if twin is None else [Twin(repr(truth(twin)), twin)]
     return lambda argue: stated_as_a_claim(Lemma(argue.__name__, "", hypotheses, shows, argue, twins))
 
 
-def prove(goal: Any, *, given: Any = (), id: str = "lemma", seconds: float = PATIENCE) -> Verdict:
-    """Ask z3 whether the goal holds for all values of its unknowns that satisfy `given`, or check a `lemma`.
+def prove(
+    goal: object,
+    *,
+    given: object = (),
+    using: Citation | Sequence[Citation] = (),
+    id: str = "lemma",
+    seconds: float = PATIENCE,
+) -> Verdict:
+    """Decide whether the goal holds for all values of its unknowns that satisfy `given`, or check a `lemma`.
 
-    Each of the two is a formula or a list of formulas. The verdict is `proved` (`proved-bounded` if a
-    function has a size) only when the hypotheses can be satisfied. It is `refuted` only with `values` and
-    `sets` that exact arithmetic confirms, and `undecided` otherwise. A linear goal about three unknown sets
-    is always decided, within seconds. One with a sum or an expectation can be refuted here, and is proved
-    only as a `lemma`. z3 is killed after `seconds` on one question.
+    Each of the two is a formula or a list of formulas. `using` lists what the proof may cite: verdicts that
+    are `proved`, lemmas, and ids of the catalogue. The verdict is `proved` (`proved-bounded` if a function
+    has a size) only if the hypotheses were seen to be possible. It is `refuted` only with `values` and `sets`
+    that exact arithmetic confirms, and `undecided` otherwise. A linear goal about three unknown sets is
+    always decided, within seconds. For one with sums, expectations or "for all", a proof is searched for.
+    z3 is killed after `seconds` on one question.
 
     >>> f, [S, T] = function(), sets("S", "T")
     >>> verdict = prove(f(S | T) == f(S) + f(T))
     >>> verdict.verdict, verdict.sets
     ('refuted', {'S': (1,), 'T': (1,)})
     """
+    cited = list(using) if isinstance(using, list | tuple) else [using]
     if isinstance(goal, Lemma):
-        _require_nothing(given)
-        return _checked(goal, goal.id if id == "lemma" else id, seconds)
-    goal, stated = _freed(truth(goal)), truth(given)
-    if ground_sets.is_plain(goal.node) and ground_sets.is_plain(stated.node):
-        return _decided(goal, stated, id, seconds)
-    case = counterexamples.search(_negation(goal, stated), seconds)
-    if case is not None:
-        return _refuted(id, _label(goal, stated), case)
-    scope = (
-        f"Not shown: {_label(goal, stated)}. No small case was found against it. With a sum, an "
-        "expectation or 'for all', it needs a proof: see symbolic.lemma."
-    )
-    return Verdict(id, "undecided", scope, method="z3")
+        _require_nothing(given, cited)
+        return goals.of_lemma(goal, goal.id if id == "lemma" else id, seconds).checked(goal)
+    return goals.Goal(id, truth(goal), truth(given), seconds).decided(cited)
 
 
-def explain(lemma: str | Lemma) -> str:
+def explain(lemma: Citation) -> str:
     """The steps of a `lemma`, or of the catalogue's proof with this id, as text. It checks nothing.
 
     >>> print(explain("fact-2.2").splitlines()[2])
@@ -268,109 +263,21 @@ def explain(lemma: str | Lemma) -> str:
     return explanation(from_library(lemma))
 
 
-def smtlib(goal: Any, *, given: Any = ()) -> str:
+def smtlib(goal: object, *, given: object = ()) -> str:
     """The hypotheses and the goal's negation, for any SMT solver: `unsat` means that the goal follows.
 
-    For a `lemma`, it asks whether any step can fail.
+    For a `lemma`, or a verdict that is `proved`, it asks whether any step can fail.
 
     >>> smtlib(real("t") > 0).splitlines()[-2:]
     ['(assert (not (> |0:t| 0.0)))', '(check-sat)']
     """
-    if isinstance(goal, Lemma):
+    if isinstance(goal, Lemma | Verdict):
         _require_nothing(given)
-        return checking.exported(goal)
-    return Script([ground_sets.ground_for(_negation(truth(goal), truth(given))).question]).text
+        return checking.exported(from_library(goal))
+    negation = goals.Goal("", truth(goal), truth(given), PATIENCE).negation
+    return Script([ground_sets.ground_for(negation).question]).text
 
 
-def _decided(goal: Formula, given: Formula, id: str, seconds: float) -> Verdict:
-    label = _label(goal, given)
-    case = ground_sets.find(_negation(goal, given), seconds)
-    if case.answer == "sat":
-        return _refuted(id, label, case)
-    if case.answer != "unsat":
-        return Verdict(id, "undecided", f"Not shown: {label}, as {case.answer}.", method="z3", limited=True)
-    case = ground_sets.find(_occasion(goal, given), seconds, smallest=False)
-    if case.answer == "unsat":
-        cause = "its hypotheses and premises can never hold" if _cases(goal) else "the goal is empty"
-        return Verdict(id, "undecided", f"Not tested: {label}, as {cause}.", method="z3")
-    if case.answer != "sat":
-        scope = f"Not tested: {label}. It follows, but no case was found in which its hypotheses hold."
-        return Verdict(id, "undecided", scope, method="z3", limited=True)
-    bounded = any(isinstance(f, SymbolicFunction) for f in functions_in([goal.node, given.node]))
-    scope = f"z3 shows: {label}." + " Its hypotheses are satisfiable." * bool(_occasion(goal, given))
-    return Verdict(id, "proved-bounded" if bounded else "proved", scope, method="z3")
-
-
-def _checked(lemma: Lemma, id: str, seconds: float) -> Verdict:
-    found = findings(lemma, seconds)
-    if found["verdict"] == "proved" and _is_empty(lemma, seconds):
-        found |= {"verdict": "undecided", "scope": "Not tested: its hypotheses and premises can never hold."}
-    elif found["verdict"] != "proved" and "given" in lemma.given:  # Perhaps no proof could succeed.
-        goal, given = truth(lemma.shows), lemma.given["given"]
-        if case := counterexamples.search(_negation(goal, given), seconds):
-            return _refuted(id, _label(goal, given), case)
-    return Verdict(id, method="z3", **found)
-
-
-def _is_empty(lemma: Lemma, seconds: float) -> bool:
-    """A step's guard sees f only where the step cites it. Here all that is known of f counts."""
-    plain = list(filter(ground_sets.is_plain, _occasion(truth(lemma.shows), lemma.hypotheses)))
-    try:
-        return ground_sets.ground_for(plain).case(seconds).answer == "unsat"
-    except InputError:  # It has too many sets, or it compares laws.
-        return False
-
-
-def _require_nothing(given: Any) -> None:
-    if _cases(truth(given)):
-        raise InputError("a lemma has its hypotheses already", "Give `given=` to lemma().")
-
-
-def _freed(goal: Formula) -> Formula:
-    """Without a leading "for all": a goal is asked for all values of its unknowns anyway."""
-    node = goal.node
-    while node.operator == "all":
-        x = node.parts[0].data
-        node = opened(node.parts[0], unknown(x.data.name, x.sort).node)
-    return Formula(node)
-
-
-def _cases(formula: Formula) -> tuple[Node, ...]:
-    return formula.node.parts if formula.node.operator == "and" else (formula.node,)
-
-
-def _negation(goal: Formula, given: Formula) -> list[Node]:
-    if goal.node.operator == "=>":
-        premise, conclusion = goal.node.parts
-        return [*_cases(given), premise, make("not", conclusion)]
-    return [*_cases(given), (~goal).node]
-
-
-def _occasion(goal: Formula, given: Formula) -> list[Node]:
-    """What must be possible for the goal to say anything: the hypotheses, with one case's premise."""
-    if any(case.operator != "=>" for case in _cases(goal)):
-        return list(_cases(given))
-    return [*_cases(given), some(Formula(case.parts[0]) for case in _cases(goal)).node]
-
-
-def _label(goal: Formula, given: Formula) -> str:
-    def words(formula: Formula, otherwise: str) -> str:
-        count = len(_cases(formula))
-        short = 0 < count < 10 and len(repr(formula)) <= _LONGEST_SHOWN
-        return repr(formula) if short else f"{otherwise} ({counted(count, 'formula')})"
-
-    functions = functions_in([goal.node, given.node])
-    range_ = " and ".join(f"every {f}" for f in functions) or "all values"
-    premise = f", given {words(given, 'the hypotheses')}" if _cases(given) else ""
-    return f"{words(goal, 'the goal')}{premise}, for {range_}"
-
-
-def _refuted(id: str, label: str, case: ground_sets.Case) -> Verdict:
-    found = [f"{name} = {{{','.join(map(str, members))}}}" for name, members in case.sets.items()]
-    found += [f"{name} = {text(value)}" for name, value in case.values.items()]
-    scope = (
-        f"This is false: {label}. Exact arithmetic confirms it{' at ' if found else ''}{listed(found, 24)}."
-    )
-    if any(name.endswith("[1]") for name in (*case.sets, *case.values)):
-        scope += " A law gives each of its numbered values with equal chance."
-    return Verdict(id, "refuted", scope, method="z3", values=case.values, sets=case.sets)
+def _require_nothing(given: object, cited: Sequence[object] = ()) -> None:
+    if goals.cases(truth(given)) or cited:
+        raise InputError("a lemma has its hypotheses and its grounds already", "Give them to lemma().")

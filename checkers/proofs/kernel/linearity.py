@@ -4,6 +4,7 @@ import itertools
 
 from adaptgap.checkers.proofs.kernel.syntax import (
     AGGREGATES,
+    REAL,
     Node,
     bind,
     constant,
@@ -40,22 +41,27 @@ def normal(node: Node) -> Node:
             if len(inside) > 1:
                 inside.sort(key=lambda factor: _rank(bind(x, factor, named=False)))
             outside.append(rebuilt(node, [*map(normal, domain), bind(x, make("*", *inside), named=False)]))
-        terms.append(make("*", *outside))
-    return make("+", *terms)
+        terms.append(_joined("*", outside))
+    return _joined("+", terms)
+
+
+def _joined(operator: str, parts: list[Node]) -> Node:
+    """A lone real stays bare, so that a normal form is its own normal form."""
+    return parts[0] if len(parts) == 1 and parts[0].sort == REAL else make(operator, *parts)
 
 
 def _rank(function: Node) -> tuple[str, str]:
     """Any order of factors is sound. In this one, parts without the variable only break ties, so that equal
     terms can mostly be put for them."""
-    return _spelling(function.parts[0], False), _spelling(function, True)
+    return spelling(function.parts[0], False), spelling(function, True)
 
 
 @remembered
-def _spelling(node: Node, in_full: bool) -> str:
+def spelling(node: Node, in_full: bool = True) -> str:
     if not (node.reach or in_full):
         return ""
     label = node.data.name if node.operator in ("variable", "symbol") else hash(node.data or 0)
-    return f"{node.operator} {label}({','.join(_spelling(part, in_full) for part in node.parts)})"
+    return f"{node.operator} {label}({','.join(spelling(part, in_full) for part in node.parts)})"
 
 
 def monomials(node: Node) -> list[list[Node]]:

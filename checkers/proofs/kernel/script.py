@@ -81,7 +81,10 @@ class Script:
         self._functions: dict[object, str] = {}
         self._written: dict[Node, str] = {}
         flat = [flattened(normal(formula)) for formula in formulas]
-        return [self._term(formula) for formula in [*flat, *instances(flat)]]
+        return [self._term(formula) for formula in self._extended(flat)]
+
+    def _extended(self, formulas: list[Node]) -> list[Node]:
+        return [*formulas, *instances(formulas)]
 
     def _term(self, node: Node) -> str:
         if node not in self._written:

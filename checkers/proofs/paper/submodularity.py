@@ -67,6 +67,18 @@ def diminishing_returns(p: Argument) -> Grounds:
     return p.induction("induction on V", V, f.marginal(T, V) <= f.marginal(S, V), [], one_more, adding=e)
 
 
+@auxiliary(
+    "union-and-intersection",
+    "The union and the intersection of two sets are worth no more than the two sets.",
+    {"submodular": submodular(f)},
+    f(S | T) + f(S & T) <= f(S) + f(T),
+)
+def union_and_intersection(p: Argument) -> Grounds:
+    claim = implies(V & S == EMPTY, f.marginal(S, V) <= f.marginal(S & T, V))
+    one_more = at(submodular(f), S & T | V, S | V, e)
+    return p.again(p.induction("induction on V", V, claim, [], one_more, adding=e), V=T - S)
+
+
 @proof_of(
     "fact-2.1",
     "For a monotone submodular f and any S and T, f(T) ≤ f(S) + Σ f_S(e) over e in T∖S.",
@@ -102,6 +114,11 @@ def fact_2_2(p: Argument) -> Grounds:
         "f_S is submodular", implies([A <= B, ~B.has(e)], g.marginal(B, e) <= g.marginal(A, e)), less
     )
     return p.for_all(rises, A, B), p.for_all(bends, A, B, e)
+
+
+@auxiliary("more-items", "More items cover more.", {"A ⊆ B": A <= B}, realized(X, A) <= realized(X, B))
+def more_items(p: Argument) -> Grounds:
+    return MORE_ITEMS()
 
 
 _REALIZED = function_of(V, f(realized(X, V)))

@@ -4,6 +4,8 @@ import math
 
 from adaptgap.checkers.proofs.cover import (
     POWERS,
+    A,
+    B,
     S,
     T,
     U,
@@ -99,13 +101,45 @@ a = variable("a", "real")
     "The sign of a product.",
     {},
     [
-        implies([a >= 0, b >= 0], a * b >= 0),
         implies(a > 0, [(a * b > 0) == (b > 0), (a * b < 0) == (b < 0)]),
-        implies(b == 0, a * b == 0),
+        implies(a < 0, [(a * b < 0) == (b > 0), (a * b > 0) == (b < 0)]),
+        implies((a == 0) | (b == 0), a * b == 0),
     ],
 )
 def signs(p: Argument) -> Grounds:
     return []
+
+
+@auxiliary(
+    "powers",
+    "Powers have the sign of their base. They grow if it is at least 1, and fall if it is at most 1.",
+    {},
+    implies(
+        [k >= 0, k <= n],
+        [
+            implies(b > 0, b**k > 0),
+            implies(b >= 1, [b**k >= 1, b**k <= b**n]),
+            implies([b >= 0, b <= 1], [b**k <= 1, b**n >= 0, b**n <= b**k]),
+        ],
+    ),
+)
+def powers(p: Argument) -> Grounds:
+    size = [
+        implies(b > 0, b**n > 0),
+        implies(b >= 1, b**n >= 1),
+        implies([b >= 0, b <= 1], [b**n >= 0, b**n <= 1]),
+    ]
+    size = p.induction("their size", n, size)
+    order = [implies(b >= 1, b**k <= b**n), implies([b >= 0, b <= 1], b**n <= b**k)]
+    return size, p.induction("their order", n, implies([k >= 0, k <= n], order), size)
+
+
+_SAME = for_all(i, A.has(i) == B.has(i))
+
+
+@auxiliary("same-elements", "Sets with the same elements are equal.", {"the same": _SAME}, A == B)
+def same_elements(p: Argument) -> Grounds:
+    return p.again(p.induction("induction on V", V, V & A == V & B, adding=e), V=A | B)
 
 
 def times(p: Argument, *factors: Term | int) -> list[Grounds]:

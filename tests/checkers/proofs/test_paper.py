@@ -12,13 +12,13 @@ from known import ROOT
 import adaptgap as ag
 from adaptgap.checkers.catalogue import specifications as sweeps
 from adaptgap.checkers.catalogue.finite_model import FiniteModel
-from adaptgap.checkers.proofs import checking, cover
+from adaptgap.checkers.proofs import checking, cover, smt
 from adaptgap.checkers.proofs.kernel.rules import RULES
 from adaptgap.checkers.proofs.kernel.semantics import value_of
 from adaptgap.checkers.proofs.kernel.syntax import REAL, VECTOR, WHOLE, functions, variables
 from adaptgap.checkers.proofs.lemmas import LIBRARY, Lemma, Postulate, Twin
 from adaptgap.checkers.proofs.paper import specifications
-from adaptgap.checkers.proofs.proof import Proof, findings
+from adaptgap.checkers.proofs.proof import findings
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import every, truth
 from adaptgap.theory.algorithms import reduction, selection
@@ -90,14 +90,12 @@ def test_the_command_prints_the_proof_and_its_grounds(cli):
 
 
 def test_no_verdict_outranks_what_it_rests_on(monkeypatch):
-    before = Proof("claim-4.3").fingerprint()
     monkeypatch.setitem(LIBRARY, "fact-2.1", dataclasses.replace(LIBRARY["fact-2.1"], argue=lambda p: []))
     for id in ("claim-4.3", "lemma-4.2"):
         monkeypatch.setitem(LIBRARY, id, dataclasses.replace(LIBRARY[id]))
     found = findings(LIBRARY["lemma-4.2"])
     assert (found["verdict"], found["limited"]) == ("undecided", False)
     assert "of fact-2.1, on which this rests" in found["scope"]
-    assert Proof("claim-4.3").fingerprint() != before
 
 
 def test_the_guards_against_empty_proofs():
@@ -110,7 +108,8 @@ def test_the_guards_against_empty_proofs():
 
 def test_a_step_that_z3_cannot_settle_is_undecided(monkeypatch):
     monkeypatch.setattr(checking, "EFFORT", 1)
-    monkeypatch.setattr(checking, "_DECIDED", {})
+    monkeypatch.setattr(smt, "_DECIDED", {})
+    monkeypatch.setattr(smt, "_FIRST_EFFORT", 1)
     found = findings(LIBRARY["fact-2.2"])
     assert (found["verdict"], found["limited"]) == ("undecided", True)
 

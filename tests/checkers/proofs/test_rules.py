@@ -13,6 +13,7 @@ from random_models import models
 
 import adaptgap as ag
 from adaptgap.checkers.proofs import checking
+from adaptgap.checkers.proofs.automation import agenda
 from adaptgap.checkers.proofs.kernel import inference, rules
 from adaptgap.checkers.proofs.kernel.extensionality import at
 from adaptgap.checkers.proofs.kernel.linearity import normal
@@ -206,7 +207,8 @@ TWINS = {
 
 
 @pytest.mark.parametrize("name", TWINS)
-def test_the_twin_of_a_side_condition_is_false_and_is_not_derived(name):
+def test_the_twin_of_a_side_condition_is_false_and_is_not_derived(monkeypatch, name):
+    monkeypatch.setattr(agenda, "MAX_FACTS", 80)  # A search that fails takes all that it is given.
     goal, argue = TWINS[name]
     assert not all(value_of(goal.node, model) for model in models([goal.node], 100))
     assert "does not follow" in checking.failure(Lemma("twin", "", {}, goal, argue)).words

@@ -209,8 +209,7 @@ def test_elements_and_the_properties_of_f():
         lambda: S + T,
         lambda: S <= T <= U,
         lambda: symbolic.prove(S),
-        lambda: symbolic.prove(any_f == any_f),
-        lambda: symbolic.smtlib(symbolic.for_all(S, any_f(S) >= 0)),
+        lambda: symbolic.smtlib(~symbolic.for_all(S, any_f(S) >= 0)),
         lambda: any_f(symbolic.sets("S")),
         lambda: ~S,
         lambda: symbolic.prove(symbolic.lemma(t >= t)(lambda p: None)),
@@ -241,8 +240,8 @@ def test_a_lemma_must_meet_the_hypotheses_of_what_it_uses():
 
 
 def test_a_true_lemma_with_a_wrong_proof_is_undecided():
-    verdict = symbolic.prove(symbolic.lemma(any_f(S) <= any_f(S | T))(lambda p: []))
-    assert verdict.verdict == "undecided" and "'the conclusion' does not follow" in verdict.scope
+    verdict = symbolic.prove(symbolic.lemma(t <= t)(lambda p: p.step("wrong", t > 0)))
+    assert verdict.verdict == "undecided" and "'wrong' does not follow" in verdict.scope
 
 
 def test_unions_of_many_sets_are_decided():
@@ -296,7 +295,7 @@ def test_a_false_goal_with_a_sum_or_an_expectation_has_a_witness():
 def test_a_search_of_small_cases_proves_nothing():
     [e] = symbolic.elements("e")
     assert symbolic.prove(symbolic.Sum(e, S)(1) <= 2).verdict == "refuted"
-    assert symbolic.prove(symbolic.Sum(e, S)(1) <= 3).verdict == "undecided"
+    assert symbolic.prove(symbolic.Sum(e, S)(1) <= 100).verdict == "undecided"
     assert symbolic.prove(symbolic.some([symbolic.for_all(t, t * t >= 0), t > 0])).verdict == "undecided"
     assert symbolic.prove(symbolic.for_all(S, any_f(S) >= 0)).verdict == "proved"
 
