@@ -13,7 +13,7 @@ from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item
-from adaptgap.theory.model.sets import Element, mask_of, members
+from adaptgap.theory.model.sets import Element, mask_of
 from adaptgap.theory.model.utility import Coverage
 from adaptgap.theory.solvers.engine import Engine, Question
 
@@ -59,13 +59,14 @@ class Shared(Engine):
         self.everything = (1 << len(x.universe)) - 1
 
     def cost(self, question: Question) -> Fraction:
-        # No other instance of a sweep has the whole row, so its own value is not kept.
-        if question.rounds is None:
-            value = _adaptive.__wrapped__(self.row, self.everything)
-        elif question.rounds == 1:
-            value = _ordered.__wrapped__(self.row, self.everything)
+        # No other instance of a sweep has the whole row, so its own values stay out of the large tables.
+        row, everything, r = self.row, self.everything, question.rounds
+        if r is None:
+            value = _latest_adaptive(row, everything)
         else:
-            value = _in_rounds.__wrapped__(self.row, self.everything, question.rounds)
+            value = _ordered.__wrapped__(row, everything)
+            if r > 1:
+                value = _between(_latest_adaptive(row, everything), value, row, everything, r)
         return _fraction(value, _scale(self.row))
 
 
@@ -136,6 +137,9 @@ def _adaptive(row: Row, uncovered: int) -> int:
     return min(values)
 
 
+_latest_adaptive = functools.lru_cache(1)(_adaptive.__wrapped__)
+
+
 @functools.lru_cache(_REMEMBERED)
 def _ordered(row: Row, uncovered: int) -> int:
     """The best ordering of all these items. The last is paid for if the others miss the goal."""
@@ -159,39 +163,49 @@ def _unfinished(row: Row, uncovered: int) -> int:
 
 @functools.lru_cache(_REMEMBERED)
 def _in_rounds(row: Row, uncovered: int, r: int) -> int:
-    """OPT_r. It lies between OPT and OPT_1, and is OPT once there is a round for each element or item."""
-    if r == 1:
-        return _ordered(row, uncovered)
-    opt = _adaptive(row, uncovered)
+    ordered = _ordered(row, uncovered)
+    return ordered if r == 1 else _between(_adaptive(row, uncovered), ordered, row, uncovered, r)
+
+
+def _between(opt: int, best: int, row: Row, uncovered: int, r: int) -> int:
+    """OPT_r, given OPT and OPT_1. It is OPT once there is a round for each element or item."""
     if r >= min(len(row), uncovered.bit_count()):
         return opt
-    best = _ordered(row, uncovered)
     for deficit in range(uncovered.bit_count() - 1, 0, -1):
         if best > opt:
-            best = min(best, _round(row, uncovered, deficit, r))
+            best = _round(row, uncovered, deficit, r, best)
     return best
 
 
-def _round(row: Row, uncovered: int, deficit: int, r: int) -> int:
-    """The best round that ends with at most `deficit` elements left: a shortest path over its prefixes."""
-    paths = [0]
-    # For each prefix, the weight of each set that it leaves uncovered with the round still on.
-    running = [{uncovered: 1}]
-    for prefix in range(1, 1 << len(row)):
-        rest = tuple(item for i, item in enumerate(row) if not prefix >> i & 1)
-        scale = _scale(rest)
-        values = []
-        for i in members(prefix):
-            value = paths[prefix - (1 << i)]
-            still_on: dict[int, int] = {}  # It comes out the same for every i.
-            for left, weight in running[prefix - (1 << i)].items():
-                value += weight * row[i].cost * scale
-                for missed, chance in row[i].outcomes:
-                    if (after := left & missed).bit_count() > deficit:
-                        still_on[after] = still_on.get(after, 0) + weight * chance
-                    elif after:
-                        value += weight * chance * _in_rounds(rest, after, r - 1)
-            values.append(value)
-        paths.append(min(values))
-        running.append(still_on)
-    return paths[-1]
+def _round(row: Row, uncovered: int, deficit: int, r: int, best: int) -> int:
+    """The best round that ends with at most `deficit` elements left, or `best` if none is better.
+
+    It is a shortest path over the round's prefixes. One is dropped if even OPT after it cannot beat `best`.
+    """
+    # By the items that a prefix leaves: what it costs, with the later rounds where it ends this one,
+    # and the weight of each set that it leaves uncovered with the round still on.
+    prefixes = {row: (0, {uncovered: 1})}
+    for _ in row:
+        shorter, prefixes = prefixes, {}
+        for unused, (paid, running) in shorter.items():
+            for item, rest in _choices(unused):
+                value = paid + sum(running.values()) * item.cost * _scale(rest)
+                still_on: dict[int, int] = {}
+                for left, weight in running.items():
+                    for missed, chance in item.outcomes:
+                        if (after := left & missed).bit_count() > deficit:
+                            still_on[after] = still_on.get(after, 0) + weight * chance
+                        elif after:
+                            value += weight * chance * _in_rounds(rest, after, r - 1)
+                if not still_on:
+                    best = min(best, value)
+                    continue
+                at_least = value + sum([weight * _adaptive(rest, left) for left, weight in still_on.items()])
+                if at_least < best and (rest not in prefixes or value < prefixes[rest][0]):
+                    prefixes[rest] = value, still_on
+    return best
+
+
+def _choices(row: Row) -> list[tuple[ScaledItem, Row]]:
+    """Each distinct item, with the others."""
+    return [(item, row[:i] + row[i + 1 :]) for i, item in enumerate(row) if not i or item is not row[i - 1]]
