@@ -10,19 +10,19 @@ This is the only file that patches Python's own classes. It relies on how `fract
 `tests/checkers/claims/test_floats.py` tries every way in, so that a new Python cannot change that unnoticed.
 """
 
+import dis
 import fractions
 import inspect
+import itertools
 import math
 import operator
 import random
 import sys
 import threading
-from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager, contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from contextvars import ContextVar
 from fractions import Fraction
-from types import BuiltinFunctionType, CodeType, FrameType
+from types import BuiltinFunctionType, CodeType, FrameType, ModuleType
 from typing import Any, Self, TypeVar
 
 from adaptgap.runtime.defined import Definition
@@ -37,7 +37,8 @@ _SINGLE_PRECISION_NUDGE = Fraction(1, 2**16)
 _PATTERNS = (0, 1, -1, 2, -2)
 _MOST_EXACT_POWER = 1000
 _CALLERS = ("adaptgap.checkers.claims.claim", "adaptgap.checkers.inequality.user_quantities")
-_ROUNDING = frozenset(["sqrt", "cbrt", "pow", "exp", "log", "log2", "log10", "e", "pi"])  # Of `math`.
+_LIBRARIES = {"math", "numpy"}
+_ROUNDING = {"sqrt", "cbrt", "pow", "power", "exp", "log", "log2", "log10", "log1p", "e", "pi"}  # Of those.
 _PLAIN_CALL = Definition.__call__.__code__
 
 
@@ -55,16 +56,13 @@ class Run:
 
     def __enter__(self) -> Self:
         """Inside, `met_a_float` is set when a float of the user's meets a Fraction."""
-        self._watch: AbstractContextManager[None] | None = None if _kept.get() else _installed(_DETECTING)
-        if self._watch is not None:
-            self._watch.__enter__()
+        WATCHING.__enter__()
         self._token = _run.set(self)
         return self
 
     def __exit__(self, *_: object) -> None:
         _run.reset(self._token)
-        if self._watch is not None:
-            self._watch.__exit__(None, None, None)
+        WATCHING.__exit__()
 
     def nudged(self, value: Fraction, most: Fraction = _NUDGE) -> Fraction:
         """Equal numbers stay equal. Nudges are dealt in order of appearance, which opposite runs share."""
@@ -85,7 +83,7 @@ def nudged(work: Callable[[], Result], clear_caches: Callable[[], None]) -> list
     results = []
     cached = False
     for pattern in _PATTERNS:
-        with _installed(_NUDGING), Run(pattern) as run:
+        with _NUDGING, Run(pattern) as run:
             result = work()
             if not run.met_a_float:  # A cache answered, so no nudge took effect.
                 cached = True
@@ -100,13 +98,24 @@ def nudged(work: Callable[[], Result], clear_caches: Callable[[], None]) -> list
     return results
 
 
-def is_a_sign_of_floats(part: object) -> bool:
-    """Whether this part of a user's code is a float that was rounded, or a function that rounds."""
-    if isinstance(part, float):
-        return math.isfinite(part) and not _is_what_it_spells(part)
-    if isinstance(part, CodeType):
-        return "math" in part.co_names and not _ROUNDING.isdisjoint(part.co_names)
-    return isinstance(part, BuiltinFunctionType) and part.__module__ == "math" and part.__name__ in _ROUNDING
+def are_spelt_in(parts: Sequence[object]) -> bool:
+    """Whether these parts of a user's code hold a float that was rounded, or a way to round one."""
+    codes = [part for part in parts if isinstance(part, CodeType)]
+    names = {name for code in codes for name in code.co_names}
+    for part in parts:  # A module or a function may have been imported under another name.
+        if isinstance(part, ModuleType | BuiltinFunctionType) or type(part).__name__ == "ufunc":
+            names |= {getattr(part, "__name__", ""), getattr(part, "__module__", type(part).__module__)}
+    return (
+        any(isinstance(n, float) and math.isfinite(n) and not _is_what_it_spells(n) for n in parts)
+        or bool(names & _LIBRARIES and names & _ROUNDING)
+        or any(map(_takes_a_root, codes))
+    )
+
+
+def _takes_a_root(code: CodeType) -> bool:
+    """As in n ** (1 / r) or n ** 0.5."""
+    steps = itertools.pairwise(dis.get_instructions(code))
+    return any(b.argrepr == "**" and (a.argrepr == "/" or isinstance(a.argval, float)) for a, b in steps)
 
 
 def _is_what_it_spells(number: float) -> bool:
@@ -229,51 +238,47 @@ def _power(self: Fraction, base: object) -> object:
     return _ORIGINALS["__rpow__"](self, base) if run is None else operator.pow(base, float(self))
 
 
+class _Patches:
+    """Fraction has these methods only inside `with`. Outside a run, they act as its own do."""
+
+    def __init__(self, methods: Mapping[str, object]) -> None:
+        self.methods = methods
+        self.users = 0  # On all threads.
+
+    def __enter__(self) -> None:
+        with _lock:
+            self.users += 1
+            if self.users == 1:
+                self._install(self.methods)
+
+    def __exit__(self, *_: object) -> None:
+        with _lock:
+            self.users -= 1
+            if not self.users:
+                self._install(_ORIGINALS)
+
+    def _install(self, methods: Mapping[str, object]) -> None:
+        for name in self.methods:
+            setattr(_OWNERS.get(name, Fraction), name, methods[name])
+
+
 _exact_power = _mixed("pow", reflected=True)
-_DETECTING = {"float": _FloatTest("float", (), {}), "__float__": _float, "__rpow__": _power}
-_NUDGING = {
-    "__new__": staticmethod(_new),
-    "from_float": classmethod(_from_float),
-    "__float__": _float,
-    "__rpow__": _power,
-    "__eq__": _equals,
-    "log2": _log2,
-    **{f"__{name}__": _mixed(name, reflected=False) for name in ("add", "sub", "mul", "truediv")},
-    **{f"__r{name}__": _mixed(name, reflected=True) for name in ("add", "sub", "mul", "truediv")},
-}
+# Put this around many runs, which then need not change Fraction each time.
+WATCHING = _Patches({"float": _FloatTest("float", (), {}), "__float__": _float, "__rpow__": _power})
+_NUDGING = _Patches(
+    {
+        "__new__": staticmethod(_new),
+        "from_float": classmethod(_from_float),
+        "__eq__": _equals,
+        "log2": _log2,
+        **{f"__{name}__": _mixed(name, reflected=False) for name in ("add", "sub", "mul", "truediv")},
+        **{f"__r{name}__": _mixed(name, reflected=True) for name in ("add", "sub", "mul", "truediv")},
+    }
+)
 _OWNERS = {"float": fractions, "log2": math}  # Every other name is a method of Fraction.
 _ORIGINALS: dict[str, Any] = {"float": float} | {
-    name: inspect.getattr_static(_OWNERS.get(name, Fraction), name) for name in _NUDGING
+    name: inspect.getattr_static(_OWNERS.get(name, Fraction), name)
+    for name in {*WATCHING.methods, *_NUDGING.methods} - {"float"}
 }
 _run: ContextVar[Run | None] = ContextVar("run", default=None)
-_kept: ContextVar[bool] = ContextVar("kept", default=False)
-_watchers: Counter[str] = Counter()  # How many runs, on any thread, need each method to be ours.
 _lock = threading.Lock()
-
-
-@contextmanager
-def kept_watching() -> Iterator[None]:
-    """Around many runs, which then need not change Fraction each time."""
-    with _installed(_DETECTING):
-        token = _kept.set(True)
-        try:
-            yield
-        finally:
-            _kept.reset(token)
-
-
-@contextmanager
-def _installed(methods: Mapping[str, object]) -> Iterator[None]:
-    """Fraction has these methods only inside, and they act as its own do for everyone outside a run."""
-    with _lock:
-        _watchers.update(methods.keys())
-        for name, method in methods.items():
-            setattr(_OWNERS.get(name, Fraction), name, method)
-    try:
-        yield
-    finally:
-        with _lock:
-            _watchers.subtract(methods.keys())
-            for name in methods:
-                if not _watchers[name]:
-                    setattr(_OWNERS.get(name, Fraction), name, _ORIGINALS[name])

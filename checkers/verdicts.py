@@ -69,7 +69,8 @@ class Verdict:
     def unsettled(self) -> bool:
         """Whether a limit was reached, a proof does not go through, or what was expected was not tested."""
         is_owed = self.expect is not None or self.method == "z3"
-        return self.limited or (self.verdict == "undecided" and is_owed)
+        is_unrefuted = self.verdict == "measured" and self.expect == "false"
+        return self.limited or is_unrefuted or (self.verdict == "undecided" and is_owed)
 
     def to_dict(self) -> dict[str, object]:
         """The entry of `adaptgap check --json`. Keys that do not apply are left out."""

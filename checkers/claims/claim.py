@@ -28,9 +28,9 @@ Note = Callable[[Instance, Judgement], str]
 ClaimLike: TypeAlias = "str | Test | Provable | Claim"
 
 
+_DERIVED = ("definitions", "_spells_floats")
 _NUDGED = "floats met exact numbers, and nudging them there did not change the outcome"
-_UNWATCHED = "the rounding of the floats in its code was not tested, as none met a Fraction"
-_IN_A_QUANTITY = "the floats in a quantity were tested for rounding only where they met a Fraction"
+_UNWATCHED = "the rounding of any float that met no Fraction was not tested"
 _ANSWERS = (
     "Return True or False, or a pair of finite numbers (left, right) for left <= right. "
     "Those of sympy may have roots, powers, logarithms, E and pi in them, but no Float."
@@ -128,15 +128,15 @@ class Claim:
                 return Judgement(is_open, None, note=found.note or f"the premise {quoted(premise.id)} fails")
         if self.inequality is not None:
             judgement = of_inequality(self.inequality, x, confirm)
-            judgement = _remarked(judgement, _IN_A_QUANTITY) if self._spells_floats else judgement
         else:
             judgement = self._call(x) if self.exact else self._call_guarded(x)
         try:
-            return judgement if self.note is None else judgement._replace(note=self.note(x, judgement))
+            judgement = judgement if self.note is None else judgement._replace(note=self.note(x, judgement))
         except STOPS:
             raise
         except Exception as error:
             raise user_code.failure(error, self.draft, self.place, f" on {sketch(x)}") from error
+        return _remarked(judgement, _UNWATCHED) if self._spells_floats else judgement
 
     def _call(self, x: Instance) -> Judgement:
         if self.function is None:
@@ -173,9 +173,7 @@ class Claim:
         if before != _mutable_parts(x):
             remedy = "Make a changed copy with x.replace(...)."
             raise user_code.CodeError("it changed its instance", remedy, self.place, self.file)
-        if run.met_a_float:
-            return self._with_floats_nudged(x)
-        return _remarked(judgement, _UNWATCHED) if self._spells_floats else judgement
+        return self._with_floats_nudged(x) if run.met_a_float else judgement
 
     def _with_floats_nudged(self, x: Instance) -> Judgement:
         runs = floats.nudged(lambda: self._call(x), self._clear_caches)
@@ -198,7 +196,8 @@ class Claim:
     @functools.cached_property
     def _spells_floats(self) -> bool:
         quantities = [each for each in self.definitions if isinstance(each, UserQuantity)]
-        return any(map(floats.is_a_sign_of_floats, _parts_of([self.function, *quantities])))
+        in_a_premise = any(premise._spells_floats for premise in self.premises)
+        return in_a_premise or floats.are_spelt_in(_parts_of([self.function, *quantities]))
 
     @functools.cached_property
     def definitions(self) -> list[defined.Definition]:
@@ -229,8 +228,9 @@ class Claim:
         return " given ".join([words, *given])
 
     def __copy__(self) -> "Claim":
+        """The copy may get more premises, so it has nothing that was worked out from these."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self))
+        vars(twin).update({name: value for name, value in vars(self).items() if name not in _DERIVED})
         return twin
 
     def __getstate__(self) -> dict[str, object]:
@@ -273,7 +273,7 @@ def _remarked(judgement: Judgement, words: str) -> Judgement:
         return judgement
     if judgement.holds is False:
         return judgement._replace(detail="; ".join(filter(None, [judgement.detail, words])))
-    return judgement._replace(note=judgement.note or words)
+    return judgement._replace(note="; ".join(filter(None, [judgement.note, words])))
 
 
 def _parts_of(code: object) -> list[object]:

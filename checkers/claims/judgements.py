@@ -10,6 +10,7 @@ from typing import NamedTuple
 from adaptgap.checkers import floats
 from adaptgap.checkers.inequality import Inequality, Quantity, bounding, compared
 from adaptgap.checkers.inequality.reals import Real, TooHard, Undefined, from_sympy, lower_bound
+from adaptgap.runtime.errors import shown
 from adaptgap.runtime.numbers import decimal, exact, with_decimal
 from adaptgap.theory.model.instance import Instance
 
@@ -29,17 +30,20 @@ class Judgement(NamedTuple):
     figures: Mapping[str, object] | None = None  # Or what it measured there.
 
 
-def at_most(left: Real | int, right: Real | int, note: str = "", where: str = "") -> Judgement:
-    """The judgement of left ≤ right, for a claim to return in place of the pair.
+def at_most(left: object, right: object, note: str = "", where: str = "") -> Judgement:
+    """The judgement of left ≤ right, for a claim to return in place of the pair. It takes the same numbers.
 
     The scope counts the instances with each `note`, and a refutation's details start with `where`.
 
     >>> at_most(3, 2).detail
     '3 is more than 2'
     """
-    left, right = (Fraction(side) if isinstance(side, int) else side for side in (left, right))
-    holds, ratio, tightness, rounded = compared(left, "<=", right)
-    detail = "" if holds else f"{where}{_in_words(left)} is more than {_in_words(right)}"
+    try:
+        a, b = _number(left), _number(right)
+        holds, ratio, tightness, rounded = compared(a, "<=", b)
+        detail = "" if holds else f"{where}{_in_words(a)} is more than {_in_words(b)}"
+    except TooHard as error:
+        return Judgement(True, None, note=str(error))
     return Judgement(True, holds, ratio, tightness, note, detail, rounded)
 
 
@@ -84,20 +88,28 @@ _TRUTH = {True: Judgement(True, True), False: Judgement(True, False)}
 
 def of_answer(answer: object) -> Judgement | None:
     """What a function's answer stands for, or None if it is no answer. Mere truthiness is none."""
-    # numpy and sympy have truth values of their own.
-    if type(answer).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse"):
+    if _is_truth(answer):
         return _TRUTH[bool(answer)]
     if isinstance(answer, Judgement):
-        return answer
-    if not isinstance(answer, tuple) or len(answer) != 2:
+        return _validated(answer)
+    with suppress(Undefined):
+        return at_most(*answer) if isinstance(answer, tuple) and len(answer) == 2 else None
+    return None
+
+
+def _is_truth(answer: object) -> bool:
+    """numpy and sympy have truth values of their own."""
+    return type(answer).__name__ in ("bool", "bool_", "BooleanTrue", "BooleanFalse")
+
+
+def _validated(given: Judgement) -> Judgement | None:
+    """A user may build one. A sweep goes by `holds is False`, so nothing else may stand for false."""
+    premise, holds, ratio, tightness = given[:4]
+    if not _is_truth(premise) or not (holds is None or _is_truth(holds)):
         return None
-    try:
-        left, right = map(_number, answer)
-        return None if left is None or right is None else at_most(left, right)
-    except TooHard as error:
-        return Judgement(True, None, note=str(error))
-    except Undefined:
+    if not all(isinstance(number, Fraction | int | None) for number in (ratio, tightness)):
         return None
+    return given._replace(premise=bool(premise), holds=bool(holds) if premise and holds is not None else None)
 
 
 def of_case(answer: object, measures: bool) -> Judgement | None:
@@ -110,11 +122,13 @@ def of_case(answer: object, measures: bool) -> Judgement | None:
     return None
 
 
-def _number(value: object) -> Real | None:
-    if isinstance(value, numbers.Rational):
-        return None if isinstance(value, bool) else exact(value)
+def _number(value: object) -> Real:
+    if isinstance(value, Real):
+        return value
+    if isinstance(value, numbers.Rational) and not isinstance(value, bool):
+        return exact(value)
     if type(value).__module__.startswith("sympy."):
         return from_sympy(value)
-    if isinstance(value, numbers.Real) and math.isfinite(value):
+    if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
         return floats.as_fraction(value if isinstance(value, float) else float(value))
-    return None
+    raise Undefined(f"{shown(value)} is not a finite number")

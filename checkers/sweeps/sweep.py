@@ -120,7 +120,7 @@ class Sweep(Method):
         return max(cases, key=lambda case: _concern(case.judgement))
 
     def run(self, part: object) -> Tally:
-        with many_solves(min(max(self.over.at_least(part), 1), 10**6)), floats.kept_watching():
+        with many_solves(min(max(self.over.at_least(part), 1), 10**6)), floats.WATCHING:
             return self._tally(part)
 
     def _tally(self, part: object) -> Tally:

@@ -187,7 +187,57 @@ def test_floats_that_met_no_fraction_are_not_said_to_be_nudged(draft):
     [entry] = draft("ag.claim(lambda x: math.log(len(x.items)) < 9, on=SMALL)").json["claims"]
     assert "was not tested" in entry["scope"] and "nudg" not in entry["scope"]
     root = "@ag.quantity\ndef root(x):\n    return int(len(x.items) ** (1 / 3))\n"
-    assert "only where" in draft(root + 'ag.claim("root <= m", on=SMALL)').json["claims"][0]["scope"]
+    assert "not tested" in draft(root + 'ag.claim("root <= m", on=SMALL)').json["claims"][0]["scope"]
+
+
+@pytest.mark.parametrize(
+    ("claim", "remarked"),
+    [
+        ("lambda x, r=3: len(x.items) ** (1 / r) < 9", True),
+        ("lambda x: len(x.items) ** 0.5 < 9", True),
+        ("lambda x: bool(np.log(len(x.items)) < 9)", True),
+        ("lambda x: bool(cube_root(len(x.items)) < 9)", True),
+        ("lambda x: math.log(len(x.items)) < 9 and x.Q < 9.5", True),
+        ("lambda x: ag.at_most(int(math.log(len(x.items))), 9, 'a note')", True),
+        ("lambda x: math.log(len(x.items)) < 9, note=lambda x, judgement: 'a note'", True),
+        ("'m <= 9', given=lambda x: math.log(len(x.items)) < 9", True),
+        ("lambda x: x.Q ** 2 / 3 < math.comb(9, 2)", False),
+    ],
+)
+def test_no_way_to_spell_a_float_goes_without_a_remark(draft, claim, remarked):
+    text = f"import numpy as np\nfrom numpy import cbrt as cube_root\nag.claim({claim}, on=SMALL)"
+    [entry] = draft(text).json["claims"]
+    assert entry["verdict"] == "exhausted" and ("was not tested" in entry["scope"]) == remarked
+
+
+@pytest.mark.parametrize(
+    ("answer", "status"),
+    [
+        ("ag.Judgement(True, np.False_)", 1),
+        ("ag.Judgement(True, sympy.Integer(2) < 1)", 1),
+        ("ag.Judgement(True, 0)", 2),
+        ("ag.Judgement(True, True, ratio=0.5)", 2),
+        ("ag.at_most(sympy.log(x.Q), 1)", 0),
+        ("ag.at_most(x.Q, 1.1)", 1),
+        ("ag.at_most(x.Q, '3')", 2),
+    ],
+)
+def test_a_judgement_of_a_users_own_cannot_hide_a_failure(draft, answer, status):
+    assert draft(f"import numpy as np, sympy\nag.claim(lambda x: {answer}, on=SMALL)").status == status
+
+
+def test_figures_do_not_meet_the_expectation_of_a_refutation(draft):
+    assert draft('ag.claim("m <= 9", on=SMALL, measures=True, expect="false")').status == 3
+
+
+def test_a_premise_added_to_a_checked_claim_is_tried_in_every_order():
+    @ag.quantity
+    def first_outcomes(x):
+        return len(x.items[0].outcomes)
+
+    plain = ag.claim("opt <= m", on=ag.Shape(items=2, elements=1))
+    assert ag.check(plain)
+    assert "Every order" in ag.check(ag.claim(plain, given="first_outcomes == 2"))[0].scope
 
 
 @pytest.mark.parametrize(
