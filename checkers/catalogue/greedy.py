@@ -10,7 +10,7 @@ from adaptgap.checkers.claims.claim import Claim, ClaimLike
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.sweeps.domains import Listed
-from adaptgap.instances.records.bits import from_bits
+from adaptgap.instances.records import from_bits
 from adaptgap.runtime.premises import assume
 from adaptgap.theory.algorithms import greedy
 from adaptgap.theory.algorithms.adaptive_submodularity import violation

@@ -9,7 +9,6 @@ from fractions import Fraction
 from pathlib import Path
 
 from adaptgap.checkers.certificates import verifier
-from adaptgap.checkers.certificates.orderings import by_orderings
 from adaptgap.checkers.certificates.policies import Steps, steps_of
 from adaptgap.checkers.certificates.prover import Prover, too_large
 from adaptgap.checkers.inequality import Inequality, Quantity, parse
@@ -21,8 +20,11 @@ from adaptgap.instances.files.syntax import JsonObject, require_json
 from adaptgap.runtime import atomic
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.numbers import text, whole
+from adaptgap.theory import algorithms
+from adaptgap.theory.algorithms.adaptive_submodularity import finishes_or_fails
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.solvers.hidden_bits import good_ordering
 from adaptgap.theory.solvers.solve import gap, solve
 
 __all__ = ["Certificate", "Verification", "certify", "save_verifier", "verify"]
@@ -84,8 +86,7 @@ def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None 
     asked = sorted({*asked, *(q.argument for q in used if q.name == "opt" and q.argument is not None)})
     policies = {str(q): steps_of(q, x) for q in used if isinstance(q.argument, UserAlgorithm)}
     if x.bits is not None and len(x.items) > _MOST_LISTED and claim is not None and not (asked or policies):
-        statement, proof, known = by_orderings(x)
-        return Certificate(to_dict(x), statement | {"refutes": _refuted(claim, known)}, proof)
+        return _by_orderings(x, claim)
     x = x.expanded()
     instance = to_dict(x)
     try:
@@ -106,6 +107,30 @@ def certify(x: Instance, rounds: int | Iterable[int] = (), *, claim: str | None 
         statement |= _refutation(claim, {q.name for q in used}, model, values, policies)
     proof = prover.proof(asked)
     return Certificate(instance, statement, proof | {"algorithms": policies} if policies else proof)
+
+
+def _by_orderings(x: Instance, claim: str) -> Certificate:
+    """The short proof for hidden bits at Q = 1: greedy's run, and one ordering that bounds OPT from above."""
+    remedy = f"Use at most {_MOST_LISTED} items, so that every state can be listed."
+    if x.Q != 1 or not finishes_or_fails(x):
+        raise InputError("a certificate for so many items on hidden bits needs Q = 1", remedy)
+    run = algorithms.greedy(x).policy
+    assert run is not None
+    taken = dict.fromkeys(decision.order[0] for decision in run.decisions())
+    instance = to_dict(x)
+    proof = {"greedy": list(taken), "ordering": good_ordering(x)}
+    try:
+        values = verifier.two_orderings(instance, proof)
+    except verifier.Invalid as failure:
+        raise InputError(f"the instance cannot be certified by an ordering: {failure}", remedy) from None
+    statement = {
+        "greedy": text(values["greedy"]),
+        "greedy_best": text(values["greedy_best"]),
+        "adaptive_at_most": text(values["opt"][-1]),
+        "adaptive_submodular": True,
+        "refutes": _refuted(claim, values),
+    }
+    return Certificate(instance, statement, proof)
 
 
 def require_certifiable(inequality: Inequality | None) -> None:

@@ -5,7 +5,7 @@ import itertools
 import math
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from dataclasses import asdict, dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
@@ -163,17 +163,13 @@ def builder(shape: Shape) -> Callable[[Sequence[int]], Instance]:
     item = functools.lru_cache(4096)(functools.partial(_item, kinds_of(shape)))
     items = [item(i, 0) for i in range(shape.items)]
     first = Instance(items, universe=range(1, shape.elements + 1), backstop=shape.backstop, check=False)
-    names = (*(field.name for field in fields(Instance)), "hidden", "Q", "valuation", "_values")
-    shared = {name: getattr(first, name) for name in names}
     backstop = functools.lru_cache(4096)(lambda cost: replace(first.items[-1], cost=cost))
 
     def build(row: Sequence[int]) -> Instance:
         items = tuple(map(item, range(len(row)), row))
         if shape.backstop:
             items += (backstop(1 + sum(each.cost for each in items)),)
-        x = object.__new__(Instance)
-        vars(x).update(shared, items=items, _tables={})
-        return x
+        return first.with_items(items)
 
     return build
 

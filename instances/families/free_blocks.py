@@ -40,9 +40,8 @@ def blocks(q: int, levels: int = 5, rounds: int = 2) -> Instance:
     outcomes = rounds * levels ** (rounds - 1) * q
     Size(rounds + q, elements, outcomes + q, entries=outcomes * elements).require_buildable()
     weights = {}
-    holes: list[dict[Hashable, set[int]]] = [
-        defaultdict(set) for _ in range(rounds)
-    ]  # By free item and outcome.
+    # By free item and outcome.
+    holes: list[dict[Hashable, set[int]]] = [defaultdict(set) for _ in range(rounds)]
     paid: list[set[int]] = [set() for _ in range(q)]
     cells = itertools.product(_blocks(levels, rounds), itertools.product(range(q), repeat=rounds))
     for e, ((level, labels), cell) in enumerate(cells, 1):

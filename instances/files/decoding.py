@@ -21,10 +21,7 @@ _MARKS = {  # UTF-32 comes first, as one of its marks begins with one of UTF-16'
 _RESAVE = "Save it as UTF-8 text."
 _SIGNATURES = {
     (b"PK\x03\x04",): ("a workbook or an archive", _RESAVE),
-    (b"\xd0\xcf\x11\xe0",): (
-        "an old or an encrypted workbook",
-        "Save it as .xlsx, with no password.",
-    ),
+    (b"\xd0\xcf\x11\xe0",): ("an old or an encrypted workbook", "Save it as .xlsx, with no password."),
     (b"\x1f\x8b", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"): ("compressed", "Unpack it."),
     (b"{\\rtf",): ("rich text", "Save it as plain text."),
 }

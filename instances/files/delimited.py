@@ -20,9 +20,8 @@ def parse_sheet(text: str, score: Callable[[list[SheetRow]], float]) -> Sheet:
     A score of 2 is the least that a sheet can have. If no separator reaches it, spaces are tried.
     """
     bounds.require_within(text.count("\n"), bounds.MAX_ROWS, "lines")
-    text = tidied(text).replace(
-        "_x000D_", " "
-    )  # A carriage return, where a workbook was converted carelessly.
+    # _x000D_ is a carriage return, where a workbook was converted carelessly.
+    text = tidied(text).replace("_x000D_", " ")
     if declared := re.match(rf'(?i)"?sep=([{SEPARATORS}])"?[{SEPARATORS}]*+(?=\n)', text):
         separator = declared[1]
         text = text[declared.end() :]

@@ -1,4 +1,4 @@
-"""Checks that a piece of parsed JSON or TOML is the object, the list or the name that it must be."""
+"""Checks that a piece of parsed JSON or TOML is the object, list, name or flag that it must be."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -35,6 +35,12 @@ def as_name(value: object, place: str) -> str:
     if isinstance(value, bool) or not isinstance(value, str | int | Numeral):
         raise InputError(f"{_shown(value)} is not a name", "Write it as text in quotes.", place)
     return str(value)
+
+
+def as_flag(value: object, place: str) -> bool:
+    if not isinstance(value, bool):
+        raise InputError("it must be true or false", "Write it with no quotes.", place)
+    return value
 
 
 def _shown(value: object) -> str:

@@ -1,9 +1,9 @@
 """Reading the file that `Policy.save` writes."""
 
 from collections.abc import Mapping
-from typing import Any
 
-from adaptgap.runtime.errors import InputError, located, quoted, suggestion
+from adaptgap.instances.files.fields import as_flag, as_list, as_record
+from adaptgap.runtime.errors import InputError, located, quoted, require_one_of
 from adaptgap.runtime.numbers import whole
 from adaptgap.theory.model.evaluation import with_decisions
 from adaptgap.theory.model.instance import Instance
@@ -21,20 +21,16 @@ def policy_from_dict(x: Instance, data: object) -> Policy:
     version = whole(data.get("format"), "format")
     if version > FORMAT:
         raise InputError(f"policy format {version} is newer than format {FORMAT}", "Upgrade adaptgap.")
-    _require_keys(data, _KEYS)
-    models = ("adaptive", *ROUND_MODELS)
-    model = data.get("model")
-    if model not in models:
-        raise InputError(f"there is no model {quoted(model)}", suggestion(model, models))
+    as_record(data, _KEYS, required=("model", "decisions"))
+    model = data["model"]
+    require_one_of(model, ("adaptive", *ROUND_MODELS), "model")
     rounds = None if data.get("rounds") is None else whole(data["rounds"], "rounds")
     failure = at_least_zero(data.get("failure", 0), "failure")
     if failure and (model != "batch" or failure >= 1):
         raise InputError("only a batch policy may fail, and with a probability below 1", _REMEDY, "failure")
-    remembers = data.get("remembers", False)
-    if not isinstance(remembers, bool):
-        raise InputError("it must be true or false", _REMEDY, "remembers")
+    remembers = as_flag(data.get("remembers", False), "remembers")
     decisions = []
-    for number, decision in enumerate(_list(data.get("decisions"), "decisions"), 1):
+    for number, decision in enumerate(as_list(data["decisions"], "decisions"), 1):
         with located(f"decision {number}"):
             decisions.append(_decision(decision))
     budget = None if data.get("budget") is None else at_least_zero(data["budget"], "budget")
@@ -42,35 +38,21 @@ def policy_from_dict(x: Instance, data: object) -> Policy:
     return with_decisions(terms, decisions)
 
 
-def _decision(data: object) -> Decision:
-    if not isinstance(data, Mapping):
-        raise InputError("it is not an object", _REMEDY)
-    _require_keys(data, ("round", "seen", "order", "threshold", "stops"))
+def _decision(given: object) -> Decision:
+    data = as_record(given, ("round", "seen", "order", "threshold", "stops"))
     threshold = data.get("threshold")
     return Decision(
         whole(data.get("round"), "round"),
         _history(data.get("seen")),
-        _list(data.get("order"), "order"),
+        as_list(data.get("order"), "order"),
         None if threshold is None else at_least_zero(threshold, "threshold"),
-        [_history(run) for run in _list(data.get("stops", []), "stops")],
+        [_history(run) for run in as_list(data.get("stops", []), "stops")],
     )
 
 
 def _history(data: object) -> NamedHistory:
-    pairs = _list(data, "seen")
+    pairs = as_list(data, "seen")
     for pair in pairs:
         if not isinstance(pair, list) or len(pair) != 2:
             raise InputError(f"{quoted(pair)} is not a pair [item, outcome]", _REMEDY)
     return [(name, whole(outcome, "outcome", 0)) for name, outcome in pairs]
-
-
-def _require_keys(data: Mapping[str, object], known: tuple[str, ...]) -> None:
-    for key in data:
-        if key not in known:
-            raise InputError(f"unknown key {quoted(key)}", suggestion(key, known))
-
-
-def _list(value: object, place: str) -> list[Any]:
-    if not isinstance(value, list):
-        raise InputError("a list is needed", _REMEDY, place)
-    return value

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 
 from adaptgap.instances.files import bounds
-from adaptgap.instances.files.fields import as_list, as_mapping, as_name, as_record
+from adaptgap.instances.files.fields import as_flag, as_list, as_mapping, as_name, as_record
 from adaptgap.instances.files.lookalikes import suspected_range, tell_lookalikes
 from adaptgap.instances.files.repairs import rescaled, tell_backstop, tell_rescaled
 from adaptgap.instances.files.syntax import JsonObject
@@ -53,22 +53,21 @@ def from_dict(
     scenarios = _scenarios(top["scenarios"], len(items), sums) if "scenarios" in top else None
     with located("utility"):
         utility = _utility(top.get("utility", {}), items)
-    universe = as_list(top["universe"], "universe") if "universe" in top else None
-    name = as_name(top.get("name", ""), "name")
-    given: JsonObject = {
-        "utility": utility,
-        "goal": top.get("goal"),
-        "universe": universe,
-        "scenarios": scenarios,
-    }
     bits = as_mapping(top["bits"], "bits") if "bits" in top else None
     bounds.require_within(len(bits or ()), bounds.MAX_ROWS, "bits")
-    if not isinstance(top.get("must_cover", True), bool):
-        raise InputError("it must be true or false", "Write it with no quotes.", "must_cover")
-    given["must_cover"] = must_cover and top.get("must_cover", True)
-    x = Instance(items, **given, name=name, backstop=backstop, bits=bits)
+    x = Instance(
+        items,
+        utility=utility,
+        goal=top.get("goal"),
+        universe=as_list(top["universe"], "universe") if "universe" in top else None,
+        scenarios=scenarios,
+        name=as_name(top.get("name", ""), "name"),
+        backstop=backstop,
+        bits=bits,
+        must_cover=as_flag(top.get("must_cover", True), "must_cover") and must_cover,
+    )
     bounds.require_within(len(x.universe), bounds.MAX_ELEMENTS, "elements")
-    if universe is None and any(isinstance(e, str) for e in x.universe):
+    if "universe" not in top and any(isinstance(e, str) for e in x.universe):
         _require_no_range(x, typed="format" not in top)
     tell_rescaled(sums or {})
     if backstop:

@@ -5,7 +5,6 @@ import io
 import json
 import re
 import warnings
-from collections.abc import Callable
 from dataclasses import replace
 
 from adaptgap.instances.files import bounds
@@ -23,13 +22,7 @@ def instance_bytes(x: Instance, form: str) -> bytes:
     """The file's content in the form "json", "toml" or "csv". Refuses what could not be read back."""
     if form == "csv":  # A sheet has no column for copies, so each is written as an item with a plain name.
         x = x.replace(items=[replace(item, name=str(item.name)) for item in x.items], check=False)
-    data = to_dict(x)
-    writers: dict[str, Callable[[JsonObject], str]] = {
-        "json": _json_text,
-        "toml": _toml_text,
-        "csv": _csv_text,
-    }
-    written = writers[form](data)
+    written = {"json": _json_text, "toml": _toml_text, "csv": _csv_text}[form](to_dict(x))
     try:
         content = written.encode()
     except UnicodeEncodeError:

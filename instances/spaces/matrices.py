@@ -14,9 +14,8 @@ from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
 import numpy as np
 
 from adaptgap.instances.families.seeded import distribution
-from adaptgap.instances.files import to_dict
 from adaptgap.instances.records import padded
-from adaptgap.instances.spaces.space import NEARLY_FREE, Candidate, Recipe, Space, nudged
+from adaptgap.instances.spaces.space import NEARLY_FREE, Candidate, Space, nudged
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import common_denominator
 from adaptgap.theory.model.instance import Instance
@@ -156,9 +155,6 @@ class Matrices(Candidate):
 
     def total_cost(self) -> float:
         return sum(self.cost.tolist()) + self.items - self.size  # An idle item costs one unit.
-
-    def recipe(self) -> Recipe:
-        return {"instance": to_dict(self.instance()), "items": self.items}
 
     def mutated(self, rng: Random) -> Candidate:
         other = self._copy()

@@ -12,8 +12,7 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from adaptgap.instances.files import to_dict
-from adaptgap.instances.spaces.space import Candidate, Recipe, chances_in, nudged
+from adaptgap.instances.spaces.space import Candidate, chances_in, nudged
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.copies import renumbered
@@ -38,9 +37,6 @@ class Explicit(Candidate):
 
     def instance(self) -> Instance:
         return self.x
-
-    def recipe(self) -> Recipe:
-        return {"instance": to_dict(self.x), "items": self.items}
 
     def mutated(self, rng: Random) -> Candidate:
         item = rng.choice(self.x.items)

@@ -12,6 +12,7 @@ from fractions import Fraction
 from random import Random
 from typing import Any, NamedTuple
 
+from adaptgap.instances.files import to_dict
 from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.instance import Instance
 
@@ -53,7 +54,7 @@ class Candidate:
 
     def recipe(self) -> Recipe:
         """What `Space.restore` needs to make the candidate again."""
-        raise NotImplementedError
+        return {"instance": to_dict(self.instance()), "items": self.items}
 
     def mutated(self, rng: Random) -> Candidate:
         """A random neighbour."""

@@ -137,8 +137,12 @@ class Instance:
         Nothing is checked, so it is only for items that are valid by construction, as a hunt's are.
         """
         other = object.__new__(Instance)
-        vars(other).update({name: getattr(self, name) for name in _BESIDES_ITEMS}, items=tuple(items))
+        vars(other).update(self._besides_items, items=tuple(items), _tables={})
         return other
+
+    @cached_property
+    def _besides_items(self) -> dict[str, object]:
+        return self.__getstate__() | {"Q": self.Q, "valuation": self.valuation, "_values": self._values}
 
     def __getstate__(self) -> dict[str, object]:
         """Caches and solvers' tables stay behind when an instance goes to another process."""
@@ -298,9 +302,6 @@ class Instance:
         """The probability of a mask of scenarios."""
         assert self.bits is None, "with hidden bits, a mask is no set of scenarios: use `expanded()`"
         return self.law.mass if isinstance(self.law, Scenarios) else weigher([])
-
-
-_BESIDES_ITEMS = [*(f.name for f in fields(Instance) if f.name != "items"), "Q", "valuation", "_values"]
 
 
 class _CappedValues(dict[Cover, Fraction]):

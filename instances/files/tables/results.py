@@ -107,9 +107,8 @@ def _strays(results: list[str]) -> Iterator[Doubt]:
     yes, no = (next((word for word in words if word in keys), "") for words in (_YES, _NO))
     between = ("0", "zero", "neutral") if yes in ("+", "pos", "positive") else ()  # A sign has three values.
     others = [cell for key, cell in keys.items() if key not in (yes, no, *between)]
-    codes = (yes == "y" or no == "n") and all(
-        len(key) == 1 for key in keys
-    )  # Letters may stand for anything.
+    # Letters may stand for anything.
+    codes = (yes == "y" or no == "n") and all(len(key) == 1 for key in keys)
     if yes and no and others and not codes:
         yield others[0], f"{quoted(others[0])} is neither {quoted(keys[yes])} nor {quoted(keys[no])}"
     for key, cell in keys.items():

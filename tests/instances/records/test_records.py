@@ -8,7 +8,7 @@ from known import REFERENCE, ROOT
 import adaptgap as ag
 from adaptgap.checkers.claims.claim import as_claim
 from adaptgap.checkers.hunting.objectives import confirmed
-from adaptgap.instances.records.bits import from_bits
+from adaptgap.instances.records import from_bits
 from adaptgap.instances.spaces.builtin import BuiltIn
 
 RECORDS = {record.name: record for record in ag.records()}
