@@ -23,6 +23,7 @@ import psutil
 import adaptgap as ag
 from adaptgap.instances.files.tables import Hypotheses, Hypothesis
 from adaptgap.instances.reductions.identification import identification
+from adaptgap.theory.scenarios.floors import balanced_depth
 from adaptgap.theory.solvers.engine import Question
 from adaptgap.theory.solvers.scenarios import CompiledScenarios
 from adaptgap.theory.solvers.search.engine import Search
@@ -121,7 +122,7 @@ def pruning_script(rows: Rows) -> Fraction:
     for column in zip(*rows, strict=True):
         tests.append([sum(1 << r for r, cell in enumerate(column) if cell == v) for v in set(column)])
     ways = max(map(len, tests))
-    least = [0, 0] + [n + max(0, n - ways) for n in range(2, len(rows) + 1)]
+    least = [0, 0] + [balanced_depth(n, ways) for n in range(2, len(rows) + 1)]
 
     @functools.cache
     def best(alive: int) -> int:
