@@ -59,17 +59,17 @@ class ExactStopping:
         later = floats.later(r - 1, batch=False)
         proposals = best_orders(floats.g, later, c, U, r, self.free, floats.errors)[1]
         checkpoint()
-        queue: list[tuple[int, Order, int, Stopped]] = []
+        queue: list[tuple[int, bool, int, Order, int, Stopped]] = []
 
         def push(order: Order, stopped: Stopped) -> None:
             cost, wanted, _ = self._going_on(c, U, r, order, 0, stopped)
-            # Equal bounds go in a dictionary's order, which is depth first, and the same for any proposals.
-            heapq.heappush(queue, (cost, order, wanted, stopped))
+            # Among equal bounds a whole round goes first and then the longest, so that ties do not fan out.
+            heapq.heappush(queue, (cost, wanted > 0, -len(order), order, wanted, stopped))
 
         for _, order, stopped in proposals:
             push(tuple(order.tolist()), set(stopped))
         while queue:
-            cost, order, wanted, stopped = heapq.heappop(queue)
+            cost, _, _, order, wanted, stopped = heapq.heappop(queue)
             if not wanted:
                 return cost, order
             for i in members(wanted):
