@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator
 
 from adaptgap.instances.files import bounds
-from adaptgap.instances.files.sheets import HEAD, Sheet, SheetRow, tidied
+from adaptgap.instances.files.sheets import HEAD, Sheet, SheetRow, is_comment, tidied
 from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.limits import checkpoint
 
@@ -38,7 +38,7 @@ def parse_sheet(text: str, score: Callable[[list[SheetRow]], float]) -> Sheet:
 def _split_at_spaces(text: str) -> Sheet:
     """Spaces cannot show a blank cell, so every row must be full. Only the header may be one short."""
     bounds.require_within(text.count(" "), bounds.MAX_CELLS, "cells")
-    rows = [row for row in _rows(text.replace("\t", " "), " ") if not row.cells[0].startswith("#")]
+    rows = [row for row in _rows(text.replace("\t", " "), " ") if not is_comment(row.cells[0], True)]
     for above, row in itertools.pairwise(rows):
         if len(row.cells) - len(above.cells) not in ((0, 1) if above is rows[0] else (0,)):
             cause = f"no table was found: spaces split {above.place} and {row.place} into unequal rows"

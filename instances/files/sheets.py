@@ -9,6 +9,7 @@ from adaptgap.runtime.errors import InputError, quoted
 HEAD = 100  # The rows in which the separator and the header are looked for.
 MISSING = {"-", "--", "–", "—", "?", "null", "nan", "na", "n/a", "#n/a"}
 TOTALS = {"total", "totals", "grand total", "sum"}
+_NUMBERED = re.compile("#[0-9]+")
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 
 
@@ -61,12 +62,27 @@ def is_missing(cell: str) -> bool:
 
 def rows_under(header: SheetRow, rows: list[SheetRow], what: str) -> list[SheetRow]:
     """The rows after the header, without comments, ruled lines and the header's repeats at page breaks."""
-    body = [row for row in rows if row.line > header.line and row.cells != header.cells]
-    body = [row for row in body if len(row.cells) > 1 or not row.cells[0].startswith("#")]
+    body = [row for row in rows if row.line > header.line]
+    others = [row for row in body if row.cells != header.cells]
+    if len(others) < len(body) and not _could_be_a_row(header, others):
+        body = others
+    is_numbered = any(len(row.cells) > 1 and _NUMBERED.fullmatch(row.cells[0]) for row in body)
+    body = [row for row in body if len(row.cells) > 1 or not is_comment(row.cells[0], is_numbered)]
     body = [row for row in body if not all(re.fullmatch(r"(?::?[-=+]{3,}:?)?", cell) for cell in row.cells)]
     if not body:
         raise InputError("there are no rows under the header", f"Add a row for each {what}.", header.place)
     return body
+
+
+def _could_be_a_row(header: SheetRow, rows: list[SheetRow]) -> bool:
+    """Under the titles 0 and 1, which a data frame has by default, the row 0, 1 is no repeat."""
+    titles = enumerate(header.cells)
+    return all(title.isdigit() or any(row.cell(k) == title for row in rows) for k, title in titles)
+
+
+def is_comment(cell: str, is_numbered: bool) -> bool:
+    """Where the rows are named #1, #2 and so on, such a cell is a name."""
+    return cell.startswith("#") and not (is_numbered and _NUMBERED.fullmatch(cell))
 
 
 def require_titled(header: SheetRow, body: list[SheetRow], first: int) -> None:

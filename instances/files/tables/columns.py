@@ -11,6 +11,7 @@ from adaptgap.instances.files.sheets import (
     TOTALS,
     SheetRow,
     column_title,
+    is_comment,
     is_missing,
     require_titled,
     rows_under,
@@ -112,6 +113,7 @@ def columns_of(rows: list[SheetRow], header: bool | None) -> list[Column]:
     width = max(len(row.cells) for row in body)
     bounds.require_within(width * len(body), bounds.MAX_CELLS, "cells")
     if header is False:
+        _require_no_lost_row(rows[: rows.index(first)], body, width)
         first = SheetRow(0, [f"column {k + 1}" for k in range(width)])
     body = rows_under(first, body, "hypothesis")
     if header is not False and _is_second_header(first, body, header):
@@ -144,6 +146,14 @@ def _first_row(rows: list[SheetRow]) -> SheetRow:
         if has_prior or (wider and rows[k].line > rows[k - 1].line + 1):
             return rows[k]
     return rows[wide[0]]
+
+
+def _require_no_lost_row(titles: list[SheetRow], body: list[SheetRow], width: int) -> None:
+    """With no header under it, a title cannot be told from a hypothesis with few ticks."""
+    if any(len(row.cells) < width or not all(row.cells) for row in body):
+        for row in (row for row in titles if not is_comment(row.cells[0], True)):
+            remedy = "If it is a title, delete it. Otherwise fill in its blank cells, or add a header."
+            raise InputError("this row may be a title, or a hypothesis", remedy, row.place)
 
 
 def _without_notes(rows: list[SheetRow]) -> list[SheetRow]:

@@ -49,8 +49,14 @@ def _cells(row: object, titles: Mapping[object, object] | None) -> list[object]:
     return list(row)
 
 
+def _text(cell: object) -> str:
+    if isinstance(cell, Set):  # Equal sets may be printed in different orders.
+        return "{" + ", ".join(sorted(map(_text, cell))) + "}"
+    return "" if cell is None else tidied(str(cell)).strip()
+
+
 def _row(line: int, cells: list[object]) -> SheetRow:
-    texts = ["" if cell is None else tidied(str(cell)).strip() for cell in cells]
+    texts = list(map(_text, cells))
     while texts and not texts[-1]:
         texts.pop()
     if not texts:

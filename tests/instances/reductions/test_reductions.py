@@ -241,6 +241,28 @@ def test_rows_in_python_are_read_like_a_file(table, rows):
     assert ag.from_table(rows) == table(Frame().to_csv()).replace(name="")
 
 
+@pytest.mark.filterwarnings("ignore::adaptgap.Notice")
+@pytest.mark.parametrize(
+    ("rows", "choices"),
+    [
+        ([{0: 0, 1: 1}, {0: 1, 1: 1}, {0: 1, 1: 0}], {"names": False}),  # A row equals the header.
+        (["ab", "ab", "bb", "aa"], {"names": False, "header": True}),
+        ([("name", "a", "b"), ("#1", "x", None), ("#2", None, "x"), ("#3", None, None)], {}),
+        ([("name", "a", "b"), ("p", {0, 8}, 1), ("q", {8, 0}, 0), ("r", {1}, 0)], {}),
+    ],
+)
+def test_no_row_is_lost_and_no_result_is_split(rows, choices):
+    x = ag.from_table([tuple(row) if isinstance(row, str) else row for row in rows], **choices)
+    assert (len(x.universe), ag.solve(x).cost) == (3, Fraction(5, 3))
+
+
+def test_a_first_row_with_no_ticks_is_not_taken_for_a_title():
+    with pytest.raises(ag.InputError, match="line 1: this row may be a title, or a hypothesis"):
+        ag.from_table([("p", None, None), ("q", "x", None), ("r", "x", "x")], header=False)
+    titled = [("Plants", None, None), ("p", 0, 0), ("q", 1, 0), ("r", 1, 1)]
+    assert ag.from_table(titled, header=False).universe == ("p", "q", "r")
+
+
 def test_rows_with_no_titles():
     codes = list(itertools.product([0, 1], repeat=3))
     assert ag.solve(ag.from_table(dict(enumerate(codes)), names=1)).cost == 3
