@@ -113,6 +113,8 @@ def _cells_in(cell_range: str) -> str:
         places += ",".join(row) + ","
         if len(places) > _LONGEST_RANGE:
             raise ValueError("too large a range")
+    if not places.strip(","):
+        raise ValueError("a range that runs backwards")
     return places.removesuffix(",")
 
 

@@ -73,7 +73,7 @@ def _layouts(lines: Lines) -> dict[str, Callable[["_Numbers"], SetCover]]:
         elif all(len(set(words)) == len(words) == 3 for words in body) and "0" not in named:
             found["three columns for each row, at unit costs"] = _triples
         # From 1, a damaged file of OR-Library would often fit too, so its lines must not look counted.
-        elif lists_sets and ("0" in named or 2 * max(railway, counted) < len(body)):
+        if railway < len(body) and lists_sets and ("0" in named or 2 * max(railway, counted) < len(body)):
             found["each set's cost and then its elements"] = _costs_then_rows
     return found | {"OR-Library's usual one": _usual}
 

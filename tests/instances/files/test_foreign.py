@@ -90,12 +90,17 @@ def test_two_spellings_of_one_variable_are_refused():
         ("6 4\n1 2 3\n1 4 5\n2 4 6\n3 5 6\n", "three columns for each row", "2"),
         ("4 3\n2 0 1\n2.5 2 3\n9 0 1 2 3\n", "cost and then its elements", "9/2"),
         ("4 3\n7 3 4\n5 1 2\n13 1 2 3 4\n", "cost and then its elements", "12"),
+        ("4 3\n7 3 4\n5 2 1\n13 3 2\n", "cost and then its elements", "12"),  # Three numbers on each line.
     ],
 )
 def test_further_layouts_are_named(file, cli, text, layout, opt):
     result = cli("solve", file(text), "--json")
     assert result.json["adaptive"] == opt
     assert layout in result.err
+
+
+def test_pairs_with_costs_are_not_taken_for_triples(file, cli):
+    assert "fit both" in cli("solve", file("4 3\n3 2 1\n1 3 4\n4 3 2\n")).err
 
 
 @pytest.mark.parametrize("text", ["6 2\n1 2 3\n1 4 7\n", "4 2\n2 0 1\n3 2 4\n", "4 2\n2 0 1\n3 2\n"])

@@ -159,7 +159,9 @@ def test_arithmetic_is_worked_out_exactly(book, cli, first, formula, stored, p):
     assert Fraction(cli("solve", path, "--json").json["adaptive"]) == 1 + 19 * Fraction(p) + Fraction(p)
 
 
-@pytest.mark.parametrize("formula", ["=C3", "=1/0", "=9^99^99", "=SUM(A1:Z1048576)", "=__import__(1)", "=A2"])
+@pytest.mark.parametrize(
+    "formula", ["=C3", "=1/0", "=9^99^99", "=SUM(A1:Z1048576)", "=SUM(C2:C1)", "=__import__(1)", "=A2"]
+)
 def test_any_other_formula_needs_its_stored_value(book, formula):
     with pytest.raises(ag.InputError, match="no stored value"):
         ag.load(book(cells(C3=formula)))
