@@ -44,7 +44,7 @@ def _decision(given: object) -> Decision:
     return Decision(
         whole(data.get("round"), "round"),
         _history(data.get("seen")),
-        as_list(data.get("order"), "order"),
+        list(as_list(data.get("order"), "order")),
         None if threshold is None else at_least_zero(threshold, "threshold"),
         [_history(run) for run in as_list(data.get("stops", []), "stops")],
     )

@@ -22,7 +22,8 @@ def instance_bytes(x: Instance, form: str) -> bytes:
     """The file's content in the form "json", "toml" or "csv". Refuses what could not be read back."""
     if form == "csv":  # A sheet has no column for copies, so each is written as an item with a plain name.
         x = x.replace(items=[replace(item, name=str(item.name)) for item in x.items], check=False)
-    written = {"json": _json_text, "toml": _toml_text, "csv": _csv_text}[form](to_dict(x))
+    data = to_dict(x)
+    written = _csv_text(data) if form == "csv" else _toml_text(data) if form == "toml" else _json_text(data)
     try:
         content = written.encode()
     except UnicodeEncodeError:

@@ -110,8 +110,10 @@ def from_function(
 def _costs(names: list[str], costs: Iterable[Number] | Mapping[str, Number] | Number) -> dict[str, Fraction]:
     if isinstance(costs, Mapping):
         return by_name(names, 1, costs, "cost")
-    if isinstance(costs, str | Set) or not isinstance(costs, Iterable):
+    if isinstance(costs, str) or not isinstance(costs, Iterable):
         return by_name(names, 1 if costs is None else costs, None, "cost")
+    if isinstance(costs, Set):
+        raise InputError("a set has no order", "Give a list, with one for each bit.", "costs")
     given = list(costs)
     if len(given) != len(names):
         raise InputError(f"there are {len(given)}, for {len(names)} bits", "Give one for each bit.", "costs")

@@ -168,7 +168,7 @@ def test_a_formula_is_saved_as_csv_although_its_elements_look_like_ranges(tmp_pa
         (("a & b", [0.5]), "not a function"),
         ((sum, "1/2"), "probabilities: .* not a list"),
         ((sum, {0.1, 0.2}), "probabilities: .* not a list"),
-        ((sum, [0.1, 0.2], {1, 2}), "cost: .* not a number"),
+        ((sum, [0.1, 0.2], {1, 2}), "costs: a set has no order"),
         ((sum, [0.5, 2]), "probability of x2: 2 is above 1"),
         ((sum, [0.5, 0.5], [1]), "there are 1, for 2 bits"),
         ((sum, itertools.repeat(0.5)), "26 bits"),
