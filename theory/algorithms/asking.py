@@ -6,6 +6,8 @@ branch, a new one is sent those states again, and must answer each as before.
 
 from __future__ import annotations
 
+import copy
+from collections import deque
 from collections.abc import Callable, Generator, Iterable, Mapping, Set
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
@@ -25,6 +27,7 @@ Choice = list[tuple[Fraction, list[Round]]]
 """With each probability, one of some tied rounds, in the file's order. One item is the shortest round."""
 
 _FORMS = "Give an item's name, a set of tied names, (ordering, threshold), or a dict of probabilities."
+_CONTAINERS = (list, set, dict, deque)
 _STEPS_AN_ITEM = 50  # A typical rule works out the gain of every item.
 
 
@@ -35,6 +38,7 @@ class Trail:
         self.state = state
         self.earlier = earlier
         self.choice: Choice | None = None  # What the generator first answered here, less any conditions.
+        self.was_replayed = False
         self._later: dict[State, Trail] = {}
 
     def then(self, state: State) -> Trail:
@@ -81,6 +85,23 @@ class Asker:
         with self.running(state):
             return bool(condition(state))
 
+    def memory(self) -> list[dict[str, object]]:
+        """The local variables of the generator and of those that it yields from, with containers copied."""
+        found = []
+        generator: object = self._generator
+        while isinstance(generator, GeneratorType) and generator.gi_frame:
+            variables = generator.gi_frame.f_locals.items()
+            found.append({k: copy.copy(v) if isinstance(v, _CONTAINERS) else v for k, v in variables})
+            generator = generator.gi_yieldfrom
+        return found
+
+    def replay(self, points: Iterable[State | Trail]) -> None:
+        """Ask again wherever it has answered only once. Otherwise one random run could pass for exact."""
+        for point in points:
+            if isinstance(point, Trail) and not point.was_replayed:
+                self.choice(point)
+                self.close()
+
     def close(self) -> None:
         generator, trail = self._generator, self._waiting_at
         self._generator = self._waiting_at = None
@@ -106,6 +127,7 @@ class Asker:
 
     def _require_as_before(self, trail: Trail, choice: Choice) -> None:
         plain = [(p, [replace(r, until=None) if r.until else r for r in tied]) for p, tied in choice]
+        trail.was_replayed = trail.choice is not None
         if trail.choice is None:
             trail.choice = plain
         elif trail.choice != plain:

@@ -10,13 +10,11 @@ from adaptgap.runtime.errors import InputError, listed
 from adaptgap.runtime.numbers import Number
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.running import run
-from adaptgap.theory.algorithms.selection import cost_of
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.evaluation import PolicyLike, as_policy, evaluate
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import probability
 from adaptgap.theory.model.policy import Policy
-from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 
 
@@ -67,11 +65,8 @@ def distribution(x: Instance, of: Playable, **options: Any) -> CostDistribution:
     """
     policy = exact_result(x, of, options)
     if isinstance(policy, Run):
-        return (
-            _law(policy._final_states())
-            if policy._final_states
-            else CostDistribution({policy.cost: Fraction(1)})
-        )
+        ends = policy._final_states
+        return _law(ends()) if ends else CostDistribution({policy.cost: Fraction(1)})
     law = _law((visit.p, visit.position.state) for visit in policy.walk() if visit.step.round is None)
     if law.mean != evaluate(x, policy):  # This also refuses a policy that misses the goal.
         raise RuntimeError("the distribution and the expected cost disagree: this is a bug in adaptgap")
@@ -92,8 +87,7 @@ def exact_result(x: Instance, of: Playable, options: Mapping[str, Any]) -> Polic
 
 
 def _law(final_states: Iterable[tuple[Fraction, State]]) -> CostDistribution:
-    """What was paid is the cost of the items that are used in the end."""
     chances: dict[Fraction, Fraction] = defaultdict(Fraction)
     for p, state in final_states:
-        chances[cost_of(state.instance, members(state.used))] += p
+        chances[state.paid] += p
     return CostDistribution(chances)

@@ -83,6 +83,8 @@ class Play(Player[Point]):
             if before and random.getstate() != before and any(map(self._draws_by_itself, list(self._asked))):
                 remedy = "Give a dict from its choices to their probabilities, which are weighed exactly."
                 raise self.algorithm.error("it draws from the module random", remedy)
+            if self.asker.has_memory and not self._is_guide:
+                self.asker.replay(reversed(self._asked))  # A later point's replay covers those before it.
         finally:
             if self.withheld is not None and self.withheld.was_read:  # Even if the algorithm caught that.
                 raise NeedsHistory
@@ -142,7 +144,11 @@ class Play(Player[Point]):
                 answers[later] = holds(later)
             return answers[later]
 
+        memory = self.asker.memory()
         step = _step(state, replace(this, until=ends))
+        if self.asker.memory() != memory:  # It would hold a trace of every branch, and on a replay of none.
+            remedy = "Leave them alone, and read what happened from the state that is sent after the round."
+            raise illegal(self.algorithm, state, "its condition changes the generator's variables", remedy)
         for later, answer in reversed(answers.items()):
             if holds(later) != answer:
                 remedy = "Make it depend on the state alone, as it is asked on every branch."

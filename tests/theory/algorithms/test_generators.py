@@ -109,7 +109,7 @@ def test_ties_and_draws_in_a_generator():
         assert costs[1] < costs[2]
 
 
-def test_a_generator_is_closed_at_the_goal_and_a_chain_is_not_replayed():
+def test_a_generator_is_closed_at_the_goal_and_a_chain_is_replayed_only_once():
     events = []
 
     @ag.algorithm
@@ -122,7 +122,7 @@ def test_a_generator_is_closed_at_the_goal_and_a_chain_is_not_replayed():
             events.append("closed")
 
     assert ag.run(in_order, coins(2)).cost == Fraction(9, 4)
-    assert events == ["c0", "c1", "backstop", "closed"]
+    assert events == ["c0", "c1", "backstop", "closed"] * 2
 
 
 def test_a_generator_is_simulated_too():
@@ -153,6 +153,37 @@ def test_what_cannot_be_replayed_is_refused():
         ag.run(ag.algorithm(counting), x)
     with pytest.raises(ag.InputError, match="otherwise when it was replayed"):
         ag.run(ag.algorithm(unsteady), x)
+
+
+@pytest.mark.parametrize(
+    "ask", [ag.run, lambda mine, x: list(ag.tree(x, mine)), lambda mine, x: mine.cost(x, "worst")]
+)
+def test_a_generator_that_is_no_function_of_its_states_has_no_cost(ask):
+    turns = itertools.count()
+
+    def outside_memory(state):  # No branch needs a replay here, and only the last move differs.
+        yield "c0"
+        yield (["c1", "backstop"] if next(turns) % 2 else ["backstop"]), 1
+
+    def taking_notes(state):
+        notes = []
+        yield ["c0", "c1"], notes.append
+        yield "backstop" if len(notes) == 2 else "c2"
+        yield "backstop"
+
+    def rebinding(state):
+        def ends(later):
+            nonlocal state
+            state = later
+
+        yield ["c0", "c1"], ends
+        yield state.unused, 1
+
+    with pytest.raises(ag.InputError, match="otherwise when it was replayed"):
+        ask(ag.algorithm(outside_memory), coins(3))
+    for function in (taking_notes, rebinding, lambda state: (yield from taking_notes(state))):
+        with pytest.raises(ag.InputError, match="changes the generator's variables"):
+            ask(ag.algorithm(function), coins(3))
 
 
 def test_parameters_are_given_in_brackets_or_by_the_rounds():
