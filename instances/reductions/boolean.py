@@ -174,6 +174,8 @@ def _parse(formula: str | os.PathLike[str]) -> tuple[list[str], list[str], str, 
     chances = {f"x{v}": weights[v] for v in variables if v in weights}
     if chances:
         notice(f"The file's weights give the probabilities of {listed(chances)}.")
+    if unused := sorted(weights.keys() - variables):
+        notice(f"No clause has the variables {listed(unused)}, so their weights play no part.")
     return postfix, [f"x{v}" for v in variables], Path(formula).stem, chances
 
 

@@ -133,3 +133,8 @@ def test_weights_are_probabilities(file, cli, tmp_path, weights):
 def test_weights_that_give_no_probability_are_refused(file, weights):
     with pytest.raises(ag.InputError, match="weight"):
         ag.from_formula(file(f"p cnf 2 1\n{weights}\n1 2 0\n", "or.cnf"))
+
+
+def test_a_weight_of_a_variable_in_no_clause_is_pointed_out(file):
+    with pytest.warns(UserWarning, match="No clause has the variables 7"):
+        ag.from_formula(file("p cnf 2 1\nw 7 0.9\n1 2 0\n", "or.cnf"))
