@@ -38,10 +38,15 @@ _reads: ContextVar[dict[str, str] | None] = ContextVar("reads", default=None)
 
 # Code that uses one of these names may depend on something that is neither its text nor a file that it opens.
 _FOLDERS = {"listdir", "scandir", "iterdir", "glob", "iglob", "rglob", "fwalk"}
-_FILE_FACTS = {"exists", "isfile", "is_file", "isdir", "is_dir", "stat", "getsize", "getmtime", "readlink"}
+_FILE_FACTS = {"exists", "lexists", "access", "isfile", "is_file", "isdir", "is_dir", "readlink"}
+_FILE_FACTS |= {"stat", "lstat", "getsize", "getmtime"}
 _PROGRAMS = {"subprocess", "popen", "system", "ctypes", "input", "stdin"}
-_SERVICES = {"socket", "urllib", "http", "requests", "httpx", "sqlite3", "shelve", "dbm", "h5py", "pyarrow"}
-_OUTSIDE = _FOLDERS | _FILE_FACTS | _PROGRAMS | _SERVICES
+_THREADS = {"threading", "concurrent", "multiprocessing", "joblib"}  # What they read is not recorded.
+_SERVICES = {"socket", "urllib", "http", "requests", "httpx"}
+_DATABASES = {"sqlite3", "shelve", "dbm", "duckdb", "h5py", "pyarrow", "polars"}
+_OUTSIDE = _FOLDERS | _FILE_FACTS | _PROGRAMS | _THREADS | _SERVICES | _DATABASES
+# These make a full path, which may be another file's in the next run.
+_FULL_PATHS = {"getcwd", "cwd", "abspath", "absolute", "realpath", "resolve", "home", "expanduser"}
 # These reach variables that a function does not name, and that its pickle therefore lacks.
 _REFLECTION = {"globals", "eval", "exec", "__main__", "modules"}
 
@@ -53,36 +58,35 @@ class CodeError(InputError):
 class Modules:
     """The text of a user's modules at one moment. While it is active, `import` serves exactly this text."""
 
-    def __init__(self, codes: Iterable[CodeType], folders: Iterable[str]) -> None:
+    def __init__(self) -> None:
         self.sources: dict[str, tuple[str, bytes]] = {}  # By name, the file and what it held.
         self.data: dict[str, str] = {}  # Digests of the importing files, and of what they read on loading.
         self.from_load = False  # Whether `load` ran the file, so that no other program set its values.
         self.names: set[str] = set()  # Every global name and attribute that the text uses.
         self.token = os.urandom(8)  # Copies share it, so a worker imports once for all the tasks of a job.
-        path = [*folders, *sys.path]
-        names = {name for code in codes for name in self._note(code)}
-        tried: set[str] = set()
-        while names - tried:
-            name = min(names - tried)
-            tried.add(name)
-            for module, file in _files_of(name, path):
-                source = file.read_bytes() if file.is_file() else b""
-                self.sources[module] = (str(file), source)
-                with suppress(SyntaxError, ValueError):  # It is reported if it is ever imported.
-                    names.update(self._note(compile(source, file, "exec")))
 
-    def _note(self, code: CodeType) -> Iterator[str]:
-        """Keep the names that the code uses, and give those that it may import."""
-        self.names |= {name.partition(".")[0] for name in _names(code)}
-        return _imports(code)
+    def add(self, codes: Iterable[CodeType], folders: Iterable[str]) -> None:
+        """Take in the names that this code uses, and the modules that it may import, directly or not."""
+        path = [*folders, *sys.path]
+        waiting = list(codes)
+        tried = set(self.sources)
+        for code in waiting:  # The list grows meanwhile.
+            self.names |= {name.partition(".")[0] for name in _names(code)}
+            for name in set(_imports(code)) - tried:
+                tried.add(name)
+                for module, file in _files_of(name, path):
+                    self.sources[module] = (str(file), file.read_bytes() if file.is_file() else b"")
+                    waiting += _compiled([str(file)])
 
     def digest(self) -> str:
-        """Of all the text and data, and of the environment or the command line if the text may read it."""
+        """Of all the text and data, and of the environment, argv and folder if the text may use them."""
         parts: list[object] = [self.data, sorted(self.sources.items())]
         if self.names & {"environ", "environb", "getenv", "expandvars"}:
             parts.append(sorted(os.environ.items()))
         if self.names & {"argv", "argparse"}:
             parts.append(sys.argv)
+        if self.names & _FULL_PATHS:
+            parts += [os.getcwd(), os.path.expanduser("~")]
         return hashlib.sha256(repr(parts).encode()).hexdigest()
 
     def activate(self) -> None:
@@ -129,12 +133,16 @@ def load(path: str | os.PathLike[str]) -> tuple[dict[str, object], Modules]:
     try:
         source = Path(file).read_bytes()
         code = compile(source, file, "exec")
-        modules = Modules([code], [folder])
+        modules = Modules()
+        modules.add([code], [folder])
         modules.from_load = True
         modules.data[os.path.realpath(file)] = hashlib.sha256(source).hexdigest()
         modules.activate()
         with recording(modules.data):
             exec(code, vars(module))
+        # It may have added to `sys.path`, or run another file by its path.
+        others = [name for name in modules.data if name.endswith(".py") and name != os.path.realpath(file)]
+        modules.add([code, *_compiled(others)], [folder])
     except STOPS:
         raise
     except SystemExit as error:
@@ -151,10 +159,8 @@ def modules_of(function: Callable[..., object]) -> Modules:
     """The user's modules that a function may import, directly or not, as they are now."""
     codes = [part for part in reachable(function) if isinstance(part, CodeType)]
     files = sorted({os.path.abspath(code.co_filename) for code in codes})
-    for file in files:  # What a file imports at its top counts too. A notebook's cell has no file.
-        with suppress(OSError, SyntaxError, ValueError):
-            codes.append(compile(Path(file).read_bytes(), file, "exec"))
-    modules = Modules(codes, map(os.path.dirname, files))
+    modules = Modules()
+    modules.add([*codes, *_compiled(files)], map(os.path.dirname, files))  # Imports at a file's top count.
     modules.data.update({file: digest(file) for file in files})
     return modules
 
@@ -275,10 +281,12 @@ def recording(reads: dict[str, str]) -> Iterator[None]:
 
 
 def digest(path: str) -> str:
-    """Of a file's content. It is empty if there is no such file, as a claim may depend on that too."""
+    """Of a file's content or a folder's list. Empty if there is none, as a claim may depend on that too."""
     token = _reads.set(None)
     try:
-        if os.path.exists(path) and not os.path.isfile(path) and not os.path.isdir(path):
+        if os.path.isdir(path):
+            return hashlib.sha256(ascii(sorted(os.listdir(path))).encode()).hexdigest()
+        if os.path.exists(path) and not os.path.isfile(path):
             return os.urandom(32).hex()  # A pipe can be read only once, so it always counts as changed.
         with open(path, "rb") as file:
             return hashlib.file_digest(file, "sha256").hexdigest()
@@ -295,16 +303,19 @@ def _listen() -> None:
     only_new_content = os.O_WRONLY | os.O_TRUNC | os.O_EXCL
 
     def hear(event: str, arguments: tuple[Any, ...]) -> None:
-        reads = _reads.get() if event == "open" else None
-        if reads is None or isinstance(arguments[0], int) or arguments[2] & only_new_content:
+        reads = _reads.get() if event in ("open", "os.scandir") else None
+        if reads is None or isinstance(arguments[0], int):
             return
-        path = os.fsdecode(arguments[0])  # If it is relative, it stays so: the next run may be elsewhere.
+        if event == "open" and arguments[2] & only_new_content:
+            return
+        path = os.fsdecode(arguments[0] or ".")  # A relative one stays so: the next run may be elsewhere.
         with suppress(ValueError):
             path = importlib.util.source_from_cache(path)
         # numba keeps its compiled code in the files with these endings.
         if path not in reads and _is_users(path) and not path.endswith((".nbi", ".nbc")):
             reads[path] = digest(path)
 
+    _installed()  # Now, as it lists folders, which the hook would hear.
     sys.addaudithook(hear)
 
 
@@ -339,6 +350,13 @@ def _file_of(function: object) -> str | None:
 
 def _cached(function: Callable[..., object], parameters: Mapping[str, Any]) -> Callable[..., object]:
     return functools.lru_cache(**parameters)(function)
+
+
+def _compiled(files: Iterable[str]) -> Iterator[CodeType]:
+    """A notebook's cell has no file, and a faulty file is reported if it is ever imported."""
+    for file in files:
+        with suppress(OSError, SyntaxError, ValueError):
+            yield compile(Path(file).read_bytes(), file, "exec")
 
 
 def _nested(code: CodeType) -> Iterator[CodeType]:

@@ -231,3 +231,55 @@ def test_nothing_but_the_result_reaches_standard_output(tmp_path, words):
 @pytest.mark.skipif(not os.path.exists("/dev/stdout"), reason="there is no /dev/stdout")
 def test_standard_output_can_still_be_named_as_a_file():
     assert '"format"' in adaptgap("solve", ON[1], "--policy", "/dev/stdout").stdout
+
+
+@pytest.mark.parametrize(
+    ("top", "bound"),
+    [
+        ("sys.path.insert(0, str(HERE / 'lib'))\nimport far_helper", "far_helper.bound()"),
+        ("sys.path.insert(0, str(HERE / 'lib'))", "__import__('far_helper').bound()"),
+        ("import runpy\nbound = runpy.run_path(HERE / 'lib' / 'far_helper.py')['bound']", "bound()"),
+    ],
+)
+def test_the_text_of_a_helper_in_another_folder_counts(check, tmp_path, monkeypatch, top, bound):
+    monkeypatch.setattr(sys, "path", [*sys.path])
+    (tmp_path / "lib").mkdir()
+    written(tmp_path / "lib" / "far_helper.py", "def bound(): import os; return int(os.getenv('BOUND'))")
+    run = check(top, bound)
+    for value, status in (("9", 0), ("0", 1)):
+        monkeypatch.setenv("BOUND", value)
+        assert run() == (status, False)
+        sys.modules.pop("far_helper", None)  # As in a new process.
+        sys.path[:] = [folder for folder in sys.path if folder != str(tmp_path / "lib")]
+
+
+@pytest.mark.parametrize("folder", ["cwd()", "home()", "resolve(pathlib.Path())"])
+def test_a_path_may_depend_on_where_the_command_runs(check, tmp_path, monkeypatch, folder):
+    run = check("", f"int((pathlib.Path.{folder} / 'bound').read_text())")
+    for bound, status in (("9", 0), ("0", 1)):
+        (tmp_path / bound).mkdir()
+        monkeypatch.chdir(written(tmp_path / bound / "bound", bound).parent)
+        for name in ("HOME", "USERPROFILE"):
+            monkeypatch.setenv(name, str(tmp_path / bound))
+        assert [run(), run()] == [(status, False), (status, True)]
+
+
+def test_a_folder_that_was_walked_counts(check, tmp_path):
+    (tmp_path / "data").mkdir()
+    run = check("", "9 - 9 * sum(len(files) for _, _, files in os.walk(HERE / 'data'))")
+    assert [run(), run()] == [(0, False), (0, True)]
+    written(tmp_path / "data" / "new", "")
+    assert run() == (1, False)
+
+
+def test_a_file_that_a_thread_reads_counts(check, tmp_path):
+    top = "from concurrent.futures import ThreadPoolExecutor"
+    run = check(top, "int(ThreadPoolExecutor().submit((HERE / 'bound').read_text).result())")
+    for bound, status in (("9", 0), ("0", 1)):
+        written(tmp_path / "bound", bound)
+        assert run() == (status, False)
+
+
+def test_a_new_process_loads_a_file_that_imports_nothing_else(tmp_path):
+    text = "import adaptgap as ag\n@ag.space\ndef unused(draw): pass"
+    assert adaptgap("solve", ON[1], "--with", written(tmp_path / "mine.py", text)).returncode == 0
