@@ -50,7 +50,10 @@ def export(
     if to == "prism":
         if has_numbers or isinstance(subject, Claim):
             raise InputError("PRISM's language is for one instance, at its own numbers", "Give just that.")
-        written = prism(subject if isinstance(subject, Instance) else load(subject))
+        x = subject if isinstance(subject, Instance) else load(subject)
+        if not x.must_cover:
+            x.require_feasible()
+        written = prism(x)
     elif has_numbers or not (is_id(subject) or isinstance(subject, Instance)):
         load_files([subject])
         varied = is_any(costs, "costs"), is_any(probabilities, "probabilities")

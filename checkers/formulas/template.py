@@ -121,7 +121,10 @@ class Template:
             record[key[0]] = as_fraction(above(t) / below(t))
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*backstop", Notice)  # It was told once, for all values.
-            return from_dict(self._data, backstop=self._backstop)
+            x = from_dict(self._data, backstop=self._backstop)
+        if not x.must_cover:
+            x.require_feasible()
+        return x
 
 
 def entries(data: object) -> list[Entry]:

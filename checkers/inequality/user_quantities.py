@@ -107,6 +107,8 @@ def value(
         return definition.value(x)
     assert isinstance(definition, UserAlgorithm)
     own, ties = algorithm_of(name, definition, parameters)
+    if not x.must_cover:
+        x.require_feasible()
     try:
         if not confirm:
             return own.cost(x, ties)

@@ -49,7 +49,7 @@ class Feasibility:
             raise Infeasible(
                 f"the instance is infeasible: the realization [{listed(shown, 20)}] reaches {text(value)}, "
                 f"below the goal {text(self.Q)}, and falls short on {braces(lacking)}",
-                f'{REMEDY} For questions about a budget, set "must_cover" to false.',
+                f'{REMEDY} Only questions about a budget admit it, if "must_cover" is false.',
             )
 
     def _outcomes(self, realization: Realization) -> list[Outcome]:

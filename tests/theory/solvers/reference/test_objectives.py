@@ -154,6 +154,30 @@ def test_a_budget_admits_an_instance_that_may_miss_its_goal(cli, tmp_path):
     assert "infeasible" in cli("evaluate", file, "--order", "a,b,c").err
 
 
+def test_what_needs_the_goal_refuses_such_an_instance(cli, tmp_path):
+    file, symbolic, mine = tmp_path / "coins.json", tmp_path / "symbolic.json", tmp_path / "mine.py"
+    file.write_text(json.dumps(COINS | {"must_cover": False}))
+    items = [item | {"cost": "c"} for item in COINS["items"]]
+    symbolic.write_text(json.dumps(COINS | {"must_cover": False, "items": items}))
+    mine.write_text("import adaptgap as ag\n@ag.algorithm\ndef first(state): return state.unused[0]")
+    for words in (
+        ["formula", symbolic],
+        ["export", file, "--to", "prism"],
+        ["check", "first >= 0", "--on", file, "--with", mine],
+    ):
+        found = cli(*words)
+        assert found.status == 2 and "the instance is infeasible" in found.err
+
+
+def test_each_number_of_a_budgets_policy_has_its_own_label(cli, tmp_path):
+    file, policy = tmp_path / "coins.json", tmp_path / "policy.json"
+    file.write_text(json.dumps(COINS))
+    cli("solve", file, "--budget", 2, "--policy", policy)
+    cost, value = cli("evaluate", file, "--policy", policy, "--objective", "worst-case").out.splitlines()
+    assert (cost, value) == ("cost = 2 (the largest cost of any realization)", "value = 3/4 = 0.75")
+    assert cli("figure", "policy", file, "--policy", policy, "-o", tmp_path / "policy.csv").status == 0
+
+
 @pytest.mark.parametrize("ending", ["json", "toml"])
 def test_such_an_instance_is_saved_and_has_no_opt(cli, tmp_path, ending):
     x = ag.from_dict(COINS, must_cover=False)
