@@ -1,19 +1,28 @@
 """What commands print: results on standard output, and everything else on standard error."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from fractions import Fraction
-from typing import NoReturn
+from typing import TYPE_CHECKING, NoReturn, TypeVar
 
 import typer
 
 from adaptgap.cli import streams
 from adaptgap.cli.flags import with_flags
 from adaptgap.cli.streams import tell
-from adaptgap.runtime.errors import LimitReached, Overdue, printable
+from adaptgap.runtime.errors import STOPS, LimitReached, Overdue, printable
+from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import text
 
+if TYPE_CHECKING:
+    from adaptgap.reporting import tables
+else:
+    tables = lazy("adaptgap.reporting.tables")
+
 Stop = LimitReached | KeyboardInterrupt | MemoryError
+Shown = tuple[Mapping[str, object], Iterable[str]]  # A result as JSON, and as lines for people.
+T = TypeVar("T")
 
 
 def emit(data: Mapping[str, object], lines: Iterable[str], as_json: bool) -> None:
@@ -37,6 +46,17 @@ def emit_partial(stop: Stop, data: Mapping[str, object], lines: Iterable[str], a
         reason = "interrupted" if interrupted else "the machine ran out of memory"
     emit({**data, "partial": True, "reason": reason}, [*lines, f"PARTIAL: {reason}."], as_json)
     raise typer.Exit(130 if interrupted else 3)
+
+
+@contextmanager
+def or_partial(kind: type[T], shown: Callable[[T], Shown], as_json: bool) -> Iterator[None]:
+    """If the work inside stops with a partial result of this kind, print that and exit."""
+    try:
+        yield
+    except STOPS as stop:
+        if isinstance(known := getattr(stop, "partial", None), kind):
+            emit_partial(stop, *shown(known), as_json)
+        raise
 
 
 def columns(rows: Sequence[Sequence[str]]) -> list[str]:

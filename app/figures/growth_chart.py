@@ -1,7 +1,7 @@
 """The `growth` figure: a family's gap against its size, beside the paper's rate Q^(1/r)."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -15,6 +15,7 @@ from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, as_list, compare
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, path_cost
 from adaptgap.instances.families.hidden_staircase import MAX_STEPS, checked, greedy_over_rows
+from adaptgap.instances.families.user_family import UserFamily
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.runtime.numbers import Number, decimal, exact, whole
@@ -108,7 +109,7 @@ def growth(
     >>> ag.figures.growth("example-4.1", sizes=[2, 4], algorithms=[]).lines[0].get_ydata().tolist()
     [1.0, 1.75]
     """
-    if not families.is_family(family):
+    if not isinstance(family, str | UserFamily) or not families.is_family(family):
         raise InputError(f"{quoted(family)} is not a family", "Name one, like edifice:k=2,degree=0.")
     known, given = families.parse(family)
     if known.name == "staircase":  # Rounds gain nothing there: what grows is greedy's ratio.
@@ -175,6 +176,11 @@ def _members(family: str, given: Parameters, sizes: Iterable[int] | None) -> dic
     return {size: member(given | {parameter: size}) for size in sizes}
 
 
+def _up_to_own(usual: Sequence[int], given: Parameters, parameter: str, most: int) -> list[int]:
+    largest = whole(given.get(parameter, usual[-1]), parameter, most=most)
+    return [*(size for size in usual if size < largest), largest]
+
+
 def _size_parameter(family: families.Family, given: Parameters) -> str:
     """The first that has no number, or else the first that is a whole number, or else the first."""
     counts = [name for name, meaning in family.parameters.items() if "whole" in meaning]
@@ -190,10 +196,7 @@ def _other_members(
 ) -> Iterator[tuple[int, _Member]]:
     """The sizes asked for, or else the usual ones, up to the family's own or to the last that is easy."""
     usual = sizes is None
-    if sizes is None:
-        largest = whole(given.get(parameter, _USUAL[-1]), parameter, most=MAX_SIZE)
-        sizes = [*(size for size in _USUAL if size < largest), largest]
-    for number, size in enumerate(sizes):
+    for number, size in enumerate(sizes or _up_to_own(_USUAL, given, parameter, MAX_SIZE)):
         member = _member(family.make(**given | {parameter: size}), r)
         if usual and number and not member.is_easy and member.items > MOST_SOLVED:
             return
@@ -267,8 +270,7 @@ def _root(Q: Fraction, r: int) -> float:
 
 def _staircase(given: Parameters, sizes: Iterable[Number] | None, width: float | None) -> Drawing:
     """Greedy's ratio against n. `given` may fix h and the largest n. Otherwise h is the best 1/k."""
-    largest = whole(given.get("n", _STAIRCASES[-1]), "n", most=MAX_STEPS)
-    usual = [*(n for n in _STAIRCASES if n < largest), largest]
+    usual = _up_to_own(_STAIRCASES, given, "n", MAX_STEPS)
     points = []
     for n in usual if sizes is None else whole_numbers(sizes, "sizes", MAX_STEPS):
         checkpoint()

@@ -96,8 +96,7 @@ def policy(
     drawn = compared(algorithms)
     if len(drawn) > 1 or (drawn and isinstance(of, Policy)):
         raise InputError("this figure shows one policy", "Give an instance, and one of `algorithms=`.")
-    name, one = next(iter(drawn.items()), (None, None))
-    if ties != "first" and not is_algorithm(one):
+    if ties != "first" and not any(map(is_algorithm, drawn.values())):
         raise InputError("only an algorithm has ties", "Give one of `algorithms=`, or leave out `ties=`.")
     if isinstance(of, Policy):
         if rounds is not None or model != "threshold" or failure:
@@ -107,6 +106,7 @@ def policy(
     terms: dict[str, Any] = {"rounds": rounds, "model": model, "failure": failure}
     if not drawn:
         return drawing(solve(x, **terms).policy, "An optimal", nodes, width, mark)
+    [(name, one)] = drawn.items()
     if not is_algorithm(one):
         return drawing(as_policy(x, one), f"{name}'s", nodes, width, mark)
     found = run(one, x, ties=ties, seed=seed, variant="exact", **terms)

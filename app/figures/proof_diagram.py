@@ -41,8 +41,12 @@ def proofs(
     'claim-5.4'
     """
     room = inches(width) * POINTS
-    known = isinstance(of, list) and len(of) > 0 and all(isinstance(verdict, Verdict) for verdict in of)
-    verdicts = [v for v in of if v.depends_on is not None and not v.proof] if known else _checked(of)
+    if isinstance(of, list) and of and all(isinstance(verdict, Verdict) for verdict in of):
+        subject = "the proofs"
+        verdicts = [v for v in of if v.depends_on is not None and not v.proof]
+    else:
+        subject = "all proofs" if of == DEFAULT else f"the proof of {of}"
+        verdicts = _checked(str(of))
     shown = {verdict.id: verdict.verdict for verdict in verdicts}
     lemmas = [
         each
@@ -54,7 +58,6 @@ def proofs(
     own = {lemma.id: checking.postulates(checking.own_facts(lemma), "specification") for lemma in lemmas}
     header = ("statement", "verdict", "depends_on", "specifications")
     rows = [(id, shown.get(id, "not checked"), " ".join(uses[id]), " ".join(own[id])) for id in uses]
-    subject = "the proofs" if known else "all proofs" if of == DEFAULT else f"the proof of {of}"
     caption = f"The graph of {subject}. An edge leads down to a statement from one that it uses."
     return Drawing(_diagram(uses, own, shown, room), [header, *rows], caption)
 

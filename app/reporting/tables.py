@@ -64,7 +64,8 @@ def grids_of(thing: object) -> list[Grid]:
         return [_runs(things)]
     if all(hasattr(one, "command") for one in things):
         rows = [[r.name, r.quantity, r.items, *_exact_and_rounded(r.ratio, 40)] for r in things]
-        return [Grid(["record", "ratio of", "items", "ratio", "decimal"], rows)]
+        note = " ".join(f"The ratio of {r.name} is a lower bound." for r in things if not r.exact)
+        return [Grid(["record", "ratio of", "items", "ratio", "decimal"], rows, note)]
     remedy = "Give an instance, solutions, runs, a distribution, verdicts, a census or records."
     raise InputError(f"{quoted(thing)} has no table", remedy)
 
@@ -125,7 +126,21 @@ def _runs(runs: Sequence[Run]) -> Grid:
         header.append("over OPT")
         for row, run in zip(rows, runs, strict=True):
             row.append(decimal(run.cost / runs[0].cost))
-    return Grid(header, rows)
+    return Grid(header, rows, " ".join(dict.fromkeys(filter(None, map(_caveat, runs)))))
+
+
+def _caveat(run: Run) -> str:
+    """Why its cost may be below OPT."""
+    if run.failure:
+        share = (
+            f"in {decimal(run.failure)} of the plays"
+            if run.trials
+            else f"with probability {text(run.failure)}"
+        )
+        return f"{run.algorithm} with r = {run.rounds} misses the goal {share}."
+    if run.algorithm in ("select", "non-adapt-greedy"):
+        return f"{run.algorithm} picks a set, which need not reach the goal."
+    return ""
 
 
 def _census(found: Census) -> Grid:

@@ -56,7 +56,12 @@ def test_tables_compile_and_fit_the_page(tmp_path):
         [Verdict(name, "sampled", "Σ c_i ≤ 3⌈6α⌉·OPT on 100% of them. " * 30) for name in NAMES],
         [
             SimpleNamespace(
-                name="worst", quantity="opt(1)/opt", items=4, ratio=Fraction(4, 3) ** 99, command=""
+                name="worst",
+                quantity="opt(1)/opt",
+                items=4,
+                ratio=Fraction(4, 3) ** 99,
+                command="",
+                exact=True,
             )
         ],
     ]
@@ -76,3 +81,13 @@ def test_what_has_no_table_is_refused():
         ag.table([1])
     with pytest.raises(ag.InputError, match="no style"):
         ag.table(marked_up(), style="word")
+
+
+def test_a_number_that_is_no_cost_of_covering_says_so(cli):
+    sets = "need not reach the goal"
+    assert sets in cli("run", "select,greedy", "example-4.1:n=3").out
+    assert sets in cli("evaluate", "example-4.1:n=3", "--policy", "select").out
+    assert sets not in cli("run", "ggn,greedy", "example-4.1:n=3").out
+    failing = ag.algorithms.Run("r-round", Fraction(1), failure=Fraction(1, 4), rounds=2)
+    assert "misses the goal with probability 1/4" in ag.table(failing)
+    assert "greedy-staircase is a lower bound" in ag.table(ag.records())

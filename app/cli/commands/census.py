@@ -1,7 +1,7 @@
 """`adaptgap census`."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,14 +10,8 @@ from adaptgap.cli import options, output
 from adaptgap.cli.options import flag
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import to_dict
-from adaptgap.runtime.errors import STOPS, InputError
-from adaptgap.runtime.lazy import lazy
+from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import text, with_decimal
-
-if TYPE_CHECKING:
-    from adaptgap.reporting import tables
-else:
-    tables = lazy("adaptgap.reporting.tables")
 
 
 def command(
@@ -43,21 +37,20 @@ def command(
     if shape is None:
         raise InputError("a census needs a shape", "For example: --items 3 --elements 2.")
     wanted = options.round_numbers(rounds)
-    try:
-        with limits.applied():
-            if count:
-                classes = shape.count()
-                output.emit({"shape": shape.to_dict(), "classes": classes}, [f"{classes:,} classes"], as_json)
-                return
-            result = census(shape, wanted, engine=engine, **workers._asdict())
-    except STOPS as stop:
-        if (known := getattr(stop, "partial", None)) is None:
-            raise
-        output.emit_partial(stop, _data(known), _lines(known), as_json)
-    data = _data(result)
-    if table is not None:
-        data["table"] = tables.table(result, style=table)
-    output.emit(data, [str(data["table"])] if table else _lines(result), as_json)
+    with output.or_partial(Census, _shown, as_json), limits.applied():
+        if count:
+            classes = shape.count()
+            output.emit({"shape": shape.to_dict(), "classes": classes}, [f"{classes:,} classes"], as_json)
+            return
+        result = census(shape, wanted, engine=engine, **workers._asdict())
+    output.emit(*_shown(result, table), as_json)
+
+
+def _shown(result: Census, style: str | None = None) -> output.Shown:
+    if style is None:
+        return _data(result), _lines(result)
+    table = output.tables.table(result, style=style)
+    return _data(result) | {"table": table}, [table]
 
 
 def _data(result: Census) -> dict[str, object]:

@@ -1,3 +1,5 @@
+"""`adaptgap check`."""
+
 import itertools
 import re
 import shutil
@@ -24,13 +26,11 @@ if TYPE_CHECKING:
     from adaptgap.checkers import catalogue, certificates
     from adaptgap.checkers.checking import lemmas
     from adaptgap.instances.spaces import registry
-    from adaptgap.reporting import tables
 else:
     catalogue = lazy("adaptgap.checkers.catalogue")
     certificates = lazy("adaptgap.checkers.certificates")
     lemmas = lazy("adaptgap.checkers.checking.lemmas")
     registry = lazy("adaptgap.instances.spaces.registry")
-    tables = lazy("adaptgap.reporting.tables")
 
 _INDENT = " " * 18
 
@@ -160,7 +160,7 @@ def _report(
 
     for line in saved:
         output.tell(line)
-    data["table"] = typeset = tables.table(verdicts, style=table)
+    data["table"] = typeset = output.tables.table(verdicts, style=table)
     return data, [*proofs, typeset]
 
 

@@ -68,7 +68,9 @@ def command(
         data, law = distributions.shown(distribution(x, given) if with_law else None)
     lines = [f"{name} = {with_decimal(number)}" for name, number in found.items()]
     if objective != EXPECTED:
-        lines[-1] += f" ({objective})"
+        lines[0 if objective.budget is None else -1] += f" ({objective})"
+    if isinstance(given, Run) and given.algorithm in ("select", "non-adapt-greedy"):
+        lines[0] += " (of the set that it picks, which need not reach the goal)"
     if given.failure:
         lines[0] += f" (the policy may miss the goal with probability up to {text(given.failure)})"
     output.emit({**found, "failure": text(given.failure or 0), **data}, [*lines, *law], as_json)

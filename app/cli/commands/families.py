@@ -6,13 +6,12 @@ import typer
 
 from adaptgap.cli import options, output
 from adaptgap.cli.options import argument, flag
+from adaptgap.cli.output import Shown
 from adaptgap.instances import families
 from adaptgap.instances.families import registry
 from adaptgap.instances.families.edifices import Edifice, check_axioms, path_cost
 from adaptgap.runtime.errors import InputError, located
 from adaptgap.runtime.numbers import short, text, with_decimal
-
-Shown = tuple[dict[str, object], list[str]]
 
 
 def command(

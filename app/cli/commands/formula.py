@@ -2,28 +2,20 @@
 
 from typing import Annotated
 
-import typer
-
 from adaptgap.checkers import formulas
 from adaptgap.checkers.formulas.forms import Expression, Formula, as_text
 from adaptgap.cli import options, output
-from adaptgap.runtime.errors import STOPS
+from adaptgap.cli.options import argument, flag
 from adaptgap.runtime.numbers import text
 
 
 def command(
     *,
     source: Annotated[
-        str,
-        typer.Argument(
-            metavar="FAMILY-or-FILE",
-            help="A family with one parameter left out, like example-4.1, or a file with one symbol.",
-        ),
+        str, argument("FAMILY-or-FILE", "A family less one parameter, or a file with a symbol.")
     ],
-    rounds: Annotated[str | None, typer.Option(metavar="1,2", help="Give OPT_r for these r too.")] = None,
-    seconds: Annotated[
-        float, typer.Option(help="For a family: give up an optimum at its first case to take this long.")
-    ] = formulas.SECONDS,
+    rounds: Annotated[str | None, flag("1,2", "Give OPT_r for these r too.")] = None,
+    seconds: Annotated[float, flag("SECONDS", "A family: stop at a case this slow.")] = formulas.SECONDS,
     repairs: options.Repairs,
     limits: options.Limits,
     as_json: options.Json = False,
@@ -34,15 +26,13 @@ def command(
     optimum. A family gives a fitted formula, which is established only for the cases solved.
     """
     wanted = options.round_numbers(rounds)
-    try:
-        with limits.applied():
-            found = formulas.formula(source, wanted, seconds=seconds, **repairs._asdict())
-    except STOPS as stop:
-        known = getattr(stop, "partial", None)
-        if known is None:
-            raise
-        output.emit_partial(stop, _data(known) if as_json else {}, [] if as_json else _lines(known), as_json)
-    output.emit(_data(found) if as_json else {}, [] if as_json else _lines(found), as_json)
+
+    def shown(found: Formula) -> output.Shown:
+        return (_data(found), []) if as_json else ({}, _lines(found))
+
+    with output.or_partial(Formula, shown, as_json), limits.applied():
+        found = formulas.formula(source, wanted, seconds=seconds, **repairs._asdict())
+    output.emit(*shown(found), as_json)
 
 
 def _data(found: Formula) -> dict[str, object]:

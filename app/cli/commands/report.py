@@ -7,7 +7,6 @@ from typing import Annotated
 from adaptgap.cli import options, output
 from adaptgap.cli.commands.check import finish
 from adaptgap.reporting.report import Report, report
-from adaptgap.runtime.errors import STOPS
 
 
 def command(
@@ -23,14 +22,8 @@ def command(
     DIR/index.html has every statement with its verdicts, witnesses and proofs. For the paper it has
     every kind of figure too, with its PDF, its data and its command. The exit status is that of check.
     """
-    try:
-        with limits.applied():
-            result = report(folder, claims=claims or (), jobs=jobs)
-    except STOPS as stop:
-        known = getattr(stop, "partial", None)
-        if isinstance(known, Report):
-            output.emit_partial(stop, *_summary(known), as_json)
-        raise
+    with output.or_partial(Report, _summary, as_json), limits.applied():
+        result = report(folder, claims=claims or (), jobs=jobs)
     finish(result.verdicts, *_summary(result), as_json)
 
 

@@ -5,13 +5,12 @@ from dataclasses import replace
 from fractions import Fraction
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from adaptgap.cli import distributions, options, output
 from adaptgap.cli.options import argument, flag
 from adaptgap.instances.sources import load
 from adaptgap.runtime.errors import STOPS, InputError, listed, located
-from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import decimal, text, with_decimal
 from adaptgap.runtime.parameters import split_outside_brackets
 from adaptgap.theory.algorithms import ALGORITHMS, Run, run
@@ -20,11 +19,6 @@ from adaptgap.theory.algorithms.running import policy_of, resolved, takes_rounds
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.solvers.solve import solve
-
-if TYPE_CHECKING:
-    from adaptgap.reporting import tables
-else:
-    tables = lazy("adaptgap.reporting.tables")
 
 _MOST_SOLVED = 12  # Items, up to which a table of runs has the optima too.
 
@@ -97,7 +91,7 @@ def command(
     data, lines = distributions.shown(law)
     lines = [*_lines(x, result, ties, seed), *lines]
     if table is not None:
-        data["table"] = tables.table(law or result, style=table)
+        data["table"] = output.tables.table(law or result, style=table)
         lines = [data["table"]]
     output.emit(_data(result) | data, lines, as_json)
 
@@ -123,11 +117,11 @@ def _compare(
 def _comparison(runs: list[Run], style: str | None) -> tuple[dict[str, object], list[str]]:
     data: dict[str, object] = {"runs": list(map(_data, runs))}
     if style is not None:
-        data["table"] = table = tables.table(runs, style=style)
+        data["table"] = table = output.tables.table(runs, style=style)
         return data, [table]
-    [grid] = tables.grids_of(runs)
+    [grid] = output.tables.grids_of(runs)
     cells = [[text(c) if isinstance(c, Fraction) else str(c) for c in row] for row in grid.rows]
-    return data, output.columns([list(map(str, grid.header)), *cells])
+    return data, [*output.columns([list(map(str, grid.header)), *cells]), *filter(None, [grid.note])]
 
 
 def _data(result: Run) -> dict[str, object]:

@@ -24,10 +24,8 @@ from adaptgap.theory.solvers.solve import Solution, known_bounds, optima
 
 if TYPE_CHECKING:
     from adaptgap.checkers import certificates
-    from adaptgap.reporting import tables
-else:  # Together they would add a tenth to the time of a small solve.
+else:  # It would slow a small solve.
     certificates = lazy("adaptgap.checkers.certificates")
-    tables = lazy("adaptgap.reporting.tables")
 
 Results = dict[int | None, Solution]
 
@@ -123,7 +121,7 @@ def _data(results: Results, terms: dict[str, Any]) -> dict[str, object]:
 
 def _shown(x: Instance, results: Results, lines: int, table: str | None) -> list[str]:
     if table:
-        return [tables.table(results, style=table)]
+        return [output.tables.table(results, style=table)]
     r = list(results)[-1]
     objective = results[r].objective
     title = f"A policy that achieves {_name(r, objective)}:"

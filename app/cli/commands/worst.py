@@ -10,7 +10,7 @@ from adaptgap.cli.options import flag
 from adaptgap.cli.witnesses import sketch
 from adaptgap.instances.files import save, to_dict
 from adaptgap.instances.sources import load
-from adaptgap.runtime.errors import STOPS, InputError
+from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.numbers import with_decimal
 from adaptgap.theory.costs.worst import Worst
 
@@ -38,20 +38,18 @@ def command(
     if len(given) > 1:
         raise InputError("each number of rounds has its own worst costs", "Give one, like 2.", "--rounds")
     numbers = "costs and probabilities" if probabilities else "costs"
+
+    def shown(found: Worst) -> output.Shown:
+        return _data(found), [*_lines(found, numbers), *_saved(found, witness)]
+
+    with output.or_partial(Worst, shown, as_json), limits.applied():
+        x = load(source, **repairs._asdict())
+        found = worst(x, *given, of=of, probabilities=probabilities, tolerance=tolerance)
     try:
-        with limits.applied():
-            x = load(source, **repairs._asdict())
-            found = worst(x, *given, of=of, probabilities=probabilities, tolerance=tolerance)
-    except STOPS as stop:
-        if (known := getattr(stop, "partial", None)) is None:
-            raise
-        output.emit_partial(stop, _data(known), [*_lines(known, numbers), *_saved(known, witness)], as_json)
-    try:
-        saved = _saved(found, witness)
+        output.emit(*shown(found), as_json)
     except InputError:  # Only the file is missing, which should not cost the user the answer.
         output.emit(_data(found), _lines(found, numbers), as_json)
         raise
-    output.emit(_data(found), [*_lines(found, numbers), *saved], as_json)
 
 
 def _data(found: Worst) -> dict[str, object]:
