@@ -12,7 +12,6 @@ from adaptgap.theory.model.instance import Instance
 __all__ = ["Verdict"]
 
 SUPPORTING = ("proved", "proved-bounded", "exhausted", "sampled")
-VERDICTS = (*SUPPORTING, "measured", "refuted", "undecided")
 
 
 @dataclass(frozen=True)

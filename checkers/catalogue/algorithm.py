@@ -5,7 +5,7 @@ import itertools
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from adaptgap.checkers.catalogue.common import NO_GOAL, Ratio, could_fail, paper, verified, worst_of
+from adaptgap.checkers.catalogue.common import Ratio, could_fail, paper, verified, worst_of
 from adaptgap.checkers.catalogue.reduce import INSTANCES, ROUNDS, all_constants, bounded_above, factor
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
@@ -83,7 +83,7 @@ class AsPrinted(Constants):
 
 def as_printed(x: Instance, rule: type[Constants] = AsPrinted) -> Judgement:
     policies = (_policy(x, rule.of(x, constants.r)) for constants in all_constants(x))
-    return worst_of(map(reaches_the_goal, policies), NO_GOAL)
+    return worst_of(map(reaches_the_goal, policies))
 
 
 def real_runs(x: Instance, guarantee: Guarantee = guarantee) -> Judgement:
@@ -104,7 +104,7 @@ def real_runs(x: Instance, guarantee: Guarantee = guarantee) -> Judgement:
             found += [reaches_the_goal(run.policy), at_most(run.cost, bound, could_fail(x, bound))]
     if any(each.holds is False and each.ratio for each in found):
         return theorem_5_1(x, guarantee)  # One unlucky seed refutes no bound on an expectation.
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 def ratio_row(case: tuple[str, int]) -> dict[str, object]:

@@ -7,6 +7,7 @@ from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.instances.enumeration import Shape
 from adaptgap.runtime.premises import assume
 from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.utility import Function
 
 PAPER = "Agarwal, Assadi and Khanna (2019)"
 NO_GOAL = "the goal is 0"
@@ -37,12 +38,17 @@ def assume_independence_and_a_goal(x: Instance) -> None:
     assume(x.Q > 0, NO_GOAL)
 
 
+def assume_listed_values(x: Instance) -> None:
+    is_unlisted = isinstance(x.utility, Function) and len(x.universe) > x.utility.most_checked
+    assume(not is_unlisted, "the utility has too many values to scale them to integers")
+
+
 def could_fail(x: Instance, bound: Fraction) -> str:
     """A bound on a cost is tested only where some choice of items would break it. A sweep counts those."""
     return COULD_FAIL if sum(item.cost for item in x.items) > bound else ""
 
 
-def worst_of(judgements: Iterable[Judgement], otherwise: str) -> Judgement:
+def worst_of(judgements: Iterable[Judgement], otherwise: str = NO_GOAL) -> Judgement:
     """The judgement of several comparisons at once. With none, the premise fails as `otherwise` says."""
     found = list(judgements)
     if not found:

@@ -11,6 +11,7 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.algorithms.distributions import ExactDistribution
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.algorithms.selection import cost_of
+from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import braces, members
 from adaptgap.theory.model.state import State, in_words
@@ -26,6 +27,7 @@ class Realization(NamedTuple):
 Event = list[Realization]
 
 
+@per_instance
 def realizations(x: Instance) -> Event:
     """The sure event, for independent items."""
     policy = solve(x).policy

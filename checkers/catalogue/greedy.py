@@ -4,7 +4,14 @@ import itertools
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 
-from adaptgap.checkers.catalogue.common import CENSUS, UNEVEN, WIDER, could_fail, independent
+from adaptgap.checkers.catalogue.common import (
+    CENSUS,
+    UNEVEN,
+    WIDER,
+    assume_listed_values,
+    could_fail,
+    independent,
+)
 from adaptgap.checkers.catalogue.tight import HARMONIC, recorded
 from adaptgap.checkers.claims.claim import Claim, ClaimLike
 from adaptgap.checkers.claims.drafts import claim
@@ -16,12 +23,10 @@ from adaptgap.theory.algorithms import greedy
 from adaptgap.theory.algorithms.adaptive_submodularity import violation
 from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.model.instance import Instance
-from adaptgap.theory.model.utility import Function
 
 
 def integer_valued(x: Instance) -> bool:
-    is_unlisted = isinstance(x.utility, Function) and len(x.universe) > x.utility.most_checked
-    assume(not is_unlisted, "the utility has too many values to check that they are integers")
+    assume_listed_values(x)
     assume(scaled(x).scale == 1, "the utility is not given in integers")
     return True
 

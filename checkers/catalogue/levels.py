@@ -7,7 +7,7 @@ tree, the steps that pass x stay the same and Q − x falls. So those values are
 from collections.abc import Iterator
 from fractions import Fraction
 
-from adaptgap.checkers.catalogue.common import CENSUS, NO_GOAL, WIDER, Ratio, independent, worst_of
+from adaptgap.checkers.catalogue.common import CENSUS, WIDER, Ratio, independent, worst_of
 from adaptgap.checkers.catalogue.tight import HARMONIC, arcs
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
@@ -43,14 +43,14 @@ def level_price(x: Instance, factor: Ratio = 1) -> Judgement:
     for where, level, chances in passings(x):
         mean_price = sum(p * price(node) for node, p in chances.items())
         found.append(at_most((x.Q - level) * mean_price, factor * solve(x).cost, where=where))
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 def level_partition(x: Instance) -> Judgement:
     found = []
     for where, _, nodes in passings(x):
         found.append(at_most(sum(node.p * node.state.opt for node in nodes), solve(x).cost, where=where))
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 def coin_and_sure_item() -> list[Instance]:

@@ -71,7 +71,7 @@ def claim_6_1(size: Size, spare: int = 1) -> Checked:
             found.append(verified(position.state.done, "the path policy stops short of the goal"))
             found.append(at_most(position.state.used.bit_count(), edifice.k + spare, where="for the items, "))
             found.append(at_most(position.played, edifice.k + spare, where="for the rounds, "))
-    return policy.instance, worst_of(found, "")
+    return policy.instance, worst_of(found)
 
 
 def lemma_6_2(size: Size, slack: Ratio = 0) -> Checked:
@@ -87,7 +87,7 @@ def lemma_6_2(size: Size, slack: Ratio = 0) -> Checked:
             unions = {union | part for union in unions for part in parts}
             most = max(union.bit_count() for union in unions)
             found.append(at_most(most, (overlap(edifice) - slack) * B, where=f"for B = {B}, "))
-    return x, worst_of(found, "")
+    return x, worst_of(found)
 
 
 def theorem_6_1(case: Case, constant: Ratio = 1) -> Checked:

@@ -7,7 +7,6 @@ from fractions import Fraction
 
 from adaptgap.checkers.catalogue.common import (
     CENSUS,
-    NO_GOAL,
     WEAK,
     WIDER,
     Ratio,
@@ -40,7 +39,7 @@ def lemma_4_5(x: Instance, factor: Ratio = 2) -> Judgement:
         left = x.items[x.index(picks[k])].cost * (x.Q - factor * values[k])
         return at_most(left, bound * (values[k + 1] - values[k]), note, f"at pick {k + 1}, ")
 
-    return worst_of(map(judged, range(len(picks))), NO_GOAL)
+    return worst_of(map(judged, range(len(picks))))
 
 
 def lemma_4_4(x: Instance, constant: Ratio = 3) -> Judgement:

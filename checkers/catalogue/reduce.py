@@ -10,15 +10,16 @@ from fractions import Fraction
 
 from adaptgap.checkers.catalogue import conditioning
 from adaptgap.checkers.catalogue.common import (
-    NO_GOAL,
     TOO_MANY_SAMPLES,
     UNEVEN,
     Ratio,
     assume_independence_and_a_goal,
+    assume_listed_values,
     could_fail,
     paper,
     worst_of,
 )
+from adaptgap.checkers.catalogue.conditioning import named
 from adaptgap.checkers.catalogue.tight import JUST_SHORT, arcs, coins, patches, rarely_costly, recorded
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.claims.judgements import Judgement, at_most
@@ -32,7 +33,6 @@ from adaptgap.theory.algorithms.selection import MAX_EXACT_SAMPLES, cost_of
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.model.utility import Function
 from adaptgap.theory.solvers.solve import solve
 
 ROUNDS = (1, 2, 3)
@@ -43,8 +43,7 @@ _SHOWN = 2 ** (BITS // 2)
 def all_constants(x: Instance, repeats: int | None = None) -> list[Constants]:
     """Those of each number of rounds that is swept, once the premises of Section 5 are checked."""
     assume_independence_and_a_goal(x)
-    too_many = isinstance(x.utility, Function) and len(x.universe) > x.utility.most_checked
-    assume(not too_many, "the utility has too many values to scale them to integers")
+    assume_listed_values(x)
     assume(12 * scaled(x).Q <= MAX_EXACT_SAMPLES, TOO_MANY_SAMPLES)
     return [Constants.of(x, r, repeats=repeats) for r in ROUNDS]
 
@@ -53,7 +52,7 @@ def bounded_above(judgements: Callable[[int | None], Iterator[Judgement]]) -> Ju
     """Judge with long probabilities rounded up, which can only confirm a bound. Refute with exact ones."""
     found = worst_of(judgements(BITS), "no round has anything to pay for")
     if found.holds is False:
-        found = worst_of(judgements(None), NO_GOAL)
+        found = worst_of(judgements(None))
     if found.ratio is None or found.ratio.denominator <= _SHOWN:
         return found
     # The rounding added far less than this takes away.
@@ -78,68 +77,63 @@ def round_starts(x: Instance, constants: Constants) -> list[State]:
     return found
 
 
-def _rounds(x: Instance, repeats: int | None = None) -> Iterator[tuple[str, State, Constants]]:
-    for constants in all_constants(x, repeats):
-        for state in round_starts(x, constants):
-            yield f"for r = {constants.r} and T = {conditioning.named(x, state.used)}, ", state, constants
+def in_every_round(
+    x: Instance, judgements: Callable[[ReduceLaw, str], Iterator[Judgement]], repeats: int | None = None
+) -> Judgement:
+    """`judgements` gets the law of each round that can arise, and its place in words."""
+    rounds = [
+        (state, constants, f"for r = {constants.r} and T = {named(x, state.used)}, ")
+        for constants in all_constants(x, repeats)
+        for state in round_starts(x, constants)
+    ]
+
+    def of_all(bits: int | None) -> Iterator[Judgement]:
+        for state, constants, where in rounds:
+            yield from judgements(ReduceLaw(state, constants, bits=bits), where)
+
+    return bounded_above(of_all)
 
 
-def _pasts(state: State, everything: conditioning.Event) -> list[conditioning.Event]:
+def _pasts(state: State) -> list[conditioning.Event]:
     """The realizations of the used items that lead to this state, each as an event."""
-    parts = conditioning.by_outcomes(state.instance, everything, state.used)
+    x = state.instance
+    parts = conditioning.by_outcomes(x, conditioning.realizations(x), state.used)
     return [part for past, part in parts.items() if past.without_history() == state]
 
 
 def claim_5_2(x: Instance, constant: Ratio = 3) -> Judgement:
-    rounds = list(_rounds(x))
-    everything = conditioning.realizations(x)
-
     def opt_given_event(law: ReduceLaw, S: int, past: conditioning.Event) -> Fraction:
         parts = conditioning.by_outcomes(x, past, law.state.used | S).items()
         short = [part for state, part in parts if scaled(x).deficit(state.cover) > law.bar]
         return conditioning.opt_given([each for part in short for each in part])
 
-    def judgements(bits: int | None) -> Iterator[Judgement]:
-        for where, state, constants in rounds:
-            law = ReduceLaw(state, constants, bits=bits)
-            for S in law.starts():
-                cost = sum(
-                    (p * cost_of(x, members(T & ~S)) for T, p in law.phase(S).sets.items()), Fraction(0)
-                )
-                opt = min(opt_given_event(law, S, past) for past in _pasts(state, everything))
-                bound = constant * constants.psi * constants.repeats * opt
-                yield at_most(
-                    cost, bound, could_fail(x, bound), f"at S = {conditioning.named(x, S)}, {where}"
-                )
+    def judgements(law: ReduceLaw, where: str) -> Iterator[Judgement]:
+        for S in law.starts():
+            cost = sum(p * cost_of(x, members(T & ~S)) for T, p in law.phase(S).sets.items())
+            opt = min(opt_given_event(law, S, past) for past in _pasts(law.state))
+            bound = constant * law.constants.psi * law.constants.repeats * opt
+            yield at_most(cost, bound, could_fail(x, bound), f"at S = {named(x, S)}, {where}")
 
-    return bounded_above(judgements)
+    return in_every_round(x, judgements)
 
 
 def lemma_5_3(x: Instance, power: int = 2, repeats: int | None = None) -> Judgement:
-    rounds = list(_rounds(x, repeats))
+    def judgements(law: ReduceLaw, where: str) -> Iterator[Judgement]:
+        left = law.chance(law.whole().sets)
+        note = "E(S) is still possible at the end" if left else ""
+        yield at_most(left, Fraction(1, (len(x.items) * law.constants.C) ** power), note, where)
 
-    def judgements(bits: int | None) -> Iterator[Judgement]:
-        for where, state, constants in rounds:
-            law = ReduceLaw(state, constants, bits=bits)
-            left = law.chance(law.whole().sets)
-            note = "E(S) is still possible at the end" if left else ""
-            yield at_most(left, Fraction(1, (len(x.items) * constants.C) ** power), note, where)
-
-    return bounded_above(judgements)
+    return in_every_round(x, judgements, repeats)
 
 
 def phases_halve(x: Instance, share: Ratio = Fraction(1, 2), repeats: int | None = None) -> Judgement:
-    rounds = list(_rounds(x, repeats))
+    def judgements(law: ReduceLaw, where: str) -> Iterator[Judgement]:
+        for S in law.starts():
+            left = law.share_left(S)
+            note = "E(S) is still possible after a phase" if left else ""
+            yield at_most(left, share, note, f"at S = {named(x, S)}, {where}")
 
-    def judgements(bits: int | None) -> Iterator[Judgement]:
-        for where, state, constants in rounds:
-            law = ReduceLaw(state, constants, bits=bits)
-            for S in law.starts():
-                left = law.share_left(S)
-                note = "E(S) is still possible after a phase" if left else ""
-                yield at_most(left, share, note, f"at S = {conditioning.named(x, S)}, {where}")
-
-    return bounded_above(judgements)
+    return in_every_round(x, judgements, repeats)
 
 
 def claim_5_4(x: Instance, power: int = 1, constant: Ratio = 1) -> Judgement:
@@ -149,7 +143,7 @@ def claim_5_4(x: Instance, power: int = 1, constant: Ratio = 1) -> Judgement:
     for where, _, event in conditioning.events(x):
         left = conditioning.chance(event) ** power * conditioning.opt_given(event)
         found.append(at_most(left, constant * opt, where=where))
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 def factor(constants: Constants) -> int:
@@ -158,18 +152,14 @@ def factor(constants: Constants) -> int:
 
 
 def lemma_5_5(x: Instance, factor: Callable[[Constants], Ratio] = factor) -> Judgement:
-    rounds = list(_rounds(x))
-    everything = conditioning.realizations(x)
-    unit = Fraction(1, common_denominator(item.cost for item in x.items))  # The cost that is scaled to 1.
+    def judgements(law: ReduceLaw, where: str) -> Iterator[Judgement]:
+        unit = Fraction(1, common_denominator(item.cost for item in x.items))  # The cost that is scaled to 1.
+        cost = expected_round(law.state, law.constants, lambda _: Fraction(0), law.bits)
+        opt = min(map(conditioning.opt_given, _pasts(law.state)))
+        bound = factor(law.constants) * opt + unit / (len(x.items) * law.constants.C)
+        yield at_most(cost, bound, could_fail(x, bound), where)
 
-    def judgements(bits: int | None) -> Iterator[Judgement]:
-        for where, state, constants in rounds:
-            cost = expected_round(state, constants, lambda _: Fraction(0), bits)
-            opt = min(map(conditioning.opt_given, _pasts(state, everything)))
-            bound = factor(constants) * opt + unit / (len(x.items) * constants.C)
-            yield at_most(cost, bound, could_fail(x, bound), where)
-
-    return bounded_above(judgements)
+    return in_every_round(x, judgements)
 
 
 # A sure item of cost 10^6 is what a wrong ordering could pay for, above bounds like 3ΨΛΓ·OPT.

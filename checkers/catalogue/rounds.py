@@ -36,7 +36,7 @@ def models_are_ordered(x: Instance) -> Judgement:
         for r, (fewer, more) in enumerate(itertools.pairwise(row), 1):
             found.append(at_most(more, fewer, note, f"{model}, r = {r + 1} against r = {r}: "))
         found.append(at_most(row[-1], opt, note, f"{model} with r = m against OPT: "))
-    return worst_of(found, "")
+    return worst_of(found)
 
 
 def _seeded() -> Iterator[Instance]:

@@ -13,7 +13,6 @@ from typing import cast
 
 from adaptgap.checkers.catalogue import conditioning
 from adaptgap.checkers.catalogue.common import (
-    NO_GOAL,
     TOO_MANY_SAMPLES,
     UNEVEN,
     WEAK,
@@ -130,7 +129,7 @@ def selections(x: Instance) -> Iterator[Selection]:
 
 
 def claim_4_6(x: Instance, constant: Ratio = 3) -> Judgement:
-    return worst_of((s.is_cheap(constant) for s in selections(x)), NO_GOAL)
+    return worst_of(s.is_cheap(constant) for s in selections(x))
 
 
 def select_progress(x: Instance, share: Ratio = Fraction(1, 3)) -> Judgement:
@@ -143,7 +142,7 @@ def select_progress(x: Instance, share: Ratio = Fraction(1, 3)) -> Judgement:
             gained = s.delta - s.left(laws[i - 1])
             progress = alone.left(laws[i - 1]) - alone.left(laws[i])
             found.append(at_most(share * s.delta, gained + progress, where=f"for i = {i} {s.where}"))
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 def select_contracts(x: Instance, share: Ratio = Fraction(2, 3), constant: Ratio = 1) -> Judgement:
@@ -152,11 +151,11 @@ def select_contracts(x: Instance, share: Ratio = Fraction(2, 3), constant: Ratio
         note = "adding nothing would break the bound" if bound < s.delta else ""
         return at_most(s.left(s.law_after(psi)), bound, note, f"for Ψ = {psi} {s.where}")
 
-    return worst_of((judged(s, psi) for s in selections(x) for psi in (*_SAMPLE_COUNTS, s.psi)), NO_GOAL)
+    return worst_of(judged(s, psi) for s in selections(x) for psi in (*_SAMPLE_COUNTS, s.psi))
 
 
 def lemma_4_7(x: Instance, share: Ratio = Fraction(5, 6)) -> Judgement:
-    return worst_of((j for s in selections(x) for j in (s.reduces(share), s.draws_every_sample())), NO_GOAL)
+    return worst_of(j for s in selections(x) for j in (s.reduces(share), s.draws_every_sample()))
 
 
 def theorem_1(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(5, 6)) -> Judgement:
@@ -164,7 +163,7 @@ def theorem_1(x: Instance, constant: Ratio = 3, share: Ratio = Fraction(5, 6)) -
     for s in selections(x):
         found += map(s.samples_from_its_law, range(_SEEDS))
         found += [s.is_cheap(constant), s.reduces(share), s.draws_every_sample()]
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 def claim_5_1(
@@ -177,7 +176,7 @@ def claim_5_1(
         s = Selection(where, conditioning.distribution_on(x, event, S), opt)
         if s.delta:
             found += [s.is_cheap(constant), s.reduces(share)]
-    return worst_of(found, NO_GOAL)
+    return worst_of(found)
 
 
 _STEPS = [JUST_SHORT, rarely_costly(200), patches(4), arcs(4), UNEVEN]

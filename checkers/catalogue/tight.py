@@ -25,8 +25,9 @@ def arcs(most: int) -> Listed:
             for length, cost in itertools.product(range(1, n), ("1/100", "1", "31/10")):
                 yield arc(n, length, cost)
 
+    sizes = f"4 to {most}" if most > 4 else "4"
     return Listed(
-        f"a cycle of {_from_to(4, most)} elements with their unit-cost singletons, and one item that "
+        f"a cycle of {sizes} elements with their unit-cost singletons, and one item that "
         "covers a uniformly random arc (each shorter length; cost 1/100, 1 or 31/10)",
         build,
     )
@@ -89,10 +90,6 @@ def coins(counts: list[int], chances: list[str], sure_costs: list[int]) -> Liste
     n, p, c = _one_of(counts), _one_of(chances), _one_of(sure_costs)
     description = f"{n} unit-cost items that reach Q = 1 with chance {p}, and a sure one of cost {c}"
     return Listed(description, build)
-
-
-def _from_to(least: int, most: int) -> str:
-    return f"{least} to {most}" if most > least else str(least)
 
 
 def _one_of(choices: Sequence[object]) -> str:

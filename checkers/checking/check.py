@@ -14,7 +14,7 @@ from adaptgap.checkers.checking import resuming
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.drafts import claims_from, is_id, load_files
 from adaptgap.checkers.methods import Method, Statement
-from adaptgap.checkers.sweeps.domains import Batch, Domain, Given, Stream, chosen, members_of, varies
+from adaptgap.checkers.sweeps.domains import Batch, Domain, Given, Stream, chosen
 from adaptgap.checkers.sweeps.own import methods_of
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict, Verdicts
@@ -86,7 +86,7 @@ def check(
         raise InputError("the list of claims is empty", "Give at least one claim.")
     distinct = {id(statement): statement for statement in statements}.values()
     asked = is_any(costs, "costs"), is_any(probabilities, "probabilities")
-    if any(asked) or (domain and any(any(varies(member)) for member in members_of(domain))):
+    if any(asked) or (domain is not None and domain.varies()):
         if not claims:
             raise InputError(
                 "any costs or probabilities need a claim", 'Give one like "opt(2) <= 3/2 * opt".'
@@ -199,8 +199,6 @@ def _checks(statement: Statement, domain: Domain | None, named: bool) -> list[_C
         return [_Check(statement, m, own, expect, own and _has_defaults(m)) for m in statement.methods]
     kept = [m for m in statement.methods if not m.takes_instances or m.name == "witness"]
     sweeps = [Sweep(m.claim, domain, m.what, measures=m.measures) for m in _sweeps(statement)]
-    if isinstance(domain, Stream):
-        domain.readers += len(sweeps)
     if isinstance(domain, Given | Stream):
         kept = []
     # The literature says nothing of how a statement fares on a user's instances.

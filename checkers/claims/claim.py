@@ -11,7 +11,8 @@ from typing import Protocol, TypeAlias, runtime_checkable
 
 from adaptgap.checkers import floats
 from adaptgap.checkers.claims import failing_states
-from adaptgap.checkers.claims.judgements import Judgement, of_answer, of_case, of_inequality
+from adaptgap.checkers.claims.bounding import of_inequality
+from adaptgap.checkers.claims.judgements import Judgement, of_answer, of_case
 from adaptgap.checkers.inequality import Inequality, parse
 from adaptgap.checkers.inequality.user_quantities import UserQuantity
 from adaptgap.checkers.sketch import sketch

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adaptgap.checkers import floats
-from adaptgap.checkers.inequality import Inequality, Quantity, bounding, compared
+from adaptgap.checkers.inequality import Inequality, Quantity, compared
 from adaptgap.checkers.inequality.reals import Real, TooHard, Undefined, from_sympy, lower_bound
 from adaptgap.runtime.errors import shown
 from adaptgap.runtime.numbers import decimal, exact, with_decimal
@@ -51,16 +51,6 @@ def _in_words(number: Real) -> str:
     return with_decimal(number) if isinstance(number, Fraction) else f"about {decimal(lower_bound(number))}"
 
 
-def of_inequality(inequality: Inequality, x: Instance, confirm: bool) -> Judgement:
-    """From the exact values or, where those are out of reach, from exact bounds on them."""
-    with suppress(TooHard, Undefined):  # The exact values then meet the same fault, and report it.
-        if bounding.is_slow(inequality, x):
-            judgement = _of_bounds(bounding.by_bounds(inequality, x, confirm))
-            if judgement.holds is not None or bounding.cannot_be_solved(x):
-                return judgement
-    return of_values(inequality, lambda quantity: quantity.value(x, confirm=confirm))
-
-
 def of_values(inequality: Inequality, value_of: Callable[[Quantity], Fraction]) -> Judgement:
     try:
         values = {quantity: value_of(quantity) for quantity in inequality.quantities}
@@ -71,16 +61,6 @@ def of_values(inequality: Inequality, value_of: Callable[[Quantity], Fraction]) 
         return Judgement(True, None, note=str(error))
     detail = "" if holds else ", ".join(f"{q} = {with_decimal(value)}" for q, value in values.items())
     return Judgement(True, holds, ratio, tightness, detail=detail, rounded=rounded)
-
-
-def _of_bounds(decision: bounding.Decision) -> Judgement:
-    holds, ratio, values = decision
-    if holds is None:
-        return Judgement(True, None, note=f"the optimum is out of reach, and bounds leave it open: {values}")
-    if holds:
-        return Judgement(True, True, note="exact bounds decided it, with no optimum solved")
-    detail = f"{values}. Exact bounds decide it, so the ratio is only a lower bound"
-    return Judgement(True, False, ratio, ratio, detail=detail, rounded=True)
 
 
 _TRUTH = {True: Judgement(True, True), False: Judgement(True, False)}

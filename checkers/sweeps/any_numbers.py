@@ -15,7 +15,7 @@ from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.inequality.reals import TooHard, Undefined
 from adaptgap.checkers.methods import counted
-from adaptgap.checkers.sweeps.domains import Classes, Domain, Samples, Stream, members_of, varies
+from adaptgap.checkers.sweeps.domains import Classes, Domain, Joined, Samples
 from adaptgap.checkers.sweeps.sweep import Judged, Sweep, Tally
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
@@ -31,13 +31,13 @@ def sweeps(
     claim: Claim, over: Domain | None, costs: bool = False, probabilities: bool = False
 ) -> list[Sweep]:
     """One for each member of the domain. What varies is what is asked for here, or by the member's shape."""
-    found = []
-    for member in members_of(over or Classes(Shape(items=3, elements=2 if probabilities else 3))):
-        if isinstance(member, Stream):
-            member.readers += 1
-        asked = [here or there for here, there in zip((costs, probabilities), varies(member), strict=True)]
-        found.append(AnyNumbers(claim, member, *asked) if any(asked) else Sweep(claim, member, claim.what))
-    return found
+    over = over or Classes(Shape(items=3, elements=2 if probabilities else 3))
+    if isinstance(over, Joined):
+        return [sweep for member in over.members for sweep in sweeps(claim, member, costs, probabilities)]
+    if over.shape is not None:
+        costs |= over.shape.any_costs
+        probabilities |= bool(over.shape.probabilities)
+    return [AnyNumbers(claim, over, costs, probabilities) if costs or probabilities else Sweep(claim, over)]
 
 
 def refusal(id: str, cause: str) -> InputError:
@@ -67,7 +67,7 @@ class AnyNumbers(Sweep):
             over = replace(over, shape=shape)
         if isinstance(over, Classes) and (probabilities or not self.excess.limited):
             over = replace(over, part_size=2)  # One structure can take seconds.
-        super().__init__(claim, over, claim.what, measures=claim.measures)
+        super().__init__(claim, over)
         self._bulk = None
         self.numbers = " and ".join(itertools.compress(["costs", "probabilities"], [costs, probabilities]))
 
@@ -79,33 +79,28 @@ class AnyNumbers(Sweep):
         return [name, f"{claim} at all {self.numbers}", *rest]
 
     def parts(self) -> Iterator[object]:
-        is_slow = (
-            isinstance(self.over, Classes) and self.over.shape.items + self.over.shape.backstop > _FEW_ITEMS
-        )
-        ahead = iter(self.over.parts() if self.probabilities and is_slow else ())
+        over = self.over
+        is_slow = isinstance(over, Classes) and over.shape.items + over.shape.backstop > _FEW_ITEMS
+        ahead = iter(over.parts() if self.probabilities and is_slow else ())
         for part in self.over.parts():
             yield from map(Ahead, itertools.islice(ahead, _LOOKS_AHEAD))
             yield part
 
     def run(self, part: object) -> Tally:
         tally = super().run(part)
-        return (
-            Tally(seen=0, met=0, open=0, notes={}, refuted=tally["refuted"], ahead=tally)
-            if isinstance(part, Ahead)
-            else tally
-        )
+        if isinstance(part, Ahead):
+            return Tally(seen=0, met=0, open=0, notes={}, refuted=tally["refuted"], ahead=tally)
+        return tally
 
     def judged(self, part: object) -> Iterator[Judged]:
         if not isinstance(part, Ahead):
             yield from super().judged(part)
             return
         for x in self.over.instances(part.part):
-            found = self._decider(x).look()
-            yield (
-                Judged(x, Judgement(True, True))
-                if found is None
-                else Judged(x, found.judgement, point=found.point)
-            )
+            if found := self._decider(x).look():
+                yield Judged(x, found.judgement, point=found.point)
+            else:
+                yield Judged(x, Judgement(True, True))
 
     def _decider(self, x: Instance) -> Decider:
         return Decider(self.claim, self.excess, Structure(x, self.costs, self.probabilities))

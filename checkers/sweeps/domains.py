@@ -45,6 +45,7 @@ class Domain:
 
     verdict = "exhausted"  # What it means that a claim held on all of it.
     up_to_renaming = False  # Whether one instance stands for all that differ from it in order and names.
+    shape: Shape | None = None  # That its instances are of.
 
     def words(self) -> str:
         """A noun phrase that names the whole set."""
@@ -52,6 +53,10 @@ class Domain:
 
     def size(self) -> int | None:
         return None
+
+    def varies(self) -> bool:
+        """Whether it has a shape with any costs or any probabilities."""
+        return self.shape is not None and bool(self.shape.any_costs or self.shape.probabilities)
 
     def parts(self) -> Iterable[object]:
         return [None]
@@ -130,6 +135,9 @@ class Joined(Domain):
 
     def words(self) -> str:
         return "; ".join(member.words() for member in self.members)
+
+    def varies(self) -> bool:
+        return any(member.varies() for member in self.members)
 
     def fingerprint(self) -> str:
         return "; ".join(str(member.fingerprint()) for member in self.members)
@@ -309,9 +317,8 @@ class Samples(Domain):
         if self.shape is not None:
             kind = shape_words(self.shape)
         if self.space is not None:
-            limits = listed(f"{key} {value}" for key, value in self.space.constraints().items()).replace(
-                "'", ""
-            )
+            constraints = self.space.constraints().items()
+            limits = listed(f"{key} {value}".replace("'", "") for key, value in constraints)
             kind = f"the space {quoted(self.space.name)}" + (f" ({limits})" if limits else "")
         return f"random instances (seed {self.seed}) of {kind}"
 
@@ -394,16 +401,6 @@ def joined(members: Sequence[object], seed: int = 0) -> Domain:
     if len(domains) > 1 and any(isinstance(domain, Cases) for domain in domains):
         raise InputError("`Cases` cannot go with instances", "Make two claims.", "on")
     return domains[0] if len(domains) == 1 else Joined(*domains)
-
-
-def members_of(domain: Domain) -> list[Domain]:
-    return domain.members if isinstance(domain, Joined) else [domain]
-
-
-def varies(domain: object) -> tuple[bool, bool]:
-    """Whether it is a shape, or is of one, that has any costs, and that has any probabilities."""
-    shape = domain.shape if isinstance(domain, Classes | Samples) else domain
-    return (shape.any_costs, bool(shape.probabilities)) if isinstance(shape, Shape) else (False, False)
 
 
 def _built(given: Listed) -> tuple[Instance, ...]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.methods import Method
-from adaptgap.checkers.sweeps.domains import DEFAULT_SAMPLES, Cases, Classes, Samples, joined, varies
+from adaptgap.checkers.sweeps.domains import DEFAULT_SAMPLES, Cases, Classes, Samples, joined
 from adaptgap.checkers.sweeps.sweep import Sweep
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.instances.enumeration import Shape
@@ -24,27 +24,20 @@ _SMALL = Shape(items=3, elements=2, costs=(1, 2))
 Figures = list[tuple[str, str]]
 
 
-def methods_of(claim: Claim, seed: int = 0, *, replaced: bool = False) -> list[Method]:
+def methods_of(claim: Claim, seed: int = 0, *, replaced: bool = False) -> Sequence[Method]:
     """Its sweeps or its measurement. Instances that are to be `replaced` by others are not even read."""
     if claim.lemma is not None:
         return []
     own = [each for each in claim.on if isinstance(each, Cases) or not replaced]
-    # A shape with any costs or probabilities is swept in another way, and so apart from the rest.
-    apart = [joined([each]) for each in own if any(varies(each))]
-    rest = [each for each in own if not any(varies(each))]
-    with located(claim.place):
-        domains = [joined(rest, seed)] if rest else []
-        if domains and isinstance(domains[0], Cases):
-            if claim.function is None or claim.premises:
-                raise InputError("`Cases` go only with a function, and no `given=`", "Give it instances.")
-            if claim.measures:
-                return [Measure(claim, domains[0])]
     if not own:
-        domains = [Classes(_SMALL), Samples(DEFAULT_SAMPLES, seed)]
-    methods: list[Method] = [Sweep(claim, over, claim.what, measures=claim.measures) for over in domains]
-    for over in apart:
-        methods += any_numbers.sweeps(claim, over)
-    return methods
+        return [Sweep(claim, Classes(_SMALL)), Sweep(claim, Samples(DEFAULT_SAMPLES, seed))]
+    with located(claim.place):
+        over = joined(own, seed)
+        if isinstance(over, Cases) and (claim.function is None or claim.premises):
+            raise InputError("`Cases` go only with a function, and no `given=`", "Give it instances.")
+    if isinstance(over, Cases) and claim.measures:
+        return [Measure(claim, over)]
+    return any_numbers.sweeps(claim, over) if over.varies() else [Sweep(claim, over)]
 
 
 class Measure(Method):

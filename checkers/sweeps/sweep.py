@@ -11,7 +11,7 @@ from adaptgap.checkers import floats
 from adaptgap.checkers.claims.claim import ClaimLike, as_claim
 from adaptgap.checkers.claims.judgements import Judgement
 from adaptgap.checkers.methods import Method, counted
-from adaptgap.checkers.sweeps.domains import Cases, Classes, Domain, domain_of
+from adaptgap.checkers.sweeps.domains import Cases, Classes, Domain, Stream, domain_of
 from adaptgap.checkers.sweeps.in_bulk import Bulk, bulk_for
 from adaptgap.checkers.verdicts import Verdict
 from adaptgap.runtime.errors import InputError, printable
@@ -59,9 +59,11 @@ class Sweep(Method):
 
     def __init__(self, claim: ClaimLike, over: object, what: str = "", *, measures: bool = False) -> None:
         self.claim = as_claim(claim)
-        self.what = what
-        self.measures = measures
+        self.what = what or self.claim.what
+        self.measures = measures or self.claim.measures
         self.over: Domain = domain_of(over)
+        if isinstance(self.over, Stream):
+            self.over.readers += 1
         if isinstance(self.over, Cases):
             self.name = "cases"
             self.takes_instances = False
@@ -196,7 +198,7 @@ class Sweep(Method):
             tightest = max(with_ratio, key=lambda result: Fraction(_unpacked(result["worst"][0]) or 0))
             _, ratio, _, kept = tightest["worst"]
             counts |= {"tightest": self.restore(kept), "ratio": _unpacked(ratio)}
-            shown = short(counts["ratio"], tightest["rounded"])
+            shown = _short(counts["ratio"], tightest["rounded"])
             scope += f" Left over right is {shown}{' at the tightest' * (met > 1)}."
         limited = bool(left_open) or not complete
         verdict = "undecided" if limited or not met else "measured" if self.measures else self.over.verdict
@@ -210,7 +212,7 @@ class Sweep(Method):
         return " Each class was tried in one order of its items only, with no renaming of items or elements."
 
     def _has_one_instance(self) -> bool:
-        return self.name == "witness" or self.over.size() == 1
+        return self.name == "witness" or (self.over.size() == 1 and self.over.verdict == "exhausted")
 
     def _coverage(self, seen: int, met: int, left_open: int, complete: bool) -> str:
         what = self.what or "It"
@@ -235,7 +237,7 @@ class Sweep(Method):
         return f"{what} holds on all {tried} ({met:,} met the premise): {where}."
 
 
-def short(number: Fraction, rounded: bool) -> str:
+def _short(number: Fraction, rounded: bool) -> str:
     """The number in full where it is exact, and short enough to read."""
     return with_decimal(number) if len(text(number)) <= 13 and not rounded else f"about {decimal(number)}"
 

@@ -300,3 +300,13 @@ def test_inequalities_are_typeset_with_the_brackets_that_they_need():
 def test_latex_sets_them(tmp_path):
     found = [ag.Verdict("a_1", "sampled", "", inequality=text, ratio=Fraction(1)) for text in TYPESET]
     in_document(tmp_path, "booktabs", ag.table(found))
+
+
+def test_a_step_towards_an_asymptotic_statement_is_measured_beside_a_shape_with_any_costs():
+    step = ag.claim("opt(1) <= 2 * opt", measures=True)
+    on = [ag.Shape(items=2, elements=1, costs="any"), "example-4.1:n=3"]
+    assert [verdict.verdict for verdict in ag.check(step, on=on)] == ["measured", "measured"]
+
+
+def test_a_single_sample_is_counted():
+    assert "all 1 instance " in ag.check("opt <= opt(1)", samples=1)[0].scope

@@ -10,7 +10,8 @@ import pytest
 
 import adaptgap as ag
 from adaptgap.checkers.certificates import verifier
-from adaptgap.checkers.inequality import bounding, parse
+from adaptgap.checkers.claims import bounding
+from adaptgap.checkers.inequality import parse
 from adaptgap.instances.families.hidden_staircase import greedy_over_rows
 
 LARGE = "staircase:n=37,h=1/5"

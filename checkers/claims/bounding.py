@@ -1,14 +1,15 @@
-"""Deciding an inequality from exact bounds, where an optimum itself is out of reach.
+"""The judgement of an inequality: from exact values or, where an optimum is out of reach, from exact bounds.
 
-Each side becomes an interval. Every operation is monotone in each argument on the intervals that are allowed
+With bounds, each side is an interval. Every operation is monotone in each argument on the intervals allowed
 here, so its range runs between its values at their ends.
 """
 
 import functools
 import itertools
+from contextlib import suppress
 from fractions import Fraction
-from typing import NamedTuple
 
+from adaptgap.checkers.claims.judgements import Judgement, of_values
 from adaptgap.checkers.inequality import MODELS, Inequality, Quantity, value_of
 from adaptgap.checkers.inequality.reals import Real, TooHard, Undefined, apply, lower_bound, sign
 from adaptgap.runtime.numbers import decimal
@@ -32,28 +33,31 @@ def _compared(a: Real, b: Real) -> int:
 _BY_SIZE = functools.cmp_to_key(_compared)
 
 
-class Decision(NamedTuple):
-    holds: bool | None  # None if the bounds leave it open.
-    ratio: Fraction | None  # At most left over right, where both are known to be positive.
-    values: str  # What is known of each quantity.
+def of_inequality(inequality: Inequality, x: Instance, confirm: bool) -> Judgement:
+    with suppress(TooHard, Undefined):  # The exact values then meet the same fault, and report it.
+        if _is_slow(inequality, x):
+            judgement = by_bounds(inequality, x, confirm)
+            if judgement.holds is not None or _cannot_be_solved(x):
+                return judgement
+    return of_values(inequality, lambda quantity: quantity.value(x, confirm=confirm))
 
 
-def cannot_be_solved(x: Instance) -> bool:
+def _cannot_be_solved(x: Instance) -> bool:
     return x.hidden is not None and not x.hidden.can_be_listed
 
 
-def is_slow(inequality: Inequality, x: Instance) -> bool:
+def _is_slow(inequality: Inequality, x: Instance) -> bool:
     """Whether one of its optima would take long, or cannot be had at all."""
     optima = [quantity.on(x) for quantity in inequality.quantities if quantity.name in MODELS]
     if not optima or len(x.items) <= FEW_ITEMS or not x.Q:
         return False
-    if x.bits is not None and (len(x.items) > MANY_WATCHERS or cannot_be_solved(x)):
+    if x.bits is not None and (len(x.items) > MANY_WATCHERS or _cannot_be_solved(x)):
         return True
     questions = [Question(r, MODELS[name]) if r else Question() for name, r, _ in optima]
     return any(min(estimates(x.expanded(), question, "auto", None).values()) > SLOW for question in questions)
 
 
-def by_bounds(inequality: Inequality, x: Instance, confirm: bool = False) -> Decision:
+def by_bounds(inequality: Inequality, x: Instance, confirm: bool = False) -> Judgement:
     """What exact bounds on the optima, and the exact values of the other quantities, say of it."""
     known = {quantity: _bounds(quantity.on(x), x, confirm) for quantity in inequality.quantities}
     values = ", ".join(_in_words(quantity, bounds) for quantity, bounds in known.items())
@@ -62,12 +66,17 @@ def by_bounds(inequality: Inequality, x: Instance, confirm: bool = False) -> Dec
         right = value_of(inequality.right, known.__getitem__, _on_intervals)
         low, high = map(sign, _on_intervals("-", left, right))
     except (TooHard, Undefined):  # It may have no value somewhere between the bounds.
-        return Decision(None, None, values)
+        low, high = -1, 1
     possible = {inequality.allows(order) for order in range(low, high + 1)}
+    if len(possible) > 1:
+        return Judgement(True, None, note=f"the optimum is out of reach, and bounds leave it open: {values}")
+    if possible.pop():
+        return Judgement(True, True, note="exact bounds decided it, with no optimum solved")
     least, most = _interval(left)[0], _interval(right)[1]
     positive = sign(least) > 0 and sign(_interval(right)[0]) > 0
     ratio = lower_bound(apply("/", least, most)) if positive else None
-    return Decision(possible.pop() if len(possible) == 1 else None, ratio, values)
+    detail = f"{values}. Exact bounds decide it, so the ratio is only a lower bound"
+    return Judgement(True, False, ratio, ratio, detail=detail, rounded=True)
 
 
 def _bounds(quantity: Quantity, x: Instance, confirm: bool) -> Bounds:
