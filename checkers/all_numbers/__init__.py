@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING
 
 from adaptgap.checkers.inequality import Quantity, parse
 from adaptgap.instances.enumeration.shape import is_any
-from adaptgap.runtime.errors import InputError, quoted
+from adaptgap.runtime.errors import InputError
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.numbers import Number, whole
 from adaptgap.theory.algorithms.running import is_algorithm, resolved
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.costs.worst import Worst, worst_gap
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.instance import Instance, require_instance
 from adaptgap.theory.model.items import at_least_zero
 
 if TYPE_CHECKING:  # It loads flint and an LP solver.
@@ -49,8 +49,7 @@ def worst(
     >>> found.ratio, [int(item.cost) for item in found.witness.items]
     (Fraction(5, 2), [0, 1, 1, 1, 1])
     """
-    if not isinstance(x, Instance):
-        raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    require_instance(x)
     if not (width := at_least_zero(tolerance, "tolerance")):
         raise InputError("it is 0", "Give a positive number, like 1/1000.", "tolerance")
     any_probabilities = is_any(probabilities, "probabilities")

@@ -15,7 +15,7 @@ from fractions import Fraction
 from types import GeneratorType
 
 from adaptgap.runtime.defined import Definition
-from adaptgap.runtime.errors import InputError, listed, quoted, shown
+from adaptgap.runtime.errors import InputError, listed, notice, quoted, shown
 from adaptgap.runtime.numbers import ONE, exact, text
 from adaptgap.runtime.steps import spend
 from adaptgap.theory.model.items import Item, at_least_zero, require_distribution
@@ -216,6 +216,8 @@ def _round(state: State, answer: object) -> Round:
         raise InputError(f"the ordering {'repeats an' if order else 'has no'} item", "List each item once.")
     if isinstance(end, bool):
         raise InputError("a truth value is no threshold", "Give the condition as a function of the state.")
+    if isinstance(end, float) and 0 < end % 1 < 1e-12 * end:
+        notice(f"The threshold {end} is a float just above {int(end)}, which does not end the round.")
     return Round(order, until=end) if callable(end) else Round(order, at_least_zero(end, "threshold"))
 
 

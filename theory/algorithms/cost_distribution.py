@@ -10,9 +10,10 @@ from adaptgap.runtime.errors import InputError, listed
 from adaptgap.runtime.numbers import Number
 from adaptgap.theory.algorithms.results import Run
 from adaptgap.theory.algorithms.running import run
+from adaptgap.theory.algorithms.selection import cost_of
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
 from adaptgap.theory.model.evaluation import PolicyLike, as_policy, evaluate
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.instance import Instance, require_instance
 from adaptgap.theory.model.items import probability
 from adaptgap.theory.model.policy import Policy
 from adaptgap.theory.model.state import State
@@ -65,8 +66,9 @@ def distribution(x: Instance, of: Playable, **options: Any) -> CostDistribution:
     """
     policy = exact_result(x, of, options)
     if isinstance(policy, Run):
-        ends = policy._final_states
-        return _law(ends()) if ends else CostDistribution({policy.cost: Fraction(1)})
+        if policy._final_states:
+            return _law(policy._final_states())
+        return CostDistribution({cost_of(x, map(x.index, policy.items or ())): Fraction(1)})
     law = _law((visit.p, visit.position.state) for visit in policy.walk() if visit.step.round is None)
     if law.mean != evaluate(x, policy):  # This also refuses a policy that misses the goal.
         raise RuntimeError("the distribution and the expected cost disagree: this is a bug in adaptgap")
@@ -75,6 +77,7 @@ def distribution(x: Instance, of: Playable, **options: Any) -> CostDistribution:
 
 def exact_result(x: Instance, of: Playable, options: Mapping[str, Any]) -> Policy | Run:
     """A policy, or else the Run of an algorithm that draws at random or picks one set."""
+    require_instance(x)
     if isinstance(of, str | UserAlgorithm):
         of = run(of, x, **{"variant": "exact", **options})
     elif options:
@@ -83,6 +86,8 @@ def exact_result(x: Instance, of: Playable, options: Mapping[str, Any]) -> Polic
         return as_policy(x, of.policy if isinstance(of, _HasPolicy) else of)
     if not of.exact:
         raise InputError("a simulation has no exact distribution", 'Use `variant="exact"`.')
+    if of._final_states and next(iter(of._final_states()))[1].instance != x:
+        raise InputError(f"this run of {of.algorithm} is on another instance", "Give the algorithm itself.")
     return of if of.policy is None else as_policy(x, of.policy)
 
 

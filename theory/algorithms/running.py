@@ -25,7 +25,7 @@ from adaptgap.theory.algorithms.scaling import scaled
 from adaptgap.theory.algorithms.simulation import simulate
 from adaptgap.theory.algorithms.ties import require_ties
 from adaptgap.theory.algorithms.user_algorithm import UserAlgorithm
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.instance import Instance, require_instance
 from adaptgap.theory.model.policy import Policy, Round
 from adaptgap.theory.model.state import State
 
@@ -73,6 +73,8 @@ def _with_parameters(algorithm: str | UserAlgorithm, words: list[str]) -> UserAl
         raise InputError(f"{algorithm} takes no parameters in brackets", "Give its rounds with `rounds=`.")
     pairs = [word.partition("=") for word in words if "=" in word]
     named = {name.strip(): value.strip() for name, _, value in pairs}
+    if len(named) < len(pairs):
+        raise algorithm.error("a parameter is named twice", "Give each at most once.")
     return algorithm.given([word for word in words if "=" not in word], named)
 
 
@@ -106,8 +108,7 @@ def run(
     """
     algorithm = resolved(algorithm)
     require_one_of(variant, VARIANTS, "variant")
-    if not isinstance(x, Instance):
-        raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    require_instance(x)
     if not x.must_cover:
         x.require_feasible()
     if rounds is not None and algorithm in ("greedy", "non-adapt-greedy", "select"):

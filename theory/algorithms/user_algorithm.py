@@ -84,6 +84,8 @@ class UserAlgorithm(Definition, PlaysItself):
         return (lambda state: self.function(state, **self.arguments)) if self.arguments else self.function
 
     def play(self, x: Instance, ties: str, rounds: int | None = None) -> Play:
+        if not x.must_cover:
+            x.require_feasible()
         return Play(self, self._begin(rounds), x, ties)
 
     def cost(self, x: Instance, ties: str) -> Fraction:

@@ -5,9 +5,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any, NamedTuple, TypeVar
 
-from adaptgap.runtime.errors import InputError, quoted
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.instance import Instance, require_instance
 from adaptgap.theory.model.state import State
 
 T = TypeVar("T")
@@ -31,8 +30,7 @@ def states(x: Instance) -> list[State]:
     >>> [list(state.seen) for state in ag.states(ag.families.example_4_1(2))]
     [[], ['X'], ['X'], ['e1'], ['e2'], ['X', 'e2'], ['X', 'e1']]
     """
-    if not isinstance(x, Instance):
-        raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    require_instance(x)
     start = State.start(x, remember=True)
     found = [] if start.done else [start]
     # f is monotone, so every part of a state that misses the goal does too. Items can so be added in order.

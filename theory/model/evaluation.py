@@ -7,7 +7,7 @@ from fractions import Fraction
 from adaptgap.runtime.errors import InputError, located, quoted
 from adaptgap.runtime.numbers import Number, text, whole
 from adaptgap.theory.model.copies import stem
-from adaptgap.theory.model.instance import Instance
+from adaptgap.theory.model.instance import Instance, require_instance
 from adaptgap.theory.model.items import Item, Outcome, at_least_zero
 from adaptgap.theory.model.objectives import EXPECTED, objective_of
 from adaptgap.theory.model.policy import Decision, NamedHistory, Policy, Position, Round
@@ -43,6 +43,7 @@ def evaluate(
     >>> evaluate(ag.families.example_4_1(3), ["X", "e1", "e2", "e3"])
     Fraction(3, 1)
     """
+    require_instance(x)
     wanted = objective_of(objective, budget)
     if isinstance(policy, PlaysItself):
         if wanted != EXPECTED:

@@ -304,6 +304,11 @@ class Instance:
         return self.law.mass if isinstance(self.law, Scenarios) else weigher([])
 
 
+def require_instance(x: object) -> None:
+    if not isinstance(x, Instance):
+        raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+
+
 class _CappedValues(dict[Cover, Fraction]):
     """f of each cover that was asked for. At the goal it is the very object Q, so `is` tests for that."""
 

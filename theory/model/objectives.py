@@ -5,9 +5,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from adaptgap.runtime.errors import InputError, quoted
-from adaptgap.runtime.numbers import Number, text, whole
+from adaptgap.runtime.numbers import Number, text, weighted_sum, whole
 from adaptgap.theory.model.items import at_least_zero
-from adaptgap.theory.model.state import State, weighted_sum
+from adaptgap.theory.model.state import State
 
 MOST_POWER = 100
 

@@ -11,7 +11,7 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import ONE, weighted_sum
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.feasibility import dead_end
-from adaptgap.theory.model.instance import MOST_COVERS_KEPT, Instance
+from adaptgap.theory.model.instance import MOST_COVERS_KEPT, Instance, require_instance
 from adaptgap.theory.model.items import Outcome, Scenario
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.utility import Cover
@@ -293,8 +293,7 @@ def start(x: Instance) -> State:
     >>> ag.start(ag.families.example_4_1(3)).opt
     Fraction(2, 1)
     """
-    if not isinstance(x, Instance):
-        raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    require_instance(x)
     return State.start(x, remember=True)
 
 

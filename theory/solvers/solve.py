@@ -10,12 +10,12 @@ from fractions import Fraction
 from typing import Any, Literal, cast
 
 from adaptgap.runtime.background import threads
-from adaptgap.runtime.errors import InputError, LimitReached, quoted, require_one_of
+from adaptgap.runtime.errors import InputError, LimitReached, require_one_of
 from adaptgap.runtime.limits import checkpoint, limits, report, seconds_left
 from adaptgap.runtime.numbers import Number, whole
 from adaptgap.theory.model.cache import per_instance
 from adaptgap.theory.model.evaluation import evaluate
-from adaptgap.theory.model.instance import Instance, with_scenarios
+from adaptgap.theory.model.instance import Instance, require_instance, with_scenarios
 from adaptgap.theory.model.items import at_least_zero
 from adaptgap.theory.model.objectives import EXPECTED, Objective, objective_of
 from adaptgap.theory.model.policy import ROUND_MODELS, Model, Policy, Position, Round
@@ -250,8 +250,7 @@ def _question(
     jobs: int = 1,
 ) -> Question:
     """The question that the arguments of `solve` ask, or InputError."""
-    if not isinstance(x, Instance):
-        raise InputError(f"{quoted(x)} is not an instance", "Read a file with `load` first.")
+    require_instance(x)
     if model is None:
         model = "threshold" if budget is None else "batch"
     require_one_of(model, ROUND_MODELS, "model")

@@ -197,6 +197,7 @@ def test_parameters_are_given_in_brackets_or_by_the_rounds():
     for given, words in (
         ("in_turn", "no value"),
         ("in_turn(1/2)", "whole"),
+        ("in_turn(r=1,r=2)", "twice"),
         ("ggn(2)", "no p"),
     ):
         with pytest.raises(ag.InputError, match=words):
@@ -248,3 +249,37 @@ def test_nodes_come_lazily():
 
     assert next(ag.tree(ag.families.example_4_1(30), first)).item == "X"
     assert len(asked) == 1
+
+
+def test_a_run_with_no_policy_does_not_lend_its_costs_to_another_instance():
+    x = coins(2)
+    dearer = x.replace(items=[ag.Item(item.name, 7 * item.cost, item.outcomes) for item in x.items])
+    picked = ag.run("non-adapt-greedy", x)
+    assert ag.distribution(dearer, picked).mean == 7 * picked.cost > 0
+
+    @ag.algorithm
+    def uniform(state):
+        return dict.fromkeys(state.unused, Fraction(1, len(state.unused)))
+
+    drawn = ag.run(uniform, x)
+    assert sum(node.p * node.paid for node in ag.tree(coins(2), drawn) if not node.item) == drawn.cost
+    for function in (ag.distribution, ag.tree):
+        with pytest.raises(ag.InputError, match="on another instance"):
+            function(dearer, drawn)
+
+
+@pytest.mark.parametrize("function", [ag.evaluate, ag.distribution, ag.tree])
+def test_a_bad_instance_is_not_blamed_on_the_algorithm(function):
+    short = ag.Instance(coins(2).items[:2], must_cover=False)
+    for x, words in ((short, "infeasible"), ("coins.json", "not an instance")):
+        with pytest.raises(ag.InputError, match=words):
+            function(x, ag.algorithm(fickle))
+
+
+def test_a_threshold_that_rounding_has_lifted_is_pointed_out():
+    @ag.algorithm
+    def rounded(state):
+        return state.unused, (0.1 + 0.2) / 0.3
+
+    with pytest.warns(UserWarning, match="just above 1,"):
+        ag.run(rounded, coins(2))
