@@ -6,6 +6,7 @@ from fractions import Fraction
 from typing import Any, SupportsIndex
 
 from adaptgap.instances.files import to_dict
+from adaptgap.runtime.errors import InputError, notice, quoted
 from adaptgap.runtime.numbers import text
 from adaptgap.theory.model.instance import Instance
 
@@ -76,14 +77,22 @@ class Verdict:
         data = {
             **vars(self),
             "proof": None,
-            "witness": self.witness and to_dict(self.witness),
-            "tightest": self.tightest and to_dict(self.tightest),
+            "witness": self._as_in_a_file(self.witness),
+            "tightest": self._as_in_a_file(self.tightest),
             "ratio": None if self.ratio is None else text(self.ratio),
             "values": {name: text(value) for name, value in self.values.items()},
             "sets": {name: list(members) for name, members in self.sets.items()},
             "figures": [dict(row) for row in self.figures] or None,
         }
         return {key: value for key, value in data.items() if value or type(value) in (int, list)}
+
+    def _as_in_a_file(self, x: Instance | None) -> object:
+        """An instance that no file can hold must not cost the user the verdict."""
+        try:
+            return x and to_dict(x)
+        except InputError as error:
+            notice(f"The instance that goes with {quoted(self.id)} cannot be saved: {error.cause}.")
+            return None
 
 
 class Verdicts(list[Verdict]):

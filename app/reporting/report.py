@@ -117,12 +117,9 @@ def _saved(root: Path, name: str, drawing: Drawing, command: str) -> Exhibit:
 
 
 def _written(root: Path, result: Report, exhibits: list[Exhibit], stopped: bool) -> Report:
-    saved = {number: _instances(root, number, verdict) for number, verdict in enumerate(result.verdicts)}
-    data = {
-        "format": FORMAT,
-        "partial": stopped,
-        "claims": [verdict.to_dict() for verdict in result.verdicts],
-    }
+    entries = [verdict.to_dict() for verdict in result.verdicts]
+    saved = {k: _instances(root, k, verdict, entries[k]) for k, verdict in enumerate(result.verdicts)}
+    data = {"format": FORMAT, "partial": stopped, "claims": entries}
     atomic.write(root / "verdicts.json", json.dumps(data) + "\n")
     atomic.write(root / "verdicts.tex", table(result.verdicts) + "\n")
     proofs = [steps_of(v).splitlines() if v.depends_on is not None else [] for v in result.verdicts]
@@ -142,10 +139,10 @@ def _written(root: Path, result: Report, exhibits: list[Exhibit], stopped: bool)
     return result
 
 
-def _instances(root: Path, number: int, verdict: Verdict) -> dict[str, str]:
+def _instances(root: Path, number: int, verdict: Verdict, entry: dict[str, object]) -> dict[str, str]:
     """Save the verdict's witness and its tightest instance, and give the name of each file."""
     stem = f"instances/{number + 1:02}-{re.sub(r'[^a-z0-9.]+', '-', verdict.id)[:40]}"
-    names = {role: f"{stem}-{role}.json" for role in ("witness", "tightest") if getattr(verdict, role)}
+    names: dict[str, str] = {r: f"{stem}-{r}.json" for r in ("witness", "tightest") if r in entry}
     for role, name in names.items():
         files.save(getattr(verdict, role), root / name)
     return names

@@ -182,7 +182,8 @@ def _lines(verdicts: Sequence[Verdict]) -> Iterator[str]:
         for verdict in group:
             yield from _wrapped(verdict.scope, f"  {verdict.verdict}".ljust(len(_INDENT)), _INDENT)
             if verdict.figures:
-                rows = [list(verdict.figures[0]), *(list(row.values()) for row in verdict.figures)]
+                names = list(dict.fromkeys(name for row in verdict.figures for name in row))
+                rows = [names, *([row.get(name, "") for name in names] for row in verdict.figures)]
                 yield from (_INDENT + line for line in output.columns(rows))
             if verdict.witness is not None:
                 yield from (f"    {line}" for line in sketch(verdict.witness))

@@ -310,3 +310,17 @@ def test_a_step_towards_an_asymptotic_statement_is_measured_beside_a_shape_with_
 
 def test_a_single_sample_is_counted():
     assert "all 1 instance " in ag.check("opt <= opt(1)", samples=1)[0].scope
+
+
+def test_a_witness_that_no_file_can_hold_does_not_cost_the_verdicts(draft, tmp_path):
+    x = 'ag.Instance([ag.Item("a", 1, [(1, range(30))])], utility=lambda S: min(len(S), 5))'
+    text = f'ag.claim("Q <= 2", id="wide", on={x})'
+    result = draft(text)
+    assert (result.status, verdicts(result)) == (1, [("wide", "refuted")]) and "cannot be saved" in result.err
+    assert draft(text, "-o", tmp_path / "page", command="report").status == 1
+
+
+def test_each_figure_stands_under_its_own_name(cli, draft, tmp_path):
+    draft('ag.claim(dict, on=ag.Cases("rows", [{"a": 1, "b": 2}, {"b": 3, "a": 4, "c": 5}]), measures=True)')
+    rows = [line.split() for line in cli("check", tmp_path / "paper.py").out.splitlines()]
+    assert ["a", "b", "c"] in rows and ["4", "3", "5"] in rows
