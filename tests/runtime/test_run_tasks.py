@@ -1,3 +1,4 @@
+import importlib
 import json
 import os
 import signal
@@ -8,7 +9,6 @@ import pytest
 
 from adaptgap import InputError, LimitReached, Shape, census, hunt, limits
 from adaptgap.runtime.limits import seconds_left
-from adaptgap.runtime.workers import cluster as scaling_cluster
 from adaptgap.runtime.workers import run_tasks
 
 SQUARES = [(k, [k * k]) for k in range(6)]
@@ -83,7 +83,7 @@ def test_a_file_is_no_folder(tmp_path):
 
 def test_a_silent_scheduler_is_bad_input(monkeypatch):
     pytest.importorskip("distributed")
-    monkeypatch.setattr(scaling_cluster, "_CONNECT_SECONDS", 0.3)
+    monkeypatch.setattr(importlib.import_module("adaptgap.runtime.workers.cluster"), "_CONNECT_SECONDS", 0.3)
     with socket.socket() as held, pytest.raises(InputError, match="no Dask scheduler"):
         held.bind(("127.0.0.1", 0))
         list(run_tasks(abs, [1], job={}, scheduler=f"tcp://127.0.0.1:{held.getsockname()[1]}"))
