@@ -22,14 +22,15 @@ from adaptgap.runtime.limits import checkpoint
 _MARGIN = 1e-4  # Added to each coefficient, in proportion, so that the LP's rounding does no harm.
 _MOST_ENTRIES = 200_000  # Of one LP,
 _MOST_PIVOTS = 3000  # and its work.
-_MOST_CUTS = 12  # On the way to one box.
+_MOST_CUTS = 4  # Of each variable, on the way to one box.
 
 
 class Box(NamedTuple):
     """Ranges of the probabilities, each stretched so that its odds again run over all positive numbers."""
 
     polynomials: list[fmpq_mpoly]
-    cuts: int = 0
+    cuts: str = ""  # The side taken at each cut: "<", ">" or "=". The variables take turns.
+    is_compared: bool = False
 
 
 def impossible(query: Query, odds: int, most_boxes: int) -> bool:
@@ -37,22 +38,50 @@ def impossible(query: Query, odds: int, most_boxes: int) -> bool:
     conditions = [clause[0] for clause in query if len(clause) == 1]
     polynomials = [sign * c.polynomial for c in conditions for sign in (1, -1) if -sign not in c.signs]
     varying = [v for v in range(odds) if any(g.degrees()[v] for g in polynomials)]
+    # Strict inequalities that hold on a cut hold beside it too. Others may hold on the cut alone.
     is_open = not any(0 in condition.signs for condition in conditions)
     boxes = [Box(polynomials)]
     for _ in range(most_boxes):
-        polynomials, cuts = boxes.pop()
-        degrees = (1, 2) if cuts >= len(varying) and most_boxes > 1 else (1,)
-        if not any(_has_multipliers(polynomials, varying, degree) for degree in degrees):
-            if cuts == _MOST_CUTS or not varying:
+        box = boxes.pop()
+        degrees = (1, 2) if len(box.cuts) >= len(varying) and most_boxes > 1 else (1,)
+        if not any(_has_multipliers(box.polynomials, varying, degree) for degree in degrees):
+            if len(box.cuts) == _MOST_CUTS * len(varying):
                 return False
-            v = varying[cuts % len(varying)]
-            boxes.append(Box([_upper_half(g, v) for g in polynomials], cuts + 1))
-            boxes.append(Box([_inverted(_upper_half(_inverted(g, v), v), v) for g in polynomials], cuts + 1))
-            if not is_open:  # Then the cut itself may hold the only points.
-                boxes.append(Box([g.subs({v: 1}) for g in polynomials], cuts + 1))
+            boxes += (is_open and _compared(box, varying)) or _halves(box, varying, is_open)
         if not boxes:
             return True
     return False
+
+
+def _halves(box: Box, varying: Sequence[int], is_open: bool) -> list[Box]:
+    v = varying[len(box.cuts) % len(varying)]
+    sides = {
+        ">": [_upper_half(g, v) for g in box.polynomials],
+        "<": [_inverted(_upper_half(_inverted(g, v), v), v) for g in box.polynomials],
+    }
+    if not is_open:
+        sides["="] = [g.subs({v: 1}) for g in box.polynomials]
+    return [Box(polynomials, box.cuts + side, box.is_compared) for side, polynomials in sides.items()]
+
+
+def _compared(box: Box, varying: Sequence[int]) -> list[Box]:
+    """Where two probabilities are near 0 or 1, no halving tells which is nearer. So cut on that, once."""
+    if box.is_compared or len(box.cuts) != 2 * len(varying):
+        return []
+    ends = {v: box.cuts[k] for k, v in enumerate(varying) if box.cuts[k] == box.cuts[k + len(varying)]}
+    polynomials = box.polynomials
+    for v in (v for v, side in ends.items() if side == "<"):
+        polynomials = [_inverted(g, v) for g in polynomials]
+    pairs = itertools.permutations(list(ends)[:2], 2)
+    return [Box([_above(g, u, v) for g in polynomials], box.cuts, True) for u, v in pairs]
+
+
+def _above(g: fmpq_mpoly, u: int, v: int) -> fmpq_mpoly:
+    """Where the odds u are above the odds v, and without a positive factor."""
+    variables = list(g.context().gens())
+    variables[u] = variables[v] * (1 + variables[u])
+    g = g.compose(*variables)
+    return g / g.term_content()
 
 
 def _upper_half(g: fmpq_mpoly, v: int) -> fmpq_mpoly:

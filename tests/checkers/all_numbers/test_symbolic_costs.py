@@ -138,6 +138,15 @@ def test_multipliers_rule_out_only_what_has_no_solution():
     assert not impossible((t - 1, ">="), (t - 1, "<="))  # The only solution lies on the first cut.
 
 
+def test_multipliers_lose_no_solution_in_a_corner():
+    s, t = fmpq_mpoly_ctx.get(("s", "t"), "lex").gens()
+    for near_zero, (a, b) in itertools.product((True, False), [(s, t), (t, s)]):
+        corner = condition(50 * a - 1 if near_zero else 50 - a, "<")
+        wedge = (a - 3 * b) ** 2
+        assert not multipliers.impossible(query([[corner], [condition(wedge - b**2 / 9, "<")]]), 2, 300)
+    assert multipliers.impossible(query([[condition((s - t) ** 2 + s * t / 9, "<")]]), 2, 300)
+
+
 @pytest.mark.parametrize(("items", "elements", "outcomes"), [(2, 2, 3), (2, 2, 4), (2, 3, 3), (3, 2, 2)])
 def test_a_shape_with_any_probabilities_has_each_structure_once(items, elements, outcomes):
     def structure(x):
