@@ -4,7 +4,7 @@ import pytest
 from known import REFERENCE, ROOT
 
 import adaptgap as ag
-from adaptgap.checkers.proofs import checking
+from adaptgap.checkers.proofs import smt
 from adaptgap.runtime import z3_process
 
 SHAPE = ("--items", 3, "--elements", 2, "--costs", "1,2")
@@ -54,7 +54,7 @@ def test_a_claim_that_never_ends_is_stopped_and_what_is_known_is_printed(cli, tm
 
 def test_a_solvers_failure_is_undecided_and_not_success(cli, monkeypatch):
     monkeypatch.setattr(z3_process, "ask", lambda *_: "z3 stopped")
-    monkeypatch.setattr(checking, "_DECIDED", {})
+    monkeypatch.setattr(smt, "_DECIDED", {})
     result = cli("check", "fact-2.2", "--json")
     assert (result.status, result.json["claims"][0]["verdict"]) == (3, "undecided")
 
