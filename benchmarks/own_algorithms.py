@@ -2,10 +2,12 @@
 
 Release 0.2 made 66 tries of greedy for each of `likeliest`, and the target is a tenth of that. Given the
 Python of another installation, it measures that too. Times are CPU times, with the kernels loaded.
+A try counts only if the algorithm was played: not a repeat, nor one that a bound settled.
 
 Run: python benchmarks/own_algorithms.py [--quick] [OTHER_PYTHON]
 """
 
+import functools
 import json
 import runpy
 import subprocess
@@ -26,16 +28,31 @@ HUNTS = [
 ]
 
 
+def counting(algorithm, plays):
+    """It replaces the algorithm of that name, and notes each play."""
+    function = algorithm.function
+
+    @ag.algorithm
+    @functools.wraps(function)
+    def counted(state):
+        if not state.used:
+            plays.append(None)
+        return function(state)
+
+
 def rates(seconds):
-    for file in ("likeliest.py", "my_algorithms.py"):
-        runpy.run_path(EXAMPLES / file)
+    defined = runpy.run_path(EXAMPLES / "likeliest.py") | runpy.run_path(EXAMPLES / "my_algorithms.py")
+    plays = []
+    for name in ("likeliest", "cheapest", "any_useful"):
+        counting(defined[name], plays)
     found = []
     for name, space in HUNTS:
         terms = {"space": space, "items": 5, "shrink_seconds": 0}
         ag.hunt(f"{name} <= 1000 * opt", episodes=2, **terms)
+        plays.clear()
         started = time.process_time()
         tried = ag.hunt(f"{name} <= 1000 * opt", seconds=seconds, seed=1, **terms).tried
-        found.append(tried / (time.process_time() - started))
+        found.append((len(plays) or tried) / (time.process_time() - started))
     return found
 
 

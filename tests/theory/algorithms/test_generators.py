@@ -75,6 +75,57 @@ def test_a_generator_costs_what_its_plain_runs_do(function, tmp_path):
             assert +leaves == law
 
 
+def by_recursion(function, starts, pick):
+    """The cost from the last of these states. Each question goes to a new generator, and nothing is kept."""
+
+    def of_move(move):
+        if isinstance(move, dict):
+            return sum(p * of_move(one) for one, p in move.items())
+        if isinstance(move, set | frozenset):
+            return pick(map(of_move, move))
+        return of_round(starts[-1], *(([move], 0) if isinstance(move, str) else move))
+
+    def of_round(state, order, end):
+        cost = state.cost(order[0])
+        for p, later in state.after(order[0]):
+            ends = later.done or len(order) == 1 or (end(later) if callable(end) else later.value >= end)
+            cost += p * (
+                by_recursion(function, [*starts, later], pick) if ends else of_round(later, order[1:], end)
+            )
+        return cost
+
+    if starts[-1].done:
+        return 0
+    generator = function(starts[0])
+    return of_move([next(generator), *map(generator.send, starts[1:])][-1])
+
+
+def moody(state):
+    """Its count of vain rounds decides between a tie and a draw."""
+    vain = 0
+    while True:
+        unused, before = state.unused, state.value
+        draw = {frozenset(unused[:2]): Fraction(1, 3), (unused[::-1], before + 1): Fraction(2, 3)}
+        state = yield draw if vain % 2 else set(unused)
+        vain += state.value == before
+
+
+def looks_back(state):
+    state = yield {(state.unused[:2], lambda _: False), (state.unused[1::-1], lambda later: later.value > 0)}
+    while True:
+        state = yield state.unused[-1] if next(iter(state.seen.values())).covers else set(state.unused[:2])
+
+
+@pytest.mark.parametrize("function", [moody, looks_back])
+def test_ties_and_draws_that_depend_on_memory(function):
+    differing = 0
+    for x in variations(1)[::4]:
+        costs = [ag.distribution(x, ag.algorithm(function), ties=ties).mean for ties in ("best", "worst")]
+        assert costs == [by_recursion(function, [ag.start(x)], pick) for pick in (min, max)]
+        differing += costs[0] < costs[1]
+    assert differing
+
+
 def test_a_policy_remembers_only_if_it_must():
     items = [ag.Item(name, 1, [("1/2", [1]), ("1/2", [])]) for name in "ab"]
     x = ag.Instance([*items, ag.Item("c", 1, [(1, [2])]), ag.Item("d", 5, [(1, [1, 2])])])
