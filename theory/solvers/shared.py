@@ -22,6 +22,7 @@ MOST_ELEMENTS = 6
 _STEP = 4.5e-7  # Seconds for each subset, item and element, on random instances that share little.
 _ROUND_FACTOR = 4  # Each round after the first costs about this many times OPT.
 _REMEMBERED = 1 << 16  # Entries of each table.
+_MOST_ROWS = 1 << 14
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,17 +36,13 @@ class ScaledItem:
     may_cover: int
 
 
-Row = tuple[ScaledItem, ...]
-"""Equal items stand side by side. A row's value is the expected cost, times the product of their scales."""
-
-
 class Shared(Engine):
     name = "shared"
     has_policies = False
 
     @staticmethod
     def obstacle(x: Instance, question: Question) -> str | None:
-        if _row(x) is None:
+        if _items(x) is None:
             return f"it takes only unweighted covers, up to {MOST_ITEMS} items and {MOST_ELEMENTS} elements"
         return None if question.model == "threshold" else "it takes only threshold rounds"
 
@@ -55,23 +52,18 @@ class Shared(Engine):
         return _STEP * (m * n << m) * (1 + _ROUND_FACTOR * (r - 1) if r < m and r < n else 1)
 
     def __init__(self, x: Instance) -> None:
-        self.row = _row(x) or ()
+        self.items = _items(x) or ()
         self.everything = (1 << len(x.universe)) - 1
 
     def cost(self, question: Question) -> Fraction:
-        # No other instance of a sweep has the whole row, so its own values stay out of the large tables.
-        row, everything, r = self.row, self.everything, question.rounds
-        if r is None:
-            value = _latest_adaptive(row, everything)
-        else:
-            value = _ordered.__wrapped__(row, everything)
-            if r > 1:
-                value = _between(_latest_adaptive(row, everything), value, row, everything, r)
-        return _fraction(value, _scale(self.row))
+        row = _whole_row(self.items)
+        r = question.rounds
+        value = row.adaptive(self.everything) if r is None else row.in_rounds(self.everything, r)
+        return _fraction(value, row.scale)
 
 
 @per_instance
-def _row(x: Instance) -> Row | None:
+def _items(x: Instance) -> tuple[ScaledItem, ...] | None:
     """None unless x is small and feasible, and its goal is to cover some elements of weight 1."""
     if len(x.items) > MOST_ITEMS or not 0 < len(x.universe) <= MOST_ELEMENTS or not x.independent:
         return None
@@ -113,99 +105,106 @@ def _times(number: Fraction, scale: int) -> int:
     return number.numerator * scale // number.denominator
 
 
-def _scale(row: Row) -> int:
-    scale = 1
-    for item in row:
-        scale *= item.scale
-    return scale
+class Row:
+    """Some items, with equal ones side by side, and their values by the set that is still uncovered.
 
-
-@functools.lru_cache(_REMEMBERED)
-def _adaptive(row: Row, uncovered: int) -> int:
-    """OPT: the least, over the first item, of its cost and the expected OPT after it."""
-    scale = _scale(row)
-    values = []
-    for i, item in enumerate(row):
-        if not uncovered & item.may_cover or (i and item is row[i - 1]):
-            continue
-        rest = row[:i] + row[i + 1 :]
-        value = item.cost * scale // item.scale
-        for missed, weight in item.outcomes:
-            if uncovered & missed:
-                value += weight * _adaptive(rest, uncovered & missed)
-        values.append(value)
-    return min(values)
-
-
-_latest_adaptive = functools.lru_cache(1)(_adaptive.__wrapped__)
-
-
-@functools.lru_cache(_REMEMBERED)
-def _ordered(row: Row, uncovered: int) -> int:
-    """The best ordering of all these items. The last is paid for if the others miss the goal."""
-    values = []
-    for i, item in enumerate(row):
-        if i and item is row[i - 1]:
-            continue
-        rest = row[:i] + row[i + 1 :]
-        values.append(item.scale * _ordered(rest, uncovered) + item.cost * _unfinished(rest, uncovered))
-    return min(values, default=0)
-
-
-@functools.lru_cache(_REMEMBERED)
-def _unfinished(row: Row, uncovered: int) -> int:
-    """The probability, times the row's scales, that all its items leave something uncovered."""
-    if not uncovered or not row:
-        return int(uncovered != 0)
-    rest = row[1:]
-    return sum([weight * _unfinished(rest, uncovered & missed) for missed, weight in row[0].outcomes])
-
-
-@functools.lru_cache(_REMEMBERED)
-def _in_rounds(row: Row, uncovered: int, r: int) -> int:
-    ordered = _ordered(row, uncovered)
-    return ordered if r == 1 else _between(_adaptive(row, uncovered), ordered, row, uncovered, r)
-
-
-def _between(opt: int, best: int, row: Row, uncovered: int, r: int) -> int:
-    """OPT_r, given OPT and OPT_1. It is OPT once there is a round for each element or item."""
-    if r >= min(len(row), uncovered.bit_count()):
-        return opt
-    for deficit in range(uncovered.bit_count() - 1, 0, -1):
-        if best > opt:
-            best = _round(row, uncovered, deficit, r, best)
-    return best
-
-
-def _round(row: Row, uncovered: int, deficit: int, r: int, best: int) -> int:
-    """The best round that ends with at most `deficit` elements left, or `best` if none is better.
-
-    It is a shortest path over the round's prefixes. One is dropped if even OPT after it cannot beat `best`.
+    A value is an expected cost times the product of the items' scales.
     """
-    # By the items that a prefix leaves: what it costs, with the later rounds where it ends this one,
-    # and the weight of each set that it leaves uncovered with the round still on.
-    prefixes = {row: (0, {uncovered: 1})}
-    for _ in row:
-        shorter, prefixes = prefixes, {}
-        for unused, (paid, running) in shorter.items():
-            for item, rest in _choices(unused):
-                value = paid + sum(running.values()) * item.cost * _scale(rest)
-                still_on: dict[int, int] = {}
-                for left, weight in running.items():
-                    for missed, chance in item.outcomes:
-                        if (after := left & missed).bit_count() > deficit:
-                            still_on[after] = still_on.get(after, 0) + weight * chance
-                        elif after:
-                            value += weight * chance * _in_rounds(rest, after, r - 1)
-                if not still_on:
-                    best = min(best, value)
-                    continue
-                at_least = value + sum([weight * _adaptive(rest, left) for left, weight in still_on.items()])
-                if at_least < best and (rest not in prefixes or value < prefixes[rest][0]):
-                    prefixes[rest] = value, still_on
-    return best
+
+    __slots__ = ("_adaptive", "_in_rounds", "_ordered", "_unfinished", "choices", "scale", "size")
+
+    def __init__(self, items: tuple[ScaledItem, ...]) -> None:
+        self.size = len(items)
+        # Each distinct item, with the row of the others.
+        self.choices = [
+            (item, _shared_row(items[:i] + items[i + 1 :]))
+            for i, item in enumerate(items)
+            if not i or item is not items[i - 1]
+        ]
+        self.scale: int = items[0].scale * self.choices[0][1].scale if items else 1
+        self._adaptive: dict[int, int] = {}
+        self._ordered: dict[int, int] = {}
+        self._unfinished: dict[int, int] = {}
+        self._in_rounds: dict[tuple[int, int], int] = {}
+
+    def adaptive(self, uncovered: int) -> int:
+        """OPT: the least, over the first item, of its cost and the expected OPT after it."""
+        if uncovered not in self._adaptive:
+            values = []
+            for item, rest in self.choices:
+                if uncovered & item.may_cover:
+                    value = item.cost * rest.scale
+                    for missed, weight in item.outcomes:
+                        if uncovered & missed:
+                            value += weight * rest.adaptive(uncovered & missed)
+                    values.append(value)
+            self._adaptive[uncovered] = min(values)
+        return self._adaptive[uncovered]
+
+    def ordered(self, uncovered: int) -> int:
+        """The best ordering of all the items. The last is paid for if the others miss the goal."""
+        if uncovered not in self._ordered:
+            values = [
+                item.scale * rest.ordered(uncovered) + item.cost * rest.unfinished(uncovered)
+                for item, rest in self.choices
+            ]
+            self._ordered[uncovered] = min(values) if values else 0
+        return self._ordered[uncovered]
+
+    def unfinished(self, uncovered: int) -> int:
+        """The probability, times the scale, that all the items leave something uncovered."""
+        if not uncovered or not self.size:
+            return int(uncovered != 0)
+        if uncovered not in self._unfinished:
+            item, rest = self.choices[0]
+            shares = [weight * rest.unfinished(uncovered & missed) for missed, weight in item.outcomes]
+            self._unfinished[uncovered] = sum(shares)
+        return self._unfinished[uncovered]
+
+    def in_rounds(self, uncovered: int, r: int) -> int:
+        """OPT_r. It lies between OPT and OPT_1, and is OPT once there is a round for each element or item."""
+        if r == 1:
+            return self.ordered(uncovered)
+        opt = self.adaptive(uncovered)
+        if r >= min(self.size, uncovered.bit_count()):
+            return opt
+        if (uncovered, r) not in self._in_rounds:
+            best = self.ordered(uncovered)
+            for deficit in range(uncovered.bit_count() - 1, 0, -1):
+                if best > opt:
+                    best = self._round(uncovered, deficit, r, best)
+            self._in_rounds[uncovered, r] = best
+        return self._in_rounds[uncovered, r]
+
+    def _round(self, uncovered: int, deficit: int, r: int, best: int) -> int:
+        """The best round that ends with at most `deficit` elements left, or `best` if none is better.
+
+        It is a shortest path over the round's prefixes. One is dropped if OPT after it cannot beat `best`.
+        """
+        # By the row that a prefix leaves: what it costs, with the later rounds where it ends this one,
+        # and the weight of each set that it leaves uncovered with the round still on.
+        prefixes = {self: (0, {uncovered: 1})}
+        while prefixes:
+            shorter, prefixes = prefixes, {}
+            for unused, (paid, running) in shorter.items():
+                for item, rest in unused.choices:
+                    value = paid + sum(running.values()) * item.cost * rest.scale
+                    still_on: dict[int, int] = {}
+                    for left, weight in running.items():
+                        for missed, chance in item.outcomes:
+                            if (after := left & missed).bit_count() > deficit:
+                                still_on[after] = still_on.get(after, 0) + weight * chance
+                            elif after:
+                                value += weight * chance * rest.in_rounds(after, r - 1)
+                    at_least = value + sum(
+                        [weight * rest.adaptive(left) for left, weight in still_on.items()]
+                    )
+                    if at_least < best and not still_on:
+                        best = value
+                    elif at_least < best and (rest not in prefixes or value < prefixes[rest][0]):
+                        prefixes[rest] = value, still_on
+        return best
 
 
-def _choices(row: Row) -> list[tuple[ScaledItem, Row]]:
-    """Each distinct item, with the others."""
-    return [(item, row[:i] + row[i + 1 :]) for i, item in enumerate(row) if not i or item is not row[i - 1]]
+_shared_row = functools.lru_cache(_MOST_ROWS)(Row)
+_whole_row = functools.lru_cache(1)(Row)  # No other instance of a sweep has all the same items.
