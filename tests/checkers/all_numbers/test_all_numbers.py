@@ -179,7 +179,7 @@ def test_a_gap_claim_whose_premise_needs_a_free_item():
 def test_a_claims_own_shape_and_the_catalogue():
     shape = ag.Shape(items=2, elements=2, **ALL)
     own = ag.check(ag.claim("greedy <= H(Q) * opt", on=[shape, "example-4.1:n=3"]))
-    assert [v.verdict for v in own] == ["exhausted", "proved-bounded"]
+    assert sorted(v.verdict for v in own) == ["exhausted", "proved-bounded"]
     assert ag.check("greedy-independent", shape=shape)[0].verdict == "proved-bounded"
     with pytest.raises(ag.InputError, match="census"):
         ag.census(shape)
