@@ -190,7 +190,10 @@ def _next_case(make: Callable[[int], Instance], last: int, step: int) -> tuple[i
             break
         except InputError as error:
             refusals.insert(0, error)
-    raise next((error for error in refusals if isinstance(error, CodeError)), refusals[0])
+    # A cause that does not change with the value lies in another parameter, and is the one to tell.
+    causes = [error.cause for error in refusals]
+    commonest = max(refusals, key=lambda error: causes.count(error.cause))
+    raise next((error for error in refusals if isinstance(error, CodeError)), commonest)
 
 
 def _breaks(cases: Cases, v: int) -> bool:
