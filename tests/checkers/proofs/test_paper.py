@@ -27,7 +27,7 @@ from adaptgap.theory.algorithms.reduction import Constants
 IDS = """fact-2.1 fact-2.2 proposition-4.1 claim-4.3 lemma-4.2 lemma-4.5 lemma-4.4 theorem-2 claim-4.6
 select-progress select-contracts lemma-4.7 theorem-1 claim-5.1 claim-5.2 lemma-5.3 claim-5.4 lemma-5.5
 theorem-5.1 example-4.1 remark-1.1 claim-6.1 lemma-6.2 theorem-6.1-arithmetic
-theorem-6.1""".split()  # noqa: SIM905
+theorem-6.1 level-price greedy-independent""".split()  # noqa: SIM905
 
 
 @pytest.mark.parametrize("id", IDS)

@@ -11,6 +11,7 @@ from fractions import Fraction
 import pytest
 
 import adaptgap as ag
+from adaptgap.checkers.catalogue.finite_model import FiniteModel
 from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.kernel import semantics
 from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, VECTOR, WHOLE, variables
@@ -18,6 +19,7 @@ from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.terms import truth
 from adaptgap.instances.families.edifices import name
+from adaptgap.theory.algorithms.adaptive_greedy import greedy_items
 from adaptgap.theory.model.policy import Position
 
 
@@ -65,7 +67,7 @@ class Coverage:
         return self.points(e for i in A for e in self.x.items[i].outcomes[X[i]].covers)
 
     def value(self, formula, /, **values):
-        node, named = getattr(formula, "node", None) or truth(formula).node, self.values | values
+        node, named = getattr(formula, "node", formula), self.values | values
         return semantics.value_of(node, self.meanings | {x.data: named[x.data.name] for x in variables(node)})
 
     def functions(self, policy):
@@ -105,12 +107,21 @@ class Coverage:
         for part in cover.POLICY:
             self.meanings[part.sort] = [each[part.node.data.name] for each in policies]
 
-    def check(self, id, fixed, *cases, twins=True):
-        lemma = LIBRARY[id]
-        assert [key for key, formula in lemma.given.items() if not self.value(formula, **fixed)] == []
-        assert all(self.value(lemma.shows, **fixed, **case) for case in cases or [{}])
-        for twin in (twin for twin in lemma.twins if twins and not twin.without):
-            assert not all(self.value(twin.shows, **fixed, **case) for case in cases or [{}]), twin.words
+
+def holds(model, formula, **values):
+    return model.value(truth(formula).node, **values)
+
+
+def unmet(model, id, **values):
+    return [key for key, formula in LIBRARY[id].given.items() if not holds(model, formula, **values)]
+
+
+def check(model, id, fixed, *cases, twins=True):
+    lemma = LIBRARY[id]
+    assert unmet(model, id, **fixed, **(cases[0] if cases else {})) == []
+    assert all(holds(model, lemma.shows, **fixed, **case) for case in cases or [{}])
+    for twin in (twin for twin in lemma.twins if twins and not twin.without):
+        assert not all(holds(model, twin.shows, **fixed, **case) for case in cases or [{}]), twin.words
 
 
 @pytest.mark.parametrize(("rounds", "model"), [(1, "threshold"), (2, "threshold"), (2, "stopping")])
@@ -131,7 +142,7 @@ def test_the_model_refuses_what_is_no_policy():
     assert not model.value(cover.stopping_policy(1), **two)  # It has not covered yet.
     peeks = {"taken": lambda j: two["taken"](2 * j), "count": lambda j: two["count"](2 * j)}
     peeks |= {"order": lambda j: two["order"](1), "r": 1}
-    assert model.value([cover.ordered(), cover.in_order(), cover.covers(cover.taken(1))], **peeks)
+    assert holds(model, [cover.ordered(), cover.in_order(), cover.covers(cover.taken(1))], **peeks)
     assert not model.value(cover.adapted(), **peeks)
     everything = {  # One batch of all items is a stopping round, but no threshold ends it so late.
         "taken": lambda j: lambda X: frozenset(range(5 * int(j))),
@@ -154,12 +165,12 @@ def example_4_1(n):
 
 def test_example_4_1():
     model, values = example_4_1(4)
-    model.check("example-4.1", values, {"a": 2, "b": Fraction(7, 2)})
+    check(model, "example-4.1", values, {"a": 2, "b": Fraction(7, 2)})
 
 
 def test_remark_1_1():
     model, values = example_4_1(3)
-    model.check("remark-1.1", values, *({"A": A} for A in subsets(model.items)))
+    check(model, "remark-1.1", values, *({"A": A} for A in subsets(model.items)))
 
 
 def edifice(q, k, degree):
@@ -201,15 +212,50 @@ def edifice(q, k, degree):
 
 def test_the_lower_bound_on_two_levels():
     model, values = edifice(2, 2, 0)
-    model.check("claim-6.1", values)
-    model.check("theorem-6.1", values, twins=False)
-    assert model.value(LIBRARY["lemma-6.2"].shows, **values, X=next(iter(model.law)), A=frozenset([0, 2, 3]))
+    check(model, "claim-6.1", values)
+    check(model, "theorem-6.1", values, twins=False)
+    assert holds(model, LIBRARY["lemma-6.2"].shows, **values, X=next(iter(model.law)), A=frozenset([0, 2, 3]))
 
 
 def test_the_lower_bound_on_one_level():
     model, values = edifice(4, 1, 0)
-    model.check("lemma-6.2", values, *({"X": X, "A": A} for X in model.law for A in subsets(model.items)))
-    model.check("theorem-6.1", values)
+    check(model, "lemma-6.2", values, *({"X": X, "A": A} for X in model.law for A in subsets(model.items)))
+    check(model, "theorem-6.1", values)
+
+
+def greedy_on(*items):
+    """The instance with the real greedy, whose pick is item 0 once it is done."""
+    model = FiniteModel(ag.Instance(items))
+    model.meanings[WHOLE] = range(len(items) + 1)
+
+    @functools.cache
+    def run(X):
+        picks = []
+        while not (state := model.state(X, frozenset(picks))).done:
+            picks.append(greedy_items(state)[0])
+        return picks
+
+    return model, {
+        "n": len(items),
+        "taken": lambda t: lambda X: frozenset(run(X)[: int(t)]),
+        "pick": lambda t: lambda X: dict(enumerate(run(X))).get(t, 0),
+    }
+
+
+def test_the_bounds_on_greedy():
+    lure = ag.Item("lure", "3/2", [("3/4", ["x"]), ("1/4", [])])
+    model, values = greedy_on(lure, ag.Item("both", 5, [(1, ["x", "y"])]))
+    check(model, "level-price", values, {"x": 0}, {"x": 1})
+    check(model, "greedy-independent", values)
+    assert model.value(cover.EX(cover.cost(cover.taken(2)(cover.X))).node, **values) == Fraction(13, 2)
+
+
+def test_the_price_of_a_level_needs_independence():
+    coins = [ag.Item(name, 1, [("1/2", ["x"]), ("1/2", [])]) for name in "ab"]
+    model, values = greedy_on(*coins, ag.Item("sure", 9, [(1, ["x"])]))
+    values |= {"x": 0, "D": {(0, 1, 0): Fraction(1, 2), (1, 0, 0): Fraction(1, 2)}}
+    assert unmet(model, "level-price", **values) == ["independence"]
+    assert not holds(model, LIBRARY["level-price"].shows, **values)
 
 
 def test_a_written_function_stands_for_a_whole_one_only_if_its_values_are_whole():
