@@ -3,7 +3,6 @@
 from adaptgap.checkers.proofs.paper import (
     adaptive_greedy,
     deferred,
-    edifice,
     example,
     greedy,
     lower_bound,
@@ -19,7 +18,7 @@ from adaptgap.checkers.proofs.paper import (
 from adaptgap.checkers.proofs.symbolic import Lemma
 
 _UPPER_BOUND = (sums, submodularity, relaxation, greedy, selection, reduce, one_round, deferred, rounds)
-_MODULES = (*_UPPER_BOUND, policies, example, edifice, lower_bound, adaptive_greedy)
+_MODULES = (*_UPPER_BOUND, policies, example, lower_bound, adaptive_greedy)
 LEMMAS = {
     lemma.id: lemma for module in _MODULES for lemma in vars(module).values() if isinstance(lemma, Lemma)
 }

@@ -2,11 +2,9 @@
 
 from adaptgap.checkers.proofs.cover import (
     EX,
-    EY,
     POLICY,
     A,
     B,
-    D,
     Q,
     S,
     U,
@@ -22,7 +20,6 @@ from adaptgap.checkers.proofs.cover import (
     covers,
     f,
     i,
-    independent,
     is_OPT,
     is_OPT_r,
     j,
@@ -147,33 +144,6 @@ def policies_are_blind(p: Argument) -> Grounds:
     both_ways = [at(adapted(), r, X, other, 0), at(adapted(), r, other, X, 0)]
     same = p.step("a run without i is the other run", taken(r)(other).has(i) == taken(r)(X).has(i), both_ways)
     return p.for_all(same, X, Y, i)
-
-
-item = variable("item", "realization -> item")
-g = variable("g", "realization -> real")
-_UNSEEN = for_all([X, Y], item(mix(item(X), Y, X)) == item(X))
-
-
-@auxiliary(
-    "fresh-item",
-    "An item that is chosen without a look at its own outcome has its own law.",
-    {"independence": independent(D), "it is so chosen": _UNSEEN},
-    EX(g(X)) == EX(EY(g(mix(item(X), Y, X)))),
-)
-def fresh_item(p: Argument) -> Grounds:
-    other, here = mix(i, Y, X), indicator(item(X) == i)
-    same = indicator(item(other) == i) * g(other) == here * g(other)
-    same = p.step("whether it is i does not depend on X_i", same, at(_UNSEEN, X, Y), at(_UNSEEN, other, X))
-    fixed = p.step(
-        "so under that event X_i can be drawn again",
-        EX(here * g(X)) == EX(here * EY(g(other))),
-        [p.redraw(EX, i, here * g(X)), p.average(same, EX, EY), p.exchange(EY, EX, here * g(other))],
-    )
-    sides = [
-        [p.exchange(Sum(i), EX, here * value), p.average(p.one_term(i, item(X), value), EX)]
-        for value in (g(X), EY(g(other)))
-    ]
-    return p.average(fixed, Sum(i)), sides
 
 
 def policy(items: object, number: object, ordering: object, value: object) -> dict[str, Expression]:
