@@ -17,11 +17,8 @@ from adaptgap.checkers.proofs.cover import (
     X,
     Y,
     agree,
-    blind,
     c,
-    capped,
     cost,
-    covers,
     f,
     i,
     k,
@@ -33,7 +30,6 @@ from adaptgap.checkers.proofs.cover import (
     taken,
 )
 from adaptgap.checkers.proofs.paper.policies import pick
-from adaptgap.checkers.proofs.paper.submodularity import grows
 from adaptgap.checkers.proofs.paper.sums import times
 from adaptgap.checkers.proofs.symbolic import (
     EMPTY,
@@ -79,11 +75,6 @@ GREEDY = {
 _A_STEP = {**GREEDY, "t ≥ 0": t >= 0}
 
 
-def _rises() -> Grounds:
-    """Step t does not lower f."""
-    return [at(_STEPS, t, X), MORE_ITEMS(A=_NOW, B=_NEXT), grows(realized(X, _NOW), realized(X, _NEXT))]
-
-
 @auxiliary(
     "greedy-price",
     "At greedy's price, its pick gains just what it costs, and no other item gains more than it costs.",
@@ -97,12 +88,8 @@ def greedy_price(p: Argument) -> Grounds:
     best, rate = at(_BEST, t, X, i), expects(t, X, _PICK)
     exact = p.step("its gain is positive", price(t, X) * rate == c(_PICK), best)
     slack = c(i) - price(t, X) * expects(t, X, i)
-    signs = [
-        times(p, rate, price(t, X)),
-        times(p, rate, slack),
-        times(p, expects(t, X, i), price(t, X) * rate - c(_PICK)),
-    ]
-    return best, at(priced(), _PICK), exact, signs
+    signs = [times(p, rate, price(t, X)), times(p, rate, slack)]
+    return best, at(priced(), _PICK), exact, signs, times(p, expects(t, X, i), price(t, X) * rate - c(_PICK))
 
 
 passes = define("passes", [t, X], [value(t, X) <= x, value(t + 1, X) > x])
@@ -120,19 +107,17 @@ share = define("share", [t, i, X], indicator(ends(t, i, X)) * price(t, X) * adds
 )
 def item_pays_its_share(p: Argument) -> Grounds:
     other, event = mix(i, Y, X), indicator(ends(t, i, X))
-    both_ways = [at(_SEES, t, X, other), at(_SEES, t, other, X)]
     with p.suppose(~_NOW.has(i) | ~taken(t)(other).has(i)):
         same = [~_NOW.has(i), taken(t)(other) == _NOW, pick(t)(other) == _PICK]
-        same = p.step("until it takes i, greedy's run does not depend on X_i", same, both_ways)
+        same = p.step("until it takes i, greedy's run does not depend on X_i", same)
         seen = p.step("nor does what it sees", realized(other, taken(t)(other)) == realized(X, _NOW), same)
-        grounds = [same, seen, at(blind(W), X, Y, i), at(_STEPS, t, X), at(_STEPS, t, other)]
-        ended = p.step("or whether the wait ends", ends(t, i, other) == ends(t, i, X), grounds)
+        ended = p.step("or whether the wait ends", ends(t, i, other) == ends(t, i, X), same, seen)
         kept = [price(t, other) == price(t, X), adds(t, other, i, other) == adds(t, X, i, Y)]
         kept = p.step("or the price", kept, same, seen)
     redrawn = share(t, i, other) == event * price(t, X) * adds(t, X, i, Y)
     redrawn = p.average(p.algebra("so only the gain depends on X_i", redrawn, ended, kept), EY, EX)
     fair = event * price(t, X) * expects(t, X, i) <= event * c(i)
-    fair = p.average(p.step("by greedy's choice", fair, p.use("greedy-price"), at(covers(W), X)), EX)
+    fair = p.average(p.step("by greedy's choice", fair, p.use("greedy-price")), EX)
     return redrawn, fair, p.redraw(EX, i, share(t, i, X)), p.exchange(EY, EX, share(t, i, other))
 
 
@@ -149,24 +134,22 @@ _TOLL = indicator(passes(t, X)) * price(t, X)
 def step_is_paid_for(p: Argument) -> Grounds:
     g, rest, prices = function_of(V, f(realized(X, V))), Sum(i, W(X) - _NOW), p.use("greedy-price")
     gains = rest(g.marginal(_NOW, i))
-    enough = [at(covers(W), X), p.use("each-realization"), p.use("fact-2.1", f=g, S=_NOW, T=W(X))]
+    enough = [p.use("each-realization"), p.use("fact-2.1", f=g, S=_NOW, T=W(X))]
     enough = p.step("the items of W make up the deficit", implies(passes(t, X), Q - x <= gains), enough)
-    signs = [grows(realized(X, _NOW), realized(X, _NOW | i)), times(p, price(t, X), adds(t, X, i, X))]
     each = _TOLL * rest.term(g.marginal(_NOW, i)) <= share(t, i, X)
-    each = p.average(p.step("each of them waits, and this step ends its wait", each, prices, signs), Sum(i))
+    each = p.average(p.step("each of them waits, and this step ends its wait", each, prices), Sum(i))
     paid = (Q - x) * _TOLL <= Sum(i)(share(t, i, X))
     paid = p.step("so their shares pay", paid, enough, each, prices, times(p, price(t, X), gains - Q + x))
     fair = p.step("each share is at most a cost", item_pays_its_share.shows, p.use("item-pays-its-share"))
     due = indicator(ends(t, i, X)) * c(i)
     once = due == indicator(waits(t, i, X)) * c(i) - indicator(waits(t + 1, i, X)) * c(i)
-    once = p.step("a wait ends once", once, _rises())
+    rises = p.step("f does not fall", value(t, X) <= value(t + 1, X), MORE_ITEMS(A=_NOW, B=_NEXT))
+    once = p.step("so a wait ends once", once, rises, at(_STEPS, t, X))
     exchanged = [p.exchange(EX, Sum(i), body) for body in (share(t, i, X), due)]
     return p.average(paid, EX), p.average(fair, Sum(i)), p.average(once, Sum(i), EX), exchanged
 
 
-θ = define(
-    "θ", [x, n], Sum(t, below=n)(_TOLL), meaning="the price of the step that passes x, among the first n"
-)
+θ = define("θ", [x, n], Sum(t, below=n)(_TOLL), meaning="the price of passing x within n steps")
 
 
 @proof_of(
@@ -178,11 +161,8 @@ def step_is_paid_for(p: Argument) -> Grounds:
     Twin("Q − x + 1 for Q − x", (Q - x + 1) * EX(θ(x, n)) <= OPT()),
 )
 def level_price(p: Argument) -> Grounds:
-    owes = indicator(waits(t, i, X)) * c(i)
-    bounds = [owes >= 0, owes <= Sum(i, W(X)).term(c(i))]
-    bounds = [
-        p.average(p.step("only W's items wait", bound, at(priced(), i)), Sum(i), EX) for bound in bounds
-    ]
+    owes = Sum(i)(indicator(waits(t, i, X)) * c(i))
+    bounds = [p.average(p.step("only W's items wait", each), EX) for each in (owes >= 0, owes <= cost(W(X)))]
     start = p.average(p.step("at first no step has passed x", θ(x, 0) == 0), EX)
     with p.suppose(t >= 0):
         more = p.average(p.step("one more step", θ(x, t + 1) == θ(x, t) + _TOLL), EX)
@@ -190,7 +170,7 @@ def level_price(p: Argument) -> Grounds:
         "add up the steps",
         t,
         (Q - x) * EX(θ(x, t)) + owed(t) <= OPT(),
-        [start, p.again(bounds[1], t=0), times(p, Q - x, EX(θ(x, 0)))],
+        [start, p.again(bounds[1], t=0)],
         [more, p.use("step-is-paid-for"), times(p, Q - x, EX(θ(x, t + 1) - θ(x, t) - _TOLL))],
     )
     return p.again(total, t=n), p.again(bounds[0], t=n)
@@ -207,17 +187,15 @@ _CHARGE = price(t, X) * (value(t + 1, X) - value(t, X))
 )
 def greedy_pays_its_prices(p: Argument) -> Grounds:
     other, charge, running = mix(_NOW, X, Y), function_of(X, _CHARGE), indicator(_RUNNING)
-    same = p.step("the run stays", taken(t)(other) == _NOW, at(_SEES, t, X, other))
+    same = p.step("the run stays", taken(t)(other) == _NOW)
     seen = [pick(t)(other) == _PICK, realized(other, taken(t)(other)) == realized(X, _NOW)]
-    seen = p.step("and so do its pick and what it has seen", seen, same, at(_SEES, t, X, other))
+    seen = p.step("and so do its pick and what it has seen", seen, same)
     gained = value(t + 1, other) - value(t, other) == running * adds(t, X, _PICK, Y)
     grounds = [same, seen, at(_STEPS, t, other), at(_BEST, t, X, i), MORE_ITEMS(X=other, A=_NOW, B=_PICK)]
     kept = p.step("only the gain is drawn again", [gained, price(t, other) == price(t, X)], grounds)
-    redrawn = p.algebra(
-        "so is the charge", charge(other) == running * price(t, X) * adds(t, X, _PICK, Y), kept
-    )
+    redrawn = p.algebra("its charge", charge(other) == running * price(t, X) * adds(t, X, _PICK, Y), kept)
     paid = cost(_NEXT) - cost(_NOW) == running * price(t, X) * expects(t, X, _PICK)
-    grounds = [at(_STEPS, t, X), at(_BEST, t, X, i), p.use("sum-by-terms", y=c, V=_NOW, e=_PICK)]
+    grounds = p.use("sum-by-terms", y=c, V=_NOW, e=_PICK)
     paid = p.step("its mean is the pick's cost", paid, grounds, p.use("greedy-price"))
     fresh = p.use("stopping-set", W=taken(t), h=charge)
     return fresh, p.for_all(same, X, Y), p.average(redrawn, EY, EX), p.average(paid, EX)
@@ -239,34 +217,22 @@ def greedy_independent(p: Argument) -> Grounds:
     top = floor(Q)
     rise = define("rise", [k, t], maximum(value(t + 1, X), top - k) - maximum(value(t, X), top - k))
     charged = define("charged", [k, n], Sum(t, below=n)(price(t, X) * rise(k, t)))
-    sets = [realized(X, _NOW), realized(X, _NEXT)]
+    x = top - k - 1
     with p.suppose(t >= 0):
         values = [value(t, X) >= 0, value(t, X) <= value(t + 1, X), value(t + 1, X) <= Q]
-        grounds = [_rises(), grows(EMPTY, sets[0]), at(capped(), sets[1])]
-        values = p.step("f rises from 0 to Q", values, grounds)
+        values = p.step("f rises from 0 to Q", values, MORE_ITEMS(A=_NOW, B=_NEXT))
         none = p.step("no step rises above Q", price(t, X) * rise(0, t) == 0, values)
-        passed = indicator(passes(t, X, x=top - k - 1))
-        apart = p.algebra(
-            "no integer is between two levels",
-            [(floor(f(A)) <= top - k - 1) | (floor(f(A)) >= top - k) for A in sets],
-        )
-        level = p.step(
-            "one more level",
-            rise(k + 1, t) == rise(k, t) + passed,
-            values,
-            apart,
-            [at(_WHOLE, A) for A in sets],
-        )
-        level = p.algebra(
-            "at its price", price(t, X) * rise(k + 1, t) == price(t, X) * (rise(k, t) + passed), level
-        )
+        passed = indicator(passes(t, X, x=x))
+        apart = [(floor(value(each, X)) <= x) | (floor(value(each, X)) >= x + 1) for each in (t, t + 1)]
+        apart = p.algebra("no integer is between two levels", apart)
+        level = p.step("one more level", rise(k + 1, t) == rise(k, t) + passed, values, apart)
+        tolled = price(t, X) * rise(k + 1, t) == price(t, X) * (rise(k, t) + passed)
+        level = p.algebra("at its price", tolled, level)
         whole = charged(top, t + 1) == charged(top, t) + _CHARGE
         whole = p.average(p.step("the Q levels are all that a step gains", whole, values), EX)
     with p.suppose(k >= 0, k < top):
-        mean = EX(θ(top - k - 1, n))
-        dear = p.step(
-            "the price of level Q − k − 1", (k + 1) * mean <= OPT(), p.use("level-price", x=top - k - 1)
-        )
+        mean = EX(θ(x, n))
+        dear = p.step("the price of level Q − k − 1", (k + 1) * mean <= OPT(), p.use("level-price", x=x))
         one = p.step("dividing by k + 1", (k + 1) * (1 / (k + 1)) == 1)
         signs = [times(p, k + 1, OPT() / (k + 1) - mean), times(p, OPT(), (k + 1) * (1 / (k + 1)) - 1)]
         dear = p.step("it is at most OPT/(k + 1)", mean <= OPT() / (k + 1), dear, one, signs)
@@ -276,14 +242,8 @@ def greedy_independent(p: Argument) -> Grounds:
     claim = implies(k <= top, EX(charged(k, n)) <= H(k) * OPT())
     start = [p.average(none, steps, EX), p.step("H(0) = 0", H(0) == 0)]
     levels = p.induction("add up the top k levels", k, claim, start, [dear, p.average(level, steps, EX)])
-    start = p.step(
-        "at first nothing is paid",
-        cost(taken(0)(X)) == charged(top, 0),
-        at(_STEPS, 0, X),
-        p.use("sum-by-terms", y=c),
-    )
+    free = p.use("sum-by-terms", y=c)
+    start = p.average(p.step("at first nothing is paid", cost(taken(0)(X)) == charged(top, 0), free), EX)
     claim = EX(cost(_NOW)) == EX(charged(top, t))
-    paid = p.induction(
-        "add up the steps", t, claim, p.average(start, EX), [whole, p.use("greedy-pays-its-prices")]
-    )
+    paid = p.induction("add up the steps", t, claim, start, [whole, p.use("greedy-pays-its-prices")])
     return p.again(levels, k=top), p.again(paid, t=n), p.again(values, t=0)

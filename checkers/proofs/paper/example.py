@@ -100,13 +100,7 @@ _PAIR = EMPTY | wild | missing(X)
 )
 def example_covers(p: Argument) -> Grounds:
     claim = implies(A <= U, realized(X, A) == (A - wild) | either(A.has(wild), V - missing(X), EMPTY))
-    known = p.induction("what it covers", A, claim, [], [at(_WILD, X), at(SINGLETONS, X, e)], adding=e)
-    return known, at(_WILD, X), at(COVERAGE, realized(X, A))
-
-
-def _pair(p: Argument) -> Grounds:
-    grounds = [one_more(p, EMPTY, wild), one_more(p, EMPTY | wild, missing(X)), at(_WILD, X)]
-    return p.step("the random item and the missing singleton are two", size(_PAIR) == 2, grounds)
+    return p.induction("what it covers", A, claim, adding=e)
 
 
 @auxiliary(
@@ -116,13 +110,15 @@ def _pair(p: Argument) -> Grounds:
     implies([A <= U, enough(A)], size(A) >= 2),
 )
 def example_needs_two(p: Argument) -> Grounds:
-    return _pair(p), p.use("example-covers"), p.use("sizes", A=_PAIR, B=A), p.use("sizes", A=V, B=A)
+    added = [one_more(p, EMPTY, wild), one_more(p, EMPTY | wild, missing(X))]
+    two = p.step("the random item and the missing singleton are two", size(_PAIR) == 2, added)
+    return two, p.use("example-covers"), p.use("sizes", A=_PAIR, B=A), p.use("sizes", A=V, B=A)
 
 
 _UNIT = {"c": ONE}
 
 
-def _shown(p: Argument, items: Set) -> Grounds:
+def _shown(items: Set) -> Grounds:
     """If X and Y agree on items that include the random one, they miss the same element."""
     return [at(_WILD, X), at(_WILD, Y), OWN_OUTCOMES(A=items, Y=X, X=Y, B=wild)]
 
@@ -135,20 +131,16 @@ def _shown(p: Argument, items: Set) -> Grounds:
 )
 def example_adaptive(p: Argument) -> Grounds:
     with p.suppose(threshold_policy(r)):
-        grounds = [at(covers(taken(r)), X), p.use("example-needs-two", A=taken(r)(X))]
+        grounds = p.use("example-needs-two", A=taken(r)(X))
         two = p.average(p.step("a policy takes two items", size(taken(r)(X)) >= 2, grounds), EX)
     least = p.step("so it costs 2 or more", implies(threshold_policy(r), policy_cost(r, **_UNIT) >= 2), two)
     least = p.for_all(least, *POLICY)
     items = function_of(j, function_of(X, either(j <= 0, EMPTY, either(j == 1, EMPTY | wild, _PAIR))))
     picks = function_of(j, function_of(X, either(j == 0, wild, missing(X))))
     best = {"r": 2, "taken": items, "pick": picks}
-    picked = p.step(
-        "the missing singleton is known in time", one_pick(j, X, Y, **best), _shown(p, EMPTY | wild)
-    )
+    picked = p.step("the second item is known in time", one_pick(j, X, Y, **best), _shown(EMPTY | wild))
     both = items(2)(X)
-    covered = p.step(
-        "the two cover", [both <= U, enough(both)], at(_WILD, X), p.use("example-covers", A=both)
-    )
+    covered = p.step("the two cover", [both <= U, enough(both)], p.use("example-covers", A=both))
     attained = p.step(
         "that is a policy with two rounds and cost 2",
         ~above(2, 2, **_UNIT),
@@ -167,13 +159,8 @@ def example_adaptive(p: Argument) -> Grounds:
 )
 def example_one_round(p: Argument) -> Grounds:
     bought, paid, listed = taken(1)(X), count(1)(X), order(0)(Y)
-    played = [at(in_order(r=1), 0, X), at(covers(taken(1)), X)]
-    size_is = p.step(
-        "it pays for its items",
-        [size(bought) == paid, paid >= 2],
-        played,
-        p.use("example-needs-two", A=bought),
-    )
+    played = [at(in_order(r=1), 0, X), at(covers(taken(1)), X), p.use("example-needs-two", A=bought)]
+    size_is = p.step("it pays for its items", [size(bought) == paid, paid >= 2], played)
     with p.suppose(paid <= t):
         within = p.step(
             "a run of at most t items stays in the first t of the one ordering, and covers",
@@ -182,27 +169,17 @@ def example_one_round(p: Argument) -> Grounds:
             p.use("example-covers", A=bought),
         )
     with p.suppose(V <= listed(n)):
-        grounds = [p.again(within, t=n), at(ordered(r=1), 0, Y, n, n), size_is, one_more(p, V, wild)]
+        grounds = [p.again(within, t=n), size_is, one_more(p, V, wild)]
         larger = [p.use("sizes", A=V | wild, B=listed(n)), p.use("sizes", A=V, B=bought)]
-        plain = p.average(
-            p.step("if all singletons come first, it takes them", size(bought) >= n, grounds, larger), EX
-        )
+        plain = p.step("if all singletons come first, it takes them", size(bought) >= n, grounds, larger)
     first = listed(t + 1)
     singletons = either(first.has(wild), first - wild, EMPTY)
     with p.suppose(~(V <= listed(n))):
         with p.suppose(t >= 0, t < n):
-            ordering = [at(ordered(r=1), 0, Y, t + 1, n), at(ordered(r=1), 0, Y, t + 1, t + 1)]
-            lucky = p.step(
-                "otherwise it ends early only if the missing singleton comes early",
-                indicator(paid - 1 <= t) <= indicator(singletons.has(missing(X))),
-                [p.again(within, t=t + 1), ordering, at(_WILD, X)],
-            )
-            few = p.step(
-                "at most t do",
-                [singletons <= V, size(singletons) <= t],
-                ordering,
-                one_more(p, singletons, wild),
-            )
+            lucky = indicator(paid - 1 <= t) <= indicator(singletons.has(missing(X)))
+            lucky = p.step("else an early end needs the missing singleton", lucky, p.again(within, t=t + 1))
+            few = [singletons <= V, size(singletons) <= t]
+            few = p.step("at most t do", few, one_more(p, singletons, wild))
             slack = times(p, n, EX.chance(singletons.has(missing(X))) - EX.chance(paid - 1 <= t))
             rare = n * EX.chance(paid - 1 <= t) <= t
             rare = p.step("which is rare", rare, p.average(lucky, EX), few, at(_UNIFORM, singletons), slack)
@@ -214,7 +191,7 @@ def example_one_round(p: Argument) -> Grounds:
             [p.for_all(rare, t), p.for_all(counts, X)],
             p.average(p.step("its cost is its count", size(bought) == paid, size_is), EX),
         )
-    return plain, mean
+    return p.average(plain, EX), mean
 
 
 early = variable("early", "truth", meaning="whether the random item is first, or else last")
@@ -238,45 +215,25 @@ _ORDERING = policy(either(j <= 0, EMPTY, _first(_LENGTH)), either(j <= 0, 0, _LE
 )
 def example_orderings(p: Argument) -> Grounds:
     with p.suppose(k >= 0, k <= t):
-        chain = [at(_GROWING, k, t), at(_GROWING, k - 1, t - 1), at(_GROWING, t - 1, t - 1)]
         grown = [_first(k) <= _first(t), _first(t) <= U, size(_first(t)) == minimum(t, n + indicator(early))]
-        grown = p.step("the ordering grows by one item", grown, chain, one_more(p, below(t - 1), wild))
-    numbered = [at(_WILD, X), at(_NUMBERS, 0, missing(X)), at(_NUMBERS, n, missing(X))]
-    numbered = p.step("the missing element has a number", [_PLACE >= 0, _PLACE < n], numbered)
+        grown = p.step("the ordering grows by one item", grown, one_more(p, below(t - 1), wild))
+    numbered = p.step("the missing element has a number", [_PLACE >= 0, _PLACE < n])
     with p.suppose(t >= 0, t <= _LENGTH):
         done = p.step(
             "it covers when it comes to the missing singleton, and no sooner",
             [_first(t) <= U, size(_first(t)) == t, enough(_first(t)) == (t == _LENGTH)],
-            [
-                numbered,
-                p.again(grown, k=t),
-                at(_WILD, X),
-                at(_NUMBERS, t - 1, missing(X)),
-                at(_GROWING, t, t),
-            ],
-            [
-                p.use("example-covers", A=_first(t)),
-                p.use("sizes", A=V, B=below(t - indicator(early))),
-                at(_GROWING, t - 1, t - 1),
-            ],
+            [numbered, p.again(grown, k=t), at(_WILD, X), at(_NUMBERS, t - 1, missing(X))],
+            [p.use("example-covers", A=_first(t)), p.use("sizes", A=V, B=below(t - indicator(early)))],
+            [at(_GROWING, t, t), at(_GROWING, t - 1, t - 1)],
         )
     whole = [numbered, p.again(done, t=_LENGTH)]
-    legal = is_policy(
-        p,
-        _ORDERING,
-        1,
-        grown,
-        [whole, p.again(done, t=0)],
-        [numbered, _shown(p, _first(_LENGTH))],
-        [whole, done],
-    )
+    seen = [numbered, _shown(_first(_LENGTH))]
+    legal = is_policy(p, _ORDERING, 1, grown, [whole, p.again(done, t=0)], seen, [whole, done])
     bought = _ORDERING["taken"](1)(X)
     covered = p.step("so it covers", [bought <= U, enough(bought)], whole)
     with p.suppose(t >= 0, t < n):
         late = indicator(n - _PLACE <= t) == 1 - indicator(below(n - t).has(missing(X)))
-        late = p.average(
-            p.step("the last t numbers", late, at(_WILD, X), at(_NUMBERS, n - t, missing(X))), EX
-        )
+        late = p.average(p.step("the last t numbers", late), EX)
         chances = EX.chance(n - _PLACE <= t) + EX.chance(below(n - t).has(missing(X)))
         uniform = [at(_UNIFORM, below(n - t)), at(_GROWING, n - t, n - t), times(p, n, chances - 1)]
         rare = p.step("have the probability t/n", n * EX.chance(n - _PLACE <= t) <= t, late, uniform)
@@ -309,11 +266,8 @@ def example_4_1(p: Argument) -> Grounds:
     """The optima are the least costs over all policies with threshold rounds."""
     least = implies(threshold_policy(1), policy_cost(1, **_UNIT) >= _ONE_ROUND)
     least = p.for_all(p.step("no ordering does better", least, p.use("example-one-round")), *POLICY)
-    optima = p.step(
-        "the optima",
-        example_4_1.shows[0],
-        [p.use("example-adaptive"), least, p.use("example-orderings", early=n > 3)],
-    )
+    attained = p.use("example-orderings", early=n > 3)
+    optima = p.step("the optima", example_4_1.shows[0], p.use("example-adaptive"), least, attained)
     with p.suppose(n >= 3, is_OPT(a, **_UNIT), is_OPT_r(1, b, **_UNIT)):
         pairs = [(a, 2), (2, a), (b, _ONE_ROUND), (_ONE_ROUND, b)]
         unique = [p.use("one-optimum", r=1, a=one, b=other, **_UNIT) for one, other in pairs]
@@ -336,6 +290,6 @@ def remark_1_1(p: Argument) -> Grounds:
     holds = (A & V).has(missing(X))
     with p.suppose(A <= U):
         needed = indicator(enough(A)) <= indicator(holds)
-        needed = p.step("a cover holds the missing singleton", needed, p.use("example-covers"), at(_WILD, X))
+        needed = p.step("a cover holds the missing singleton", needed, p.use("example-covers"))
     uniform = [at(_UNIFORM, A & V), times(p, n, EX.chance(holds) - 1), p.use("sizes", A=A & V, B=A)]
     return p.average(suffices, EX), p.average(needed, EX), uniform, p.use("example-adaptive")

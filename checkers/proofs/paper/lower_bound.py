@@ -112,34 +112,24 @@ _LEAF = path(k - 1)(X)
 
 _VERTEX = [tree.has(_HERE), depth(_HERE) == j, line(_HERE) == _BEFORE | _HERE, points(_HERE) <= V]
 _LEFT = either(j < k, points(_HERE), EMPTY | _HERE)
+_DESCENDS = [implies(j < k, _VERTEX), _LEFT <= V, _BEFORE <= tree]
+_COVERED = realized(X, _BEFORE) == V - _LEFT
 
 
 @auxiliary(
     "true-path",
     "The first j items of the true path cover all but the set of the next, which is a new one.",
     _EDIFICE,
-    implies(
-        [j >= 0, j <= k],
-        [
-            implies(j < k, _VERTEX),
-            (U - _BEFORE).has(_HERE),
-            _LEFT <= V,
-            realized(X, _BEFORE) == V - _LEFT,
-            _BEFORE <= tree,
-        ],
-    ),
+    implies([j >= 0, j <= k], [_DESCENDS, _COVERED, (U - _BEFORE).has(_HERE)]),
 )
 def true_path(p: Argument) -> Grounds:
     start = at(_PATH, 0, X)
     onward = [at(_PATH, j, X), at(_ITEMS, X, _HERE), at(_INNER, _HERE, path(j + 1)(X))]
-    claim = implies(j <= k, [implies(j < k, _VERTEX), _LEFT <= V, _BEFORE <= tree])
-    descends = p.induction("it descends the tree", j, claim, start, onward)
-    claim = implies(j <= k, realized(X, _BEFORE) == V - _LEFT)
-    covered = p.induction(
-        "what it covers", j, claim, [start, NO_ITEMS()], [descends, onward, MORE_ITEMS(A=_BEFORE, B=_HERE)]
-    )
+    descends = p.induction("it descends the tree", j, implies(j <= k, _DESCENDS), start, onward)
+    more = [descends, onward, MORE_ITEMS(A=_BEFORE, B=_HERE)]
+    covered = p.induction("what it covers", j, implies(j <= k, _COVERED), [start, NO_ITEMS()], more)
     claim = implies([j <= k, _BEFORE.has(u)], depth(u) < j)
-    higher = p.induction("earlier vertices are higher", j, claim, start, [descends, at(_PATH, j, X)])
+    higher = p.induction("earlier vertices are higher", j, claim, descends)
     return descends, covered, p.again(higher, u=_HERE)
 
 
@@ -151,8 +141,7 @@ def true_path(p: Argument) -> Grounds:
 )
 def true_path_is_seen(p: Argument) -> Grounds:
     claim = implies([j <= k, agree(_BEFORE, X, Y)], path(j)(Y) == _HERE)
-    onward = [at(_PATH, j, X), at(_PATH, j, Y), at(_OWN_CHOICE, X, Y, _HERE)]
-    return p.induction("induction on j", j, claim, [at(_PATH, 0, X), at(_PATH, 0, Y)], onward)
+    return p.induction("induction on j", j, claim)
 
 
 _PATH_COST = policy_cost(k + 1, taken=walked, c=ONE)
@@ -196,19 +185,16 @@ def lemma_6_2(p: Argument) -> Grounds:
     with p.suppose(ancestors.has(e)):
         none = p.step("an ancestor covers none", in_leaf(e) == EMPTY, leaf, MORE_ITEMS(A=ancestors, B=e))
     with p.suppose((tree - ancestors - _LEAF).has(e)):
-        shared = [
-            at(_LEAVES, _LEAF, e),
-            at(_ITEMS, X, e),
-            p.use("sizes", A=in_leaf(e), B=points(e) & points(_LEAF)),
-        ]
+        shared = p.use("sizes", A=in_leaf(e), B=points(e) & points(_LEAF))
         few = p.step("another vertex covers at most s", size(in_leaf(e)) <= s, leaf, shared)
     with p.suppose((U - _LEAF).has(e)):
-        single = [at(SINGLETONS, X, e), p.use("sizes", A=in_leaf(e), B=e), one_more(p, EMPTY, e)]
+        single = [p.use("sizes", A=in_leaf(e), B=e), one_more(p, EMPTY, e)]
         each = p.step("and so does every item", size(in_leaf(e)) <= s, none, few, single)
-    added = [one_more(p, A, e), p.use("size-of-union", A=in_leaf(A), B=in_leaf(e))]
-    onward = [each, added, times(p, s, size(A | e) - size(A) - 1)]
-    start = [one_more(p, EMPTY, e), times(p, s, size(EMPTY))]
-    return p.induction("add the items one at a time", A, lemma_6_2.shows, start, onward, adding=e)
+    union = p.step("sizes add up", size(in_leaf(A) | in_leaf(e)) <= size(in_leaf(A)) + size(in_leaf(e)))
+    onward = [each, union, one_more(p, A, e), times(p, s, size(A | e) - size(A) - 1)]
+    return p.induction(
+        "add the items one at a time", A, lemma_6_2.shows, one_more(p, EMPTY, e), onward, adding=e
+    )
 
 
 _PLAYED = {**_EDIFICE, "a policy with k rounds": stopping_policy(k)}
@@ -232,34 +218,26 @@ _WIDTH = either(j < k - 1, arity, q)
 )
 def luck_is_rare(p: Argument) -> Grounds:
     other, most = mix(U - _HERE, X, Y), either(j < k - 1, t, s * t)
-    on_path = p.use("true-path")
-    same = path(j)(other) == _HERE
-    same = p.step(
-        "a vertex does not depend on its own item", same, on_path, p.use("true-path-is-seen", Y=other)
-    )
+    on_path, listed = p.use("true-path"), at(ordered(r=k), j, X, t, t)
+    seen = p.use("true-path-is-seen", Y=other)
+    same = p.step("a vertex does not depend on its own item", path(j)(other) == _HERE, on_path, seen)
     hit = target(j, X).has(omits(Y)(_HERE))
     redrawn = p.step(
         "nor does the ordering, if that item was not taken",
         indicator(lucky(j, other)) <= indicator(hit),
         [same, at(_PATH, j, other), at(_OWN_CHOICE, Y, other, _HERE), at(adapted(r=k), j, other, X, t)],
-        [
-            at(in_order(r=k), j, other),
-            at(ordered(r=k), j, other, 0, count(j)(other)),
-            at(ordered(r=k), j, X, t, t),
-        ],
+        [at(in_order(r=k), j, other), at(ordered(r=k), j, other, 0, count(j)(other)), listed],
     )
     others = _LISTED - _HERE
     few = p.step(
         "few of the vertex's children or points are targets",
         size(target(j, X) & options(_HERE)) <= most,
-        [on_path, at(ordered(r=k), j, X, t, t), p.use("sizes", A=_LISTED & options(_HERE), B=_LISTED)],
+        [on_path, listed, p.use("sizes", A=_LISTED & options(_HERE), B=_LISTED)],
         [p.use("lemma-6.2", A=others), p.use("sizes", A=others, B=_LISTED), times(p, s, t - size(others))],
     )
     slack = times(p, _WIDTH, EY.chance(hit) - EY.chance(lucky(j, other)))
     uniform = [on_path, at(_UNIFORM, _HERE, target(j, X)), p.average(redrawn, EY), slack]
-    rare = p.step(
-        "and the item picks one uniformly", _WIDTH * EY.chance(lucky(j, other)) <= most, few, uniform
-    )
+    rare = p.step("its choice is uniform", _WIDTH * EY.chance(lucky(j, other)) <= most, few, uniform)
     fresh = p.use("stopping-set", W=function_of(X, U - _HERE), h=function_of(X, indicator(lucky(j, X))))
     stays = p.step("so its item is drawn afresh", U - path(j)(other) == U - _HERE, same)
     again = EX.chance(lucky(j, X)) - EX(EY.chance(lucky(j, other)))
@@ -277,40 +255,30 @@ _CHEAP = count(k)(X) <= t
 )
 def cheap_runs_are_rare(p: Argument) -> Grounds:
     ahead = define("ahead", [j], [count(j)(X) <= t, taken(j)(X).has(_HERE)])
-    played = [at(in_order(r=k), j, X), at(ordered(r=k), j, X, count(j + 1)(X), t)]
-    start = p.step("at first it is not ahead", indicator(ahead(0)) == 0, at(in_order(r=k), 0, X))
+    start = p.step("at first it is not ahead", EX.chance(ahead(0)) == 0)
     with p.suppose(j >= 0, j < k - 1):
         gets = indicator(ahead(j + 1)) <= indicator(ahead(j)) + indicator(lucky(j, X))
-        gets = p.average(p.step("it gets ahead of the path only by luck", gets, played), EX)
+        gets = p.average(p.step("it gets ahead of the path only by luck", gets), EX)
     slack = EX.chance(ahead(j)) + EX.chance(lucky(j, X)) - EX.chance(ahead(j + 1))
     early = p.induction(
         "add up the rounds before the last",
         j,
         implies(j < k, arity * EX.chance(ahead(j)) <= j * t),
-        [p.average(start, EX), times(p, arity, EX.chance(ahead(0)))],
+        start,
         [gets, p.use("luck-is-rare"), times(p, arity, slack)],
     )
     bought, missing = taken(k)(X), path(k)(X)
     left = p.step(
         "the leaf's item leaves the missing point to the others",
         realized(X, bought - _LEAF).has(missing),
-        [
-            at(covers(taken(k)), X),
-            at(COVERAGE, realized(X, bought)),
-            p.use("true-path", j=k),
-            at(_PATH, k - 1, X),
-        ],
-        [
-            MORE_ITEMS(A=walked(k - 1)(X), B=_LEAF),
-            MORE_ITEMS(A=bought - _LEAF, B=_LEAF),
-            MORE_ITEMS(A=bought, B=_LEAF),
-        ],
+        [at(covers(taken(k)), X), at(COVERAGE, realized(X, bought))],
+        [p.use("true-path", j=k), at(_PATH, k - 1, X)],
+        [MORE_ITEMS(A=items, B=_LEAF) for items in (walked(k - 1)(X), bought - _LEAF, bought)],
     )
     ends = p.step(
         "so a cheap run is ahead before the last round, or lucky in it",
         indicator(_CHEAP) <= indicator(ahead(k - 1)) + indicator(lucky(k - 1, X)),
-        [left, [p.again(each, j=k - 1) for each in played]],
-        MORE_ITEMS(A=bought - _LEAF, B=order(k - 1)(X)(t) - _LEAF),
+        [left, MORE_ITEMS(A=bought - _LEAF, B=order(k - 1)(X)(t) - _LEAF)],
     )
     before, last = EX.chance(ahead(k - 1)), EX.chance(lucky(k - 1, X))
     both = [arity * before <= (k - 1) * t, q * last <= s * t]
@@ -332,9 +300,8 @@ _RARELY_CHEAP = for_all(B, (B < 0) | (EX.chance(h(X) <= B) <= β * B))
     [inverse > 0, EX(h(X)) >= (1 + inverse) / 2],
 )
 def mean_of_a_count(p: Argument) -> Grounds:
-    possible = p.average(p.step("a probability is not negative", indicator(h(X) <= 1) >= 0), EX)
-    signs = [times(p, β, inverse), times(p, inverse, β)]
-    sign = p.step("β is positive", inverse > 0, possible, at(_RARELY_CHEAP, 1), signs)
+    possible = p.step("a probability is not negative", EX.chance(h(X) <= 1) >= 0)
+    sign = p.step("β is positive", inverse > 0, possible, at(_RARELY_CHEAP, 1))
     rare = implies([t >= 0, t < inverse], inverse * EX.chance(h(X) <= t) <= t)
     signs = [times(p, inverse, β * t - EX.chance(h(X) <= t)), times(p, t, β * inverse - 1)]
     rare = p.step("divide by it", rare, sign, at(_RARELY_CHEAP, t), signs)
@@ -381,12 +348,9 @@ def theorem_6_1(p: Argument) -> Grounds:
     """It bounds every policy with k threshold or stopping rounds. The axioms of an edifice are its
     hypotheses: edifice-axioms checks them of our construction."""
     paid, chance = count(k)(X), EX.chance(count(k)(X) <= B)
-    signs = [
-        times(p, arity, q),
-        times(p, arity * q, β * B - chance),
-        times(p, B, β * arity * q - (k - 1) * q - s * arity),
-    ]
+    error = β * arity * q - (k - 1) * q - s * arity
+    signs = [times(p, arity, q), times(p, arity * q, β * B - chance), times(p, B, error)]
     rare = p.step("Pr[cost ≤ B] ≤ βB", (B < 0) | (chance <= β * B), p.use("cheap-runs-are-rare", t=B), signs)
-    counts = p.step("the cost is a count", paid >= 0, at(in_order(r=k), k - 1, X))
-    same = p.step("of the items taken", size(taken(k)(X)) == paid, at(in_order(r=k), k - 1, X))
+    counts = p.step("the cost is a count", paid >= 0)
+    same = p.step("of the items taken", size(taken(k)(X)) == paid)
     return p.use("mean-of-a-count", h=count(k)), p.for_all(rare, B), p.for_all(counts, X), p.average(same, EX)
