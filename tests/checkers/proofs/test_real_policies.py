@@ -6,9 +6,11 @@ Each statement's hypotheses hold on one, quantifiers included. So does what it s
 import functools
 import itertools
 import math
+import runpy
 from fractions import Fraction
 
 import pytest
+from known import ROOT
 
 import adaptgap as ag
 from adaptgap.checkers.catalogue.finite_model import FiniteModel
@@ -256,6 +258,16 @@ def test_the_price_of_a_level_needs_independence():
     values |= {"x": 0, "D": {(0, 1, 0): Fraction(1, 2), (1, 0, 0): Fraction(1, 2)}}
     assert unmet(model, "level-price", **values) == ["independence"]
     assert not holds(model, LIBRARY["level-price"].shows, **values)
+
+
+def test_the_example_on_one_ordering_is_proved_and_tight(monkeypatch):
+    lemma = runpy.run_path(str(ROOT / "examples" / "one_ordering.py"))["half_m"]
+    assert ag.symbolic.prove(lemma).verdict == "proved"
+    monkeypatch.setitem(LIBRARY, "half", lemma)
+    wild, *singletons = ag.families.example_4_1(3).items
+    model = Coverage(ag.Instance([ag.Item("X", 0, wild.outcomes), *singletons]), [])
+    values = {"e": 0, "W": model.best(2)["taken"](2), "before": lambda i: frozenset(range(i))}
+    check(model, "half", values)
 
 
 def test_a_written_function_stands_for_a_whole_one_only_if_its_values_are_whole():
