@@ -23,6 +23,7 @@ from adaptgap.checkers.proofs.cover import (
     i,
     k,
     mix,
+    monotone,
     n,
     priced,
     realized,
@@ -36,6 +37,7 @@ from adaptgap.checkers.proofs.symbolic import (
     Argument,
     Grounds,
     Sum,
+    Term,
     Twin,
     at,
     auxiliary,
@@ -86,10 +88,16 @@ _A_STEP = {**GREEDY, "t ≥ 0": t >= 0}
 )
 def greedy_price(p: Argument) -> Grounds:
     best, rate = at(_BEST, t, X, i), expects(t, X, _PICK)
-    exact = p.step("its gain is positive", price(t, X) * rate == c(_PICK), best)
+    one = p.step("its gain is positive", rate * (1 / rate) == 1, best)
+    exact = [one, times(p, c(_PICK), rate * (1 / rate) - 1)]
     slack = c(i) - price(t, X) * expects(t, X, i)
     signs = [times(p, rate, price(t, X)), times(p, rate, slack)]
     return best, at(priced(), _PICK), exact, signs, times(p, expects(t, X, i), price(t, X) * rate - c(_PICK))
+
+
+def _equal_products(p: Argument, a: Term, b: Term, a_again: Term, b_again: Term) -> Grounds:
+    """Equal factors have equal products. With this at hand, a step is linear for any solver."""
+    return [times(p, a, b - b_again), times(p, b_again, a - a_again)]
 
 
 passes = define("passes", [t, X], [value(t, X) <= x, value(t + 1, X) > x])
@@ -115,7 +123,8 @@ def item_pays_its_share(p: Argument) -> Grounds:
         kept = [price(t, other) == price(t, X), adds(t, other, i, other) == adds(t, X, i, Y)]
         kept = p.step("or the price", kept, same, seen)
     redrawn = share(t, i, other) == event * price(t, X) * adds(t, X, i, Y)
-    redrawn = p.average(p.algebra("so only the gain depends on X_i", redrawn, ended, kept), EY, EX)
+    equal = _equal_products(p, price(t, other), adds(t, other, i, other), price(t, X), adds(t, X, i, Y))
+    redrawn = p.average(p.algebra("so only the gain depends on X_i", redrawn, ended, kept, equal), EY, EX)
     fair = event * price(t, X) * expects(t, X, i) <= event * c(i)
     fair = p.average(p.step("by greedy's choice", fair, p.use("greedy-price")), EX)
     return redrawn, fair, p.redraw(EX, i, share(t, i, X)), p.exchange(EY, EX, share(t, i, other))
@@ -136,9 +145,13 @@ def step_is_paid_for(p: Argument) -> Grounds:
     gains = rest(g.marginal(_NOW, i))
     enough = [p.use("each-realization"), p.use("fact-2.1", f=g, S=_NOW, T=W(X))]
     enough = p.step("the items of W make up the deficit", implies(passes(t, X), Q - x <= gains), enough)
-    each = _TOLL * rest.term(g.marginal(_NOW, i)) <= share(t, i, X)
-    each = p.average(p.step("each of them waits, and this step ends its wait", each, prices), Sum(i))
-    paid = (Q - x) * _TOLL <= Sum(i)(share(t, i, X))
+    each = _TOLL * indicator(rest.within()) * g.marginal(_NOW, i) <= share(t, i, X)
+    signs = [
+        times(p, price(t, X), each) for each in (adds(t, X, i, X), adds(t, X, i, X) - g.marginal(_NOW, i))
+    ]
+    signs += [at(monotone(f), realized(X, _NOW), realized(X, _NOW | i))]
+    each = p.average(p.step("each of them waits, and this step ends its wait", each, prices, signs), Sum(i))
+    paid = _TOLL * (Q - x) <= Sum(i)(share(t, i, X))
     paid = p.step("so their shares pay", paid, enough, each, prices, times(p, price(t, X), gains - Q + x))
     fair = p.step("each share is at most a cost", item_pays_its_share.shows, p.use("item-pays-its-share"))
     due = indicator(ends(t, i, X)) * c(i)
@@ -190,10 +203,11 @@ def greedy_pays_its_prices(p: Argument) -> Grounds:
     same = p.step("the run stays", taken(t)(other) == _NOW)
     seen = [pick(t)(other) == _PICK, realized(other, taken(t)(other)) == realized(X, _NOW)]
     seen = p.step("and so do its pick and what it has seen", seen, same)
-    gained = value(t + 1, other) - value(t, other) == running * adds(t, X, _PICK, Y)
+    rise, drawn = value(t + 1, other) - value(t, other), running * adds(t, X, _PICK, Y)
     grounds = [same, seen, at(_STEPS, t, other), at(_BEST, t, X, i), MORE_ITEMS(X=other, A=_NOW, B=_PICK)]
-    kept = p.step("only the gain is drawn again", [gained, price(t, other) == price(t, X)], grounds)
-    redrawn = p.algebra("its charge", charge(other) == running * price(t, X) * adds(t, X, _PICK, Y), kept)
+    kept = p.step("only the gain is drawn again", [rise == drawn, price(t, other) == price(t, X)], grounds)
+    equal = _equal_products(p, price(t, other), rise, price(t, X), drawn)
+    redrawn = p.algebra("so is the charge", charge(other) == price(t, X) * drawn, kept, equal)
     paid = cost(_NEXT) - cost(_NOW) == running * price(t, X) * expects(t, X, _PICK)
     grounds = p.use("sum-by-terms", y=c, V=_NOW, e=_PICK)
     paid = p.step("its mean is the pick's cost", paid, grounds, p.use("greedy-price"))
@@ -221,13 +235,17 @@ def greedy_independent(p: Argument) -> Grounds:
     with p.suppose(t >= 0):
         values = [value(t, X) >= 0, value(t, X) <= value(t + 1, X), value(t + 1, X) <= Q]
         values = p.step("f rises from 0 to Q", values, MORE_ITEMS(A=_NOW, B=_NEXT))
-        none = p.step("no step rises above Q", price(t, X) * rise(0, t) == 0, values)
+        none = p.step(
+            "no step rises above Q", price(t, X) * rise(0, t) == 0, values, times(p, price(t, X), rise(0, t))
+        )
         passed = indicator(passes(t, X, x=x))
         apart = [(floor(value(each, X)) <= x) | (floor(value(each, X)) >= x + 1) for each in (t, t + 1)]
         apart = p.algebra("no integer is between two levels", apart)
         level = p.step("one more level", rise(k + 1, t) == rise(k, t) + passed, values, apart)
         tolled = price(t, X) * rise(k + 1, t) == price(t, X) * (rise(k, t) + passed)
-        level = p.algebra("at its price", tolled, level)
+        level = p.algebra(
+            "at its price", tolled, level, times(p, price(t, X), rise(k + 1, t) - rise(k, t) - passed)
+        )
         whole = charged(top, t + 1) == charged(top, t) + _CHARGE
         whole = p.average(p.step("the Q levels are all that a step gains", whole, values), EX)
     with p.suppose(k >= 0, k < top):
