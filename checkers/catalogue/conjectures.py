@@ -1,4 +1,4 @@
-"""Two conjectures of ours. The manual argues for each, but no machine has checked that."""
+"""Two conjectures of ours. The manual argues for each, and says how far a machine has checked that."""
 
 from collections.abc import Iterator
 
