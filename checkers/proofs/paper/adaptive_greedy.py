@@ -89,7 +89,7 @@ _A_STEP = {**GREEDY, "t ≥ 0": t >= 0}
 def greedy_price(p: Argument) -> Grounds:
     best, rate = at(_BEST, t, X, i), expects(t, X, _PICK)
     one = p.step("its gain is positive", rate * (1 / rate) == 1, best)
-    exact = [one, times(p, c(_PICK), rate * (1 / rate) - 1)]
+    exact = one, times(p, c(_PICK), rate * (1 / rate) - 1)
     slack = c(i) - price(t, X) * expects(t, X, i)
     signs = [times(p, rate, price(t, X)), times(p, rate, slack)]
     return best, at(priced(), _PICK), exact, signs, times(p, expects(t, X, i), price(t, X) * rate - c(_PICK))
@@ -116,17 +116,17 @@ share = define("share", [t, i, X], indicator(ends(t, i, X)) * price(t, X) * adds
 def item_pays_its_share(p: Argument) -> Grounds:
     other, event = mix(i, Y, X), indicator(ends(t, i, X))
     with p.suppose(~_NOW.has(i) | ~taken(t)(other).has(i)):
-        same = [~_NOW.has(i), taken(t)(other) == _NOW, pick(t)(other) == _PICK]
-        same = p.step("until it takes i, greedy's run does not depend on X_i", same)
+        goals = [~_NOW.has(i), taken(t)(other) == _NOW, pick(t)(other) == _PICK]
+        same = p.step("until it takes i, greedy's run does not depend on X_i", goals)
         seen = p.step("nor does what it sees", realized(other, taken(t)(other)) == realized(X, _NOW), same)
         ended = p.step("or whether the wait ends", ends(t, i, other) == ends(t, i, X), same, seen)
-        kept = [price(t, other) == price(t, X), adds(t, other, i, other) == adds(t, X, i, Y)]
-        kept = p.step("or the price", kept, same, seen)
-    redrawn = share(t, i, other) == event * price(t, X) * adds(t, X, i, Y)
+        goals = [price(t, other) == price(t, X), adds(t, other, i, other) == adds(t, X, i, Y)]
+        kept = p.step("or the price", goals, same, seen)
+    goal = share(t, i, other) == event * price(t, X) * adds(t, X, i, Y)
     equal = _equal_products(p, price(t, other), adds(t, other, i, other), price(t, X), adds(t, X, i, Y))
-    redrawn = p.average(p.algebra("so only the gain depends on X_i", redrawn, ended, kept, equal), EY, EX)
-    fair = event * price(t, X) * expects(t, X, i) <= event * c(i)
-    fair = p.average(p.step("by greedy's choice", fair, p.use("greedy-price")), EX)
+    redrawn = p.average(p.algebra("so only the gain depends on X_i", goal, ended, kept, equal), EY, EX)
+    goal = event * price(t, X) * expects(t, X, i) <= event * c(i)
+    fair = p.average(p.step("by greedy's choice", goal, p.use("greedy-price")), EX)
     return redrawn, fair, p.redraw(EX, i, share(t, i, X)), p.exchange(EY, EX, share(t, i, other))
 
 
@@ -143,21 +143,23 @@ _TOLL = indicator(passes(t, X)) * price(t, X)
 def step_is_paid_for(p: Argument) -> Grounds:
     g, rest, prices = function_of(V, f(realized(X, V))), Sum(i, W(X) - _NOW), p.use("greedy-price")
     gains = rest(g.marginal(_NOW, i))
-    enough = [p.use("each-realization"), p.use("fact-2.1", f=g, S=_NOW, T=W(X))]
-    enough = p.step("the items of W make up the deficit", implies(passes(t, X), Q - x <= gains), enough)
+    one_by_one = [p.use("each-realization"), p.use("fact-2.1", f=g, S=_NOW, T=W(X))]
+    enough = p.step("the items of W make up the deficit", implies(passes(t, X), Q - x <= gains), one_by_one)
     each = _TOLL * indicator(rest.within()) * g.marginal(_NOW, i) <= share(t, i, X)
     signs = [
         times(p, price(t, X), each) for each in (adds(t, X, i, X), adds(t, X, i, X) - g.marginal(_NOW, i))
     ]
-    signs += [at(monotone(f), realized(X, _NOW), realized(X, _NOW | i))]
-    each = p.average(p.step("each of them waits, and this step ends its wait", each, prices, signs), Sum(i))
-    paid = _TOLL * (Q - x) <= Sum(i)(share(t, i, X))
-    paid = p.step("so their shares pay", paid, enough, each, prices, times(p, price(t, X), gains - Q + x))
+    grows = at(monotone(f), realized(X, _NOW), realized(X, _NOW | i))
+    each = p.average(
+        p.step("each of them waits, and this step ends its wait", each, prices, signs, grows), Sum(i)
+    )
+    goal = _TOLL * (Q - x) <= Sum(i)(share(t, i, X))
+    paid = p.step("so their shares pay", goal, enough, each, prices, times(p, price(t, X), gains - Q + x))
     fair = p.step("each share is at most a cost", item_pays_its_share.shows, p.use("item-pays-its-share"))
     due = indicator(ends(t, i, X)) * c(i)
-    once = due == indicator(waits(t, i, X)) * c(i) - indicator(waits(t + 1, i, X)) * c(i)
+    goal = due == indicator(waits(t, i, X)) * c(i) - indicator(waits(t + 1, i, X)) * c(i)
     rises = p.step("f does not fall", value(t, X) <= value(t + 1, X), MORE_ITEMS(A=_NOW, B=_NEXT))
-    once = p.step("so a wait ends once", once, rises, at(_STEPS, t, X))
+    once = p.step("so a wait ends once", goal, rises, at(_STEPS, t, X))
     exchanged = [p.exchange(EX, Sum(i), body) for body in (share(t, i, X), due)]
     return p.average(paid, EX), p.average(fair, Sum(i)), p.average(once, Sum(i), EX), exchanged
 
@@ -201,16 +203,16 @@ _CHARGE = price(t, X) * (value(t + 1, X) - value(t, X))
 def greedy_pays_its_prices(p: Argument) -> Grounds:
     other, charge, running = mix(_NOW, X, Y), function_of(X, _CHARGE), indicator(_RUNNING)
     same = p.step("the run stays", taken(t)(other) == _NOW)
-    seen = [pick(t)(other) == _PICK, realized(other, taken(t)(other)) == realized(X, _NOW)]
-    seen = p.step("and so do its pick and what it has seen", seen, same)
+    goals = [pick(t)(other) == _PICK, realized(other, taken(t)(other)) == realized(X, _NOW)]
+    seen = p.step("and so do its pick and what it has seen", goals, same)
     rise, drawn = value(t + 1, other) - value(t, other), running * adds(t, X, _PICK, Y)
     grounds = [same, seen, at(_STEPS, t, other), at(_BEST, t, X, i), MORE_ITEMS(X=other, A=_NOW, B=_PICK)]
     kept = p.step("only the gain is drawn again", [rise == drawn, price(t, other) == price(t, X)], grounds)
     equal = _equal_products(p, price(t, other), rise, price(t, X), drawn)
     redrawn = p.algebra("so is the charge", charge(other) == price(t, X) * drawn, kept, equal)
-    paid = cost(_NEXT) - cost(_NOW) == running * price(t, X) * expects(t, X, _PICK)
-    grounds = p.use("sum-by-terms", y=c, V=_NOW, e=_PICK)
-    paid = p.step("its mean is the pick's cost", paid, grounds, p.use("greedy-price"))
+    goal = cost(_NEXT) - cost(_NOW) == running * price(t, X) * expects(t, X, _PICK)
+    added = p.use("sum-by-terms", y=c, V=_NOW, e=_PICK)
+    paid = p.step("its mean is the pick's cost", goal, added, p.use("greedy-price"))
     fresh = p.use("stopping-set", W=taken(t), h=charge)
     return fresh, p.for_all(same, X, Y), p.average(redrawn, EY, EX), p.average(paid, EX)
 
@@ -233,21 +235,21 @@ def greedy_independent(p: Argument) -> Grounds:
     charged = define("charged", [k, n], Sum(t, below=n)(price(t, X) * rise(k, t)))
     x = top - k - 1
     with p.suppose(t >= 0):
-        values = [value(t, X) >= 0, value(t, X) <= value(t + 1, X), value(t + 1, X) <= Q]
-        values = p.step("f rises from 0 to Q", values, MORE_ITEMS(A=_NOW, B=_NEXT))
+        goals = [value(t, X) >= 0, value(t, X) <= value(t + 1, X), value(t + 1, X) <= Q]
+        values = p.step("f rises from 0 to Q", goals, MORE_ITEMS(A=_NOW, B=_NEXT))
         none = p.step(
             "no step rises above Q", price(t, X) * rise(0, t) == 0, values, times(p, price(t, X), rise(0, t))
         )
         passed = indicator(passes(t, X, x=x))
-        apart = [(floor(value(each, X)) <= x) | (floor(value(each, X)) >= x + 1) for each in (t, t + 1)]
-        apart = p.algebra("no integer is between two levels", apart)
+        goals = [(floor(value(each, X)) <= x) | (floor(value(each, X)) >= x + 1) for each in (t, t + 1)]
+        apart = p.algebra("no integer is between two levels", goals)
         level = p.step("one more level", rise(k + 1, t) == rise(k, t) + passed, values, apart)
         tolled = price(t, X) * rise(k + 1, t) == price(t, X) * (rise(k, t) + passed)
         level = p.algebra(
             "at its price", tolled, level, times(p, price(t, X), rise(k + 1, t) - rise(k, t) - passed)
         )
-        whole = charged(top, t + 1) == charged(top, t) + _CHARGE
-        whole = p.average(p.step("the Q levels are all that a step gains", whole, values), EX)
+        goal = charged(top, t + 1) == charged(top, t) + _CHARGE
+        whole = p.average(p.step("the Q levels are all that a step gains", goal, values), EX)
     with p.suppose(k >= 0, k < top):
         mean = EX(θ(x, n))
         dear = p.step("the price of level Q − k − 1", (k + 1) * mean <= OPT(), p.use("level-price", x=x))
@@ -255,11 +257,12 @@ def greedy_independent(p: Argument) -> Grounds:
         signs = [times(p, k + 1, OPT() / (k + 1) - mean), times(p, OPT(), (k + 1) * (1 / (k + 1)) - 1)]
         dear = p.step("it is at most OPT/(k + 1)", mean <= OPT() / (k + 1), dear, one, signs)
         term = p.step("which is a term of H", H(k + 1) == H(k) + 1 / (k + 1))
-        dear = [dear, term, times(p, OPT(), H(k + 1) - H(k) - 1 / (k + 1))]
+        scaled = times(p, OPT(), H(k + 1) - H(k) - 1 / (k + 1))
     steps = Sum(t, below=n)
     claim = implies(k <= top, EX(charged(k, n)) <= H(k) * OPT())
-    start = [p.average(none, steps, EX), p.step("H(0) = 0", H(0) == 0)]
-    levels = p.induction("add up the top k levels", k, claim, start, [dear, p.average(level, steps, EX)])
+    empty = [p.average(none, steps, EX), p.step("H(0) = 0", H(0) == 0)]
+    onward = dear, term, scaled, p.average(level, steps, EX)
+    levels = p.induction("add up the top k levels", k, claim, empty, onward)
     free = p.use("sum-by-terms", y=c)
     start = p.average(p.step("at first nothing is paid", cost(taken(0)(X)) == charged(top, 0), free), EX)
     claim = EX(cost(_NOW)) == EX(charged(top, t))

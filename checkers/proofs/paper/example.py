@@ -176,13 +176,13 @@ def example_one_round(p: Argument) -> Grounds:
     singletons = either(first.has(wild), first - wild, EMPTY)
     with p.suppose(~(V <= listed(n))):
         with p.suppose(t >= 0, t < n):
-            lucky = indicator(paid - 1 <= t) <= indicator(singletons.has(missing(X)))
-            lucky = p.step("else an early end needs the missing singleton", lucky, p.again(within, t=t + 1))
-            few = [singletons <= V, size(singletons) <= t]
-            few = p.step("at most t do", few, one_more(p, singletons, wild))
+            goal = indicator(paid - 1 <= t) <= indicator(singletons.has(missing(X)))
+            lucky = p.step("else an early end needs the missing singleton", goal, p.again(within, t=t + 1))
+            goals = [singletons <= V, size(singletons) <= t]
+            few = p.step("at most t do", goals, one_more(p, singletons, wild))
             slack = times(p, n, EX.chance(singletons.has(missing(X))) - EX.chance(paid - 1 <= t))
-            rare = n * EX.chance(paid - 1 <= t) <= t
-            rare = p.step("which is rare", rare, p.average(lucky, EX), few, at(_UNIFORM, singletons), slack)
+            goal = n * EX.chance(paid - 1 <= t) <= t
+            rare = p.step("which is rare", goal, p.average(lucky, EX), few, at(_UNIFORM, singletons), slack)
         counts = p.step("it takes an item", paid - 1 >= 0, size_is)
         mean = p.step(
             "so it costs at least (n + 3)/2",
@@ -215,8 +215,8 @@ _ORDERING = policy(either(j <= 0, EMPTY, _first(_LENGTH)), either(j <= 0, 0, _LE
 )
 def example_orderings(p: Argument) -> Grounds:
     with p.suppose(k >= 0, k <= t):
-        grown = [_first(k) <= _first(t), _first(t) <= U, size(_first(t)) == minimum(t, n + indicator(early))]
-        grown = p.step("the ordering grows by one item", grown, one_more(p, below(t - 1), wild))
+        goals = [_first(k) <= _first(t), _first(t) <= U, size(_first(t)) == minimum(t, n + indicator(early))]
+        grown = p.step("the ordering grows by one item", goals, one_more(p, below(t - 1), wild))
     numbered = p.step("the missing element has a number", [_PLACE >= 0, _PLACE < n])
     with p.suppose(t >= 0, t <= _LENGTH):
         done = p.step(
@@ -232,10 +232,10 @@ def example_orderings(p: Argument) -> Grounds:
     bought = _ORDERING["taken"](1)(X)
     covered = p.step("so it covers", [bought <= U, enough(bought)], whole)
     with p.suppose(t >= 0, t < n):
-        late = indicator(n - _PLACE <= t) == 1 - indicator(below(n - t).has(missing(X)))
-        late = p.average(p.step("the last t numbers", late), EX)
+        goal = indicator(n - _PLACE <= t) == 1 - indicator(below(n - t).has(missing(X)))
+        late = p.average(p.step("the last t numbers", goal), EX)
         chances = EX.chance(n - _PLACE <= t) + EX.chance(below(n - t).has(missing(X)))
-        uniform = [at(_UNIFORM, below(n - t)), at(_GROWING, n - t, n - t), times(p, n, chances - 1)]
+        uniform = at(_UNIFORM, below(n - t)), at(_GROWING, n - t, n - t), times(p, n, chances - 1)
         rare = p.step("have the probability t/n", n * EX.chance(n - _PLACE <= t) <= t, late, uniform)
     mean = p.step(
         "so the mean number is at most (n − 1)/2",
@@ -243,13 +243,14 @@ def example_orderings(p: Argument) -> Grounds:
         p.use("rarely-small", h=function_of(X, n - _PLACE), q=n),
         [p.for_all(rare, t), p.for_all(p.step("n less a number is a count", n - _PLACE >= 0, numbered), X)],
     )
-    paid = size(bought) == n + indicator(early) * (_PLACE + 2 - n)
-    paid = p.average(p.step("what it pays", paid, whole), EX)
+    goal = size(bought) == n + indicator(early) * (_PLACE + 2 - n)
+    paid = p.average(p.step("what it pays", goal, whole), EX)
     cheap = at(above(1, either(early, (n + 3) / 2, n), **_UNIT), *_ORDERING.values())
     return legal, p.for_all(covered, X), mean, paid, cheap
 
 
 _ONE_ROUND = minimum(n, (n + 3) / 2)
+_OPTIMA = [is_OPT(2, **_UNIT), is_OPT_r(2, 2, **_UNIT), is_OPT_r(1, _ONE_ROUND, **_UNIT)]
 
 
 @proof_of(
@@ -257,17 +258,17 @@ _ONE_ROUND = minimum(n, (n + 3) / 2)
     "For n ≥ 2, OPT = OPT_2 = 2 and OPT_1 = min(n, (n + 3)/2). From n = 3 on, the gap is (n + 3)/4.",
     INSTANCE,
     [
-        [is_OPT(2, **_UNIT), is_OPT_r(2, 2, **_UNIT), is_OPT_r(1, _ONE_ROUND, **_UNIT)],
+        _OPTIMA,
         implies([n >= 3, is_OPT(a, **_UNIT), is_OPT_r(1, b, **_UNIT)], b == (n + 3) / 4 * a),
     ],
     Twin("OPT_1 = n", is_OPT_r(1, n, **_UNIT)),
 )
 def example_4_1(p: Argument) -> Grounds:
     """The optima are the least costs over all policies with threshold rounds."""
-    least = implies(threshold_policy(1), policy_cost(1, **_UNIT) >= _ONE_ROUND)
-    least = p.for_all(p.step("no ordering does better", least, p.use("example-one-round")), *POLICY)
+    goal = implies(threshold_policy(1), policy_cost(1, **_UNIT) >= _ONE_ROUND)
+    least = p.for_all(p.step("no ordering does better", goal, p.use("example-one-round")), *POLICY)
     attained = p.use("example-orderings", early=n > 3)
-    optima = p.step("the optima", example_4_1.shows[0], p.use("example-adaptive"), least, attained)
+    optima = p.step("the optima", _OPTIMA, p.use("example-adaptive"), least, attained)
     with p.suppose(n >= 3, is_OPT(a, **_UNIT), is_OPT_r(1, b, **_UNIT)):
         pairs = [(a, 2), (2, a), (b, _ONE_ROUND), (_ONE_ROUND, b)]
         unique = [p.use("one-optimum", r=1, a=one, b=other, **_UNIT) for one, other in pairs]
@@ -289,7 +290,7 @@ def remark_1_1(p: Argument) -> Grounds:
     suffices = p.step("the singletons cover", indicator(enough(V)) == 1, p.use("example-covers", A=V))
     holds = (A & V).has(missing(X))
     with p.suppose(A <= U):
-        needed = indicator(enough(A)) <= indicator(holds)
-        needed = p.step("a cover holds the missing singleton", needed, p.use("example-covers"))
-    uniform = [at(_UNIFORM, A & V), times(p, n, EX.chance(holds) - 1), p.use("sizes", A=A & V, B=A)]
+        goal = indicator(enough(A)) <= indicator(holds)
+        needed = p.step("a cover holds the missing singleton", goal, p.use("example-covers"))
+    uniform = at(_UNIFORM, A & V), times(p, n, EX.chance(holds) - 1), p.use("sizes", A=A & V, B=A)
     return p.average(suffices, EX), p.average(needed, EX), uniform, p.use("example-adaptive")

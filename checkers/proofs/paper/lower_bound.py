@@ -126,7 +126,7 @@ def true_path(p: Argument) -> Grounds:
     start = at(_PATH, 0, X)
     onward = [at(_PATH, j, X), at(_ITEMS, X, _HERE), at(_INNER, _HERE, path(j + 1)(X))]
     descends = p.induction("it descends the tree", j, implies(j <= k, _DESCENDS), start, onward)
-    more = [descends, onward, MORE_ITEMS(A=_BEFORE, B=_HERE)]
+    more = descends, onward, MORE_ITEMS(A=_BEFORE, B=_HERE)
     covered = p.induction("what it covers", j, implies(j <= k, _COVERED), [start, NO_ITEMS()], more)
     claim = implies([j <= k, _BEFORE.has(u)], depth(u) < j)
     higher = p.induction("earlier vertices are higher", j, claim, descends)
@@ -236,7 +236,7 @@ def luck_is_rare(p: Argument) -> Grounds:
         [p.use("lemma-6.2", A=others), p.use("sizes", A=others, B=_LISTED), times(p, s, t - size(others))],
     )
     slack = times(p, _WIDTH, EY.chance(hit) - EY.chance(lucky(j, other)))
-    uniform = [on_path, at(_UNIFORM, _HERE, target(j, X)), p.average(redrawn, EY), slack]
+    uniform = on_path, at(_UNIFORM, _HERE, target(j, X)), p.average(redrawn, EY), slack
     rare = p.step("its choice is uniform", _WIDTH * EY.chance(lucky(j, other)) <= most, few, uniform)
     fresh = p.use("stopping-set", W=function_of(X, U - _HERE), h=function_of(X, indicator(lucky(j, X))))
     stays = p.step("so its item is drawn afresh", U - path(j)(other) == U - _HERE, same)
@@ -257,8 +257,8 @@ def cheap_runs_are_rare(p: Argument) -> Grounds:
     ahead = define("ahead", [j], [count(j)(X) <= t, taken(j)(X).has(_HERE)])
     start = p.step("at first it is not ahead", EX.chance(ahead(0)) == 0)
     with p.suppose(j >= 0, j < k - 1):
-        gets = indicator(ahead(j + 1)) <= indicator(ahead(j)) + indicator(lucky(j, X))
-        gets = p.average(p.step("it gets ahead of the path only by luck", gets), EX)
+        goal = indicator(ahead(j + 1)) <= indicator(ahead(j)) + indicator(lucky(j, X))
+        gets = p.average(p.step("it gets ahead of the path only by luck", goal), EX)
     slack = EX.chance(ahead(j)) + EX.chance(lucky(j, X)) - EX.chance(ahead(j + 1))
     early = p.induction(
         "add up the rounds before the last",
@@ -281,8 +281,8 @@ def cheap_runs_are_rare(p: Argument) -> Grounds:
         [left, MORE_ITEMS(A=bought - _LEAF, B=order(k - 1)(X)(t) - _LEAF)],
     )
     before, last = EX.chance(ahead(k - 1)), EX.chance(lucky(k - 1, X))
-    both = [arity * before <= (k - 1) * t, q * last <= s * t]
-    both = p.step("both are rare", both, p.again(early, j=k - 1), p.use("luck-is-rare", j=k - 1))
+    goals = [arity * before <= (k - 1) * t, q * last <= s * t]
+    both = p.step("both are rare", goals, p.again(early, j=k - 1), p.use("luck-is-rare", j=k - 1))
     signs = [times(p, q, (k - 1) * t - arity * before), times(p, arity, s * t - q * last)]
     return both, p.average(ends, EX), signs, times(p, arity, q, before + last - EX.chance(_CHEAP))
 
@@ -302,9 +302,9 @@ _RARELY_CHEAP = for_all(B, (B < 0) | (EX.chance(h(X) <= B) <= β * B))
 def mean_of_a_count(p: Argument) -> Grounds:
     possible = p.step("a probability is not negative", EX.chance(h(X) <= 1) >= 0)
     sign = p.step("β is positive", inverse > 0, possible, at(_RARELY_CHEAP, 1))
-    rare = implies([t >= 0, t < inverse], inverse * EX.chance(h(X) <= t) <= t)
+    goal = implies([t >= 0, t < inverse], inverse * EX.chance(h(X) <= t) <= t)
     signs = [times(p, inverse, β * t - EX.chance(h(X) <= t)), times(p, t, β * inverse - 1)]
-    rare = p.step("divide by it", rare, sign, at(_RARELY_CHEAP, t), signs)
+    rare = p.step("divide by it", goal, sign, at(_RARELY_CHEAP, t), signs)
     return sign, p.for_all(rare, t), p.use("rarely-small", q=inverse)
 
 

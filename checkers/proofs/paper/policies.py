@@ -40,7 +40,6 @@ from adaptgap.checkers.proofs.paper.sums import times
 from adaptgap.checkers.proofs.symbolic import (
     EMPTY,
     Argument,
-    Expression,
     Function,
     Grounds,
     at,
@@ -126,13 +125,13 @@ def policies_are_blind(p: Argument) -> Grounds:
     return []
 
 
-def policy(items: object, number: object, ordering: object, value: object) -> dict[str, Expression]:
+def policy(items: object, number: object, ordering: object, value: object) -> dict[str, Function]:
     """The four functions of a policy, from their values at round j, realization X and place t."""
     bodies = {"taken": items, "count": number, "order": function_of(t, ordering), "threshold": value}
     return {name: function_of(j, function_of(X, body)) for name, body in bodies.items()}
 
 
-def is_policy(p: Argument, played: dict[str, Expression], rounds: object, *grounds: Grounds) -> Grounds:
+def is_policy(p: Argument, played: dict[str, Function], rounds: object, *grounds: Grounds) -> Grounds:
     """The four conditions on a policy with threshold rounds, each from its own grounds."""
     conditions = [
         ("each round has an ordering", lists, [j, X, k, t]),
@@ -154,7 +153,7 @@ one_pick = define("one_pick", [j, X, Y], implies([j >= 0, j < r], [_NEW, _IN_VIE
 _PICKS = for_all([j, X, Y], one_pick(j, X, Y))
 
 
-def one_at_a_time(items: Function) -> dict[str, Expression]:
+def one_at_a_time(items: Function) -> dict[str, Function]:
     """The policy that goes from items(j) to items(j + 1) in round j."""
     now, later = items(j)(X), items(j + 1)(X)
     return policy(now, j, either(t < j, EMPTY, either(t == j, now, later)), 0)
