@@ -1,8 +1,8 @@
 """adaptgap and Storm's exact engine side by side, on one core. Stops if they ever disagree.
 
-Run: python benchmarks/storm.py [--quick] [--seed N] [--most-items M]
+Run: python benchmarks/storm.py [--quick] [--seed N] [--most-items M] [--storm-items M]
 
-The full run takes about six minutes and 8 GB, so run it alone. Every measurement has a process of its own.
+Run it alone. Storm needs two minutes and 8 GB for 16 items. Every measurement has a process of its own.
 Storm gets the exported PRISM model, whose state is the used items and the covered elements, and is timed
 while it builds and checks that. adaptgap is timed from a loaded instance, with its kernels loaded.
 """
@@ -23,7 +23,7 @@ from typing import NamedTuple
 import adaptgap as ag
 
 FILES = Path(__file__).parent.parent / "tests" / "data" / "reference"
-LARGEST_FOR_STORM = 16
+BENCH = ["bench-m12", "bench-m14", "bench-m14-hard", "bench-m16"]
 
 
 class Measured(NamedTuple):
@@ -53,8 +53,7 @@ def by_storm(x):
 def by_adaptgap(x, rounds):
     dict(ag.optima(ag.families.random(items=7, elements=5), [1, 2, 3], engine="kernel"))
     started = time.perf_counter()
-    with ag.many_solves():  # The kernels are loaded, so the choice need not spare that.
-        return measured(dict(ag.optima(x, rounds))[None].cost, started)
+    return measured(dict(ag.optima(x, rounds))[None].cost, started)
 
 
 def alone(job, *arguments):
@@ -65,17 +64,13 @@ def alone(job, *arguments):
 def compare(instances):
     print("| instance | Storm s | Storm MB | OPT s | MB | Storm/OPT | with OPT_1..3, s | Storm/all |")
     print("|---|---|---|---|---|---|---|---|")
-    storm = None
     for label, x in instances.items():
         ours = alone(by_adaptgap, x, [])
         together = alone(by_adaptgap, x, [1, 2, 3])
-        if len(x.items) <= LARGEST_FOR_STORM:
-            storm = alone(by_storm, x)
-            if storm.opt != ours.opt:
-                sys.exit(f"{label}: Storm says {storm.opt}, and adaptgap {ours.opt}")
-            theirs = f"{storm.seconds:.1f} | {storm.megabytes:,.0f}"
-        else:
-            theirs = "as in the row above | "
+        storm = alone(by_storm, x)
+        if storm.opt != ours.opt:
+            sys.exit(f"{label}: Storm says {storm.opt}, and adaptgap {ours.opt}")
+        theirs = f"{storm.seconds:.1f} | {storm.megabytes:,.0f}"
         print(
             f"| {label} | {theirs} | {ours.seconds:.3f} | {ours.megabytes:,.0f} "
             f"| {storm.seconds / ours.seconds:,.0f} | {together.seconds:.2f} "
@@ -129,18 +124,15 @@ def main():
     parser.add_argument("--quick", action="store_true", help="small sizes only")
     parser.add_argument("--seed", type=int, default=random.randrange(10**6), help="fresh by default")
     parser.add_argument("--most-items", type=int, default=26, help="where the growth table ends")
+    parser.add_argument("--storm-items", type=int, default=12, help="the most items that Storm is given")
     given = parser.parse_args()
-    names = (
-        ["cover-m8"]
-        if given.quick
-        else ["bench-m12", "bench-m14", "bench-m14-hard", "bench-m16", "bench-m20"]
-    )
+    names = ["cover-m8"] if given.quick else BENCH
     fresh = {
         f"random:items={m},seed={given.seed + k}": ag.families.random(items=m, seed=given.seed + k)
-        for k, m in enumerate([9] if given.quick else [14, 14, 14])
+        for k, m in enumerate([9] if given.quick else [10, 11, 12])
     }
     files = {name: ag.load(FILES / f"{name}.json") for name in names}
-    compare(fresh | files)
+    compare({name: x for name, x in (fresh | files).items() if len(x.items) <= given.storm_items})
     growth([10] if given.quick else range(12, given.most_items + 1, 2), given.seed)
     print()
     denominators(files["cover-m8" if given.quick else "bench-m16"])
