@@ -11,23 +11,11 @@ print(symbolic.prove(f.marginal(S, T | U) <= f.marginal(S, T) + f.marginal(S, U)
 # False: a gain is not additive, even on disjoint sets. The verdict holds sets and a function that show it.
 print(symbolic.prove(f(S | T) == f(S) + f(T), given=set() == S & T, id="additive"))
 
-# A lemma with a sum and an expectation needs a proof. R is a random set with any law.
+# With a sum or an expectation, a proof is searched for. R is a random set with any law.
 [R] = symbolic.sets("R")
 [e] = symbolic.elements("e")
 E = symbolic.Expectation(R, symbolic.law("L", R))
-total = symbolic.Sum(e)
-gain = f.marginal(S, e)
-
-
-@symbolic.lemma(E(f(S | R)) <= f(S) + total(E.chance(R.has(e)) * gain))
-def random_set(p):
-    new = symbolic.indicator(((S | R) - S).has(e)) * gain
-    drawn = symbolic.indicator(R.has(e)) * gain
-    same = p.average(p.step("an element of S gains nothing", new == drawn), total)
-    each = p.step("for each R", f(S | R) <= f(S) + total(drawn), p.use("fact-2.1", f=f, S=S, T=S | R), same)
-    swap = p.step("by linearity", E(drawn) == E.chance(R.has(e)) * gain)
-    return p.average(each, E), p.exchange(E, total, drawn), p.average(swap, total)
-
-
-print(symbolic.prove(random_set))
+gains = symbolic.Sum(e)(E.chance(R.has(e)) * f.marginal(S, e))
+random_set = symbolic.prove(E(f(S | R)) <= f(S) + gains, id="random_set")
+print(random_set)
 print(symbolic.explain(random_set))

@@ -123,7 +123,6 @@ class FiniteModel:
         self.values |= {"W": self.policy_takes, "r": rounds, "ρ": self._root()}
         meanings = {
             cover.realized: self.realized,
-            cover.power: lambda base, exponent: Fraction(base) ** int(exponent),
             cover.y_star: self._optimal_solution,
             specified.picks: lambda *instance: len(self._picks(*instance[:3])),
             specified.pick: lambda k, *instance: self._picks(*instance[:3])[int(k)],

@@ -120,7 +120,6 @@ def definitions(finite: FiniteModel) -> Iterator[Case]:
     vectors = list(finite.law)[:: max(1, len(finite.law) // 2)]
     sets = subsets(sorted(finite.items)[:3])
     yield from _each("realized", {"A": sets, "B": sets, "X": vectors, "Y": vectors})
-    yield from _each("power", {"b": [2, Fraction(3, 2)], "n": range(3)})
 
 
 def greedy(finite: FiniteModel) -> Iterator[Case]:

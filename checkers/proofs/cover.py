@@ -9,7 +9,7 @@ F(A) ≤ Q
 
 from adaptgap.checkers.proofs.declarations import variable
 from adaptgap.checkers.proofs.kernel.inference import Fact
-from adaptgap.checkers.proofs.kernel.syntax import REAL, SET, Node
+from adaptgap.checkers.proofs.kernel.syntax import SET, Node
 from adaptgap.checkers.proofs.lemmas import Postulate
 from adaptgap.checkers.proofs.notation import (
     Expectation,
@@ -100,14 +100,6 @@ OWN_OUTCOMES = Postulate(
         implies(B <= A, realized(mix(A, Y, X), B) == realized(Y, B)),
         implies(B & A == EMPTY, realized(mix(A, Y, X), B) == realized(X, B)),
     ],
-)
-
-power = declare("power", REAL, [b, n], template="{0}^{1}")
-POWERS = Postulate(
-    "definition",
-    "power",
-    "b^0 = 1, and each further power is b times the last.",
-    [power(b, 0) == 1, implies(n >= 0, power(b, n + 1) == b * power(b, n))],
 )
 
 capped = define("capped", [], for_all(S, f(S) <= Q))

@@ -64,7 +64,8 @@ def expanded(node: Node, kept: tuple[Symbol, ...] = ()) -> Node:
 def shifted(n: Node, by: int | Fraction) -> Node:
     """n + by, with its constants added up, as it would be written."""
     if n.operator == "constant":
-        return constant(n.data + by)
+        total: Fraction = n.data + by
+        return constant(total)
     if n.operator in ("+", "-") and len(n.parts) > 1 and n.parts[-1].operator == "constant":
         *others, last = n.parts
         rest = others[0] if len(others) == 1 else make("+", *others)

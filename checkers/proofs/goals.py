@@ -1,6 +1,7 @@
 """The verdict on a user's goal or lemma: a proof with a model of its hypotheses, or a case against it."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
 
 from adaptgap.checkers.methods import counted
@@ -75,7 +76,7 @@ class Goal:
             return self.refuted(case.values, case.sets)
         if case.answer == "unsat":
             lemma = self.lemma(lambda p: p.by_regions(self.negation))
-            return self.tested(lemma, {"scope": f"z3 shows: {self.label}."})
+            return self.tested(lemma, Verdict(self.id, "proved", f"z3 shows: {self.label}.", method="z3"))
         if cited and (verdict := self.searched(cited)):
             return verdict
         return self.undecided(f"Not shown: {self.label}, as {case.answer}.", limited=True)
@@ -89,11 +90,11 @@ class Goal:
             lemma = self.lemma(argue)
             failure = checking.failure(lemma, self.seconds)
             if failure is None:
-                found = findings(lemma, self.seconds)
-                return self.tested(lemma, {**found, "scope": f"z3 shows: {self.label}. {found['scope']}"})
+                found = self.verdict(lemma)
+                return self.tested(lemma, replace(found, scope=f"z3 shows: {self.label}. {found.scope}"))
             limited |= failure.limited
         scope = f"Not shown: {self.label}. The search found no proof: write one, with symbolic.lemma."
-        return self.unproved({"scope": scope, "limited": limited})
+        return self.unproved(self.undecided(scope, limited))
 
     def arguments(self, cited: Sequence[Lemma]) -> Iterator[Callable[[Argument], Grounds]]:
         """One step, or else an induction on one of the goal's integers."""
@@ -108,10 +109,13 @@ class Goal:
         return lambda p: p.induction(f"induction on {n.data.name}", counter, claim, list(map(p.use, cited)))
 
     def checked(self, lemma: Lemma) -> Verdict:
-        found = findings(lemma, self.seconds)
-        return self.tested(lemma, found) if found["verdict"] == "proved" else self.unproved(found)
+        found = self.verdict(lemma)
+        return self.tested(lemma, found) if found else self.unproved(found)
 
-    def tested(self, lemma: Lemma, found: Mapping[str, object]) -> Verdict:
+    def verdict(self, lemma: Lemma) -> Verdict:
+        return Verdict(self.id, method="z3", **findings(lemma, self.seconds))
+
+    def tested(self, lemma: Lemma, found: Verdict) -> Verdict:
         """What follows from hypotheses that nothing meets says nothing, and is not called proved."""
         remark = " Its hypotheses are satisfiable." * bool(self.premises)
         answer = self.possible()
@@ -129,10 +133,10 @@ class Goal:
                 return self.undecided(f"Not tested: {self.label}. It follows, but {cause}.")
             if model.unchecked:
                 remark = f" No full model of its hypotheses was found. {model.reservation}"
-        fields = {**found, "scope": f"{found['scope']}{remark}", "verdict": "proved", "method": "z3"}
+        found = replace(found, scope=found.scope + remark)
         if any(isinstance(f, SymbolicFunction) for f in self.functions):
-            return Verdict(self.id, **{**fields, "verdict": "proved-bounded"})
-        return Proved(self.id, **fields, lemma=lemma)
+            return replace(found, verdict="proved-bounded")
+        return Proved(**vars(found), lemma=lemma)
 
     def possible(self) -> str:
         """Whether plain premises can hold, as z3 answers. For others there is no answer here."""
@@ -149,15 +153,14 @@ class Goal:
         premises = every(map(Formula, self.premises))
         return Argument(every(hypotheses(self.shows, premises).values())).is_contradictory()
 
-    def unproved(self, found: Mapping[str, object]) -> Verdict:
+    def unproved(self, found: Verdict) -> Verdict:
         """Perhaps no proof could succeed."""
         model = small_models.search(self.negation, self.seconds)
         if model is not None and model.exact:
             return self.refuted(model.values, model.sets, model.notes)
         remark = "No small case was found against it." if model is None else _against(model)
-        told = model is not None and not model.undefined and str(model) in found["scope"]
-        scope = f"{found['scope']}{'' if told else ' ' + remark}{self.captured()}"
-        return Verdict(self.id, **{**found, "verdict": "undecided", "scope": scope, "method": "z3"})
+        told = model is not None and not model.undefined and str(model) in found.scope
+        return replace(found, scope=f"{found.scope}{'' if told else ' ' + remark}{self.captured()}")
 
     def refuted(
         self, values: Mapping[str, Fraction], sets: Mapping[str, tuple[int, ...]], notes: Sequence[str] = ()

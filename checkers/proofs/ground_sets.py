@@ -76,7 +76,7 @@ def find(formulas: Sequence[Node], seconds: float, smallest: bool = True) -> Cas
         return case
     # Either the case is to be made smaller, or there is none yet. Disjoint sets are quick to try.
     if not first.complete and len(first.unknowns) <= MAX_REGIONS:
-        apart = [{x: x is own for x in first.unknowns} for own in first.unknowns]
+        apart: list[Membership] = [{x: x is own for x in first.unknowns} for own in first.unknowns]
         found = Ground(formulas, apart, complete=True).case(seconds)
         case = found if found.answer == "sat" else case
     size = len({e for members in case.sets.values() for e in members})
@@ -226,7 +226,7 @@ class Ground:
 
     def _every_axiom(self, f: AnyFunction) -> list[Formula]:
         table = self.tables[f.node] = f.on(len(self.members))
-        self.arguments |= {(f.node, table(S).node): S for S in table.subsets()}
+        self.arguments |= {(f.node, table(S).node): S for S in subsets(range(len(self.members)))}
         absent = [
             implies(~here, table(S | {e}) == table(S))
             for (e, here), S in itertools.product(enumerate(self.present), table.subsets())

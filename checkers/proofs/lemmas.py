@@ -9,6 +9,7 @@ from typing import NamedTuple
 from adaptgap.checkers.claims.drafts import claim
 from adaptgap.checkers.proofs import derived, ground_sets, smt
 from adaptgap.checkers.proofs.automation import search as automation
+from adaptgap.checkers.proofs.automation.proposals import is_nonlinear
 from adaptgap.checkers.proofs.derived import instantiated
 from adaptgap.checkers.proofs.kernel import inference, rules
 from adaptgap.checkers.proofs.kernel.inference import Fact
@@ -159,15 +160,15 @@ class Argument:
         self._open = [self.hypotheses.node]  # What is being supposed now,
         self._supposed = [self.hypotheses.node]  # and all that ever was, in order.
 
-    def step(self, words: str, goal: object, *grounds: Grounds) -> Fact:
+    def step(self, words: str, goal: object, *grounds: object) -> Fact:
         """The goal follows from the grounds, the hypotheses and what is being supposed."""
         return self._follows(_name(words), goal, grounds)
 
-    def _follows(self, words: str, goal: object, grounds: Grounds, limit: int = automation.MAX_DEPTH) -> Fact:
+    def _follows(self, words: str, goal: object, grounds: object, limit: int = automation.MAX_DEPTH) -> Fact:
         facts = [*map(inference.assume, self._open), *map(self._here, facts_in(grounds))]
         return self._step(truth(goal).node, facts, words, limit)
 
-    def algebra(self, words: str, goal: object, *grounds: Grounds) -> Fact:
+    def algebra(self, words: str, goal: object, *grounds: object) -> Fact:
         """The goal follows from the grounds alone. z3 finds products easier with less around them."""
         return self._step(truth(goal).node, [self._here(fact) for fact in facts_in(grounds)], _name(words))
 
@@ -176,7 +177,10 @@ class Argument:
         grounds = [*grounds, *automation.evident([goal, *(fact.formula for fact in grounds)])]
         negation = (*(fact.formula for fact in grounds), make("not", goal))
         found = automation.Found([], 0)
-        if not smt.is_plainly_impossible(negation):
+        if smt.is_plainly_impossible(negation):
+            if limit and is_nonlinear(negation):
+                found = automation.search(goal, grounds, self._cite, automation.LINEAR_DEPTH) or found
+        else:
             found = automation.search(goal, grounds, self._cite, limit) or found
             if not found.grounds and limit == automation.MAX_DEPTH and ground_sets.is_plain(goal):
                 plain = list(filter(ground_sets.is_plain, derived.conjuncts(negation)))
@@ -241,7 +245,7 @@ class Argument:
             fact = inference.generalize(x.node, fact)
         return fact
 
-    def average(self, fact: Fact, *operators: Operator, by: Grounds = ()) -> Fact:
+    def average(self, fact: Fact, *operators: Operator, by: object = ()) -> Fact:
         """Apply sums and expectations to both sides of a comparison, the first one innermost.
 
         What was supposed of a variable must hold on the range of its sum, or have probability 1 `by` facts.
@@ -266,8 +270,8 @@ class Argument:
         words: str,
         x: Expression,
         claim: object,
-        base: Grounds = (),
-        passes: Grounds | None = None,
+        base: object = (),
+        passes: object = None,
         adding: Expression | None = None,
     ) -> Fact:
         """The claim for every whole x ≥ 0, or for every set x, which grows by the element `adding`.

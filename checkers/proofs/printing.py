@@ -82,7 +82,7 @@ def _written(node: Node) -> tuple[str, int]:
         case "floor", [part]:
             return f"⌊{shown(part)}⌋", _ATOM
         case "λ", _:
-            x, body = _named(node)
+            x, body = named_body(node)
             return f"{shown(x)} ↦ {shown(body)}", _BINDER
         case _, [*_, function] if function.operator == "λ" and node.operator not in _INFIX:
             return _binder(node)
@@ -112,7 +112,7 @@ def _infix(node: Node) -> tuple[str, int]:
 
 
 def _binder(node: Node) -> tuple[str, int]:
-    x, body = _named(node.parts[-1])
+    x, body = named_body(node.parts[-1])
     if node.operator == "all":
         return f"∀{shown(x)}. {shown(body)}", _BINDER
     if node.operator == "series":
@@ -155,7 +155,7 @@ def _symbol(node: Node) -> str:
     return f"{head}[{', '.join(changed)}]" if changed else head
 
 
-def _named(function: Node) -> tuple[Node, Node]:
+def named_body(function: Node) -> tuple[Node, Node]:
     """The variable of a λ and its body. It gets a prime where its name is taken."""
     x = function.data or variable("x", function.sort.parts[0])
     taken = {other.data.name for other in variables(function)}

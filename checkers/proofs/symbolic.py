@@ -12,7 +12,7 @@ from typing import Any
 
 from adaptgap.checkers.proofs import checking, cover, goals, ground_sets
 from adaptgap.checkers.proofs.declarations import declare, floor, specification, variable
-from adaptgap.checkers.proofs.explanation import explanation
+from adaptgap.checkers.proofs.explanation import as_latex, as_text
 from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.syntax import (
     ELEMENT,
@@ -247,20 +247,22 @@ def prove(
     >>> verdict.verdict, verdict.sets
     ('refuted', {'S': (1,), 'T': (1,)})
     """
-    cited = list(using) if isinstance(using, list | tuple) else [using]
+    cited = [using] if isinstance(using, str) or not isinstance(using, Sequence) else list(using)
     if isinstance(goal, Lemma):
         _require_nothing(given, cited)
         return goals.of_lemma(goal, goal.id if id == "lemma" else id, seconds).checked(goal)
     return goals.Goal(id, truth(goal), truth(given), seconds).decided(cited)
 
 
-def explain(lemma: Citation) -> str:
-    """The steps of a `lemma`, or of the catalogue's proof with this id, as text. It checks nothing.
+def explain(lemma: Citation, *, latex: bool = False) -> str:
+    """The steps of a `lemma`, a `proved` verdict or the catalogue's proof with this id. It gives no verdict.
+
+    They are text, or with `latex` a part of a LaTeX document that needs no package.
 
     >>> print(explain("fact-2.2").splitlines()[2])
       Shows  monotone(V ↦ f(S ∪ V) − f(S))
     """
-    return explanation(from_library(lemma))
+    return (as_latex if latex else as_text)(from_library(lemma))
 
 
 def smtlib(goal: object, *, given: object = ()) -> str:

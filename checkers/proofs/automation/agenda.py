@@ -3,14 +3,14 @@
 import functools
 import itertools
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from adaptgap.checkers.proofs import derived
 from adaptgap.checkers.proofs.automation.matching import General, Values
 from adaptgap.checkers.proofs.kernel import inference
 from adaptgap.checkers.proofs.kernel.inference import Fact
 from adaptgap.checkers.proofs.kernel.linearity import normal
-from adaptgap.checkers.proofs.kernel.syntax import Node, make, variables
+from adaptgap.checkers.proofs.kernel.syntax import REAL, Node, make, variables
 from adaptgap.checkers.proofs.notation import variables_in
 from adaptgap.runtime.limits import checkpoint
 
@@ -32,7 +32,9 @@ class Agenda:
         self._tasks: dict[int, list[Callable[[], object]]] = defaultdict(list)
         self._seen: set[object] = {fact.formula for fact in grounds}
         assumptions = [assumption for fact in grounds for assumption in fact.assumptions]
-        self._fixed = {x for x in variables_in([goal, *assumptions]) if x.sort.parts}  # Functions and laws.
+        # A ground is not tried at other functions or laws, nor at other reals than those that were assumed.
+        self._fixed = {x for x in variables_in([goal, *assumptions]) if x.sort.parts}
+        self._fixed |= {x for x in variables_in(assumptions) if x.sort == REAL}
 
     def read(self, formula: Node) -> None:
         """Take note of what occurs in a formula that holds."""
@@ -44,7 +46,7 @@ class Agenda:
 
     def deepen(self) -> None:
         self.depth += 1
-        instances = (
+        instances: Iterable[Callable[[], object]] = (
             functools.partial(general.add, values)
             for general in list(self._general)
             for values in general.new_values(self.terms, self.depth)

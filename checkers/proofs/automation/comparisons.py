@@ -6,7 +6,7 @@ term, both by itself and less a known one. Its products get their signs, and its
 
 import itertools
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from adaptgap.checkers.proofs import derived
 from adaptgap.checkers.proofs.automation.agenda import Agenda, Cite
@@ -61,6 +61,7 @@ class Comparisons(Agenda):
         # Values of set functions. It helps the goal if these are large, and if those are small.
         self._large: list[Node] = []
         self._small: list[Node] = []
+        self._to_bound: dict[Node, None] = {}  # Those that the goal or the grounds need to be small.
         self._bases: dict[tuple[Node, Node | None], None] = {}  # f and S, from f(S ∪ {e}). None is any S.
 
     def want(self, polynomial: Polynomial, strict: bool = False) -> None:
@@ -98,7 +99,9 @@ class Comparisons(Agenda):
         delay = 3 * (
             self.witnesses_in(*itertools.chain(*wanted)) > self.witnesses_in(*itertools.chain(*known))
         )
-        multiples = [(constant(-1), (), 3)] * (stated and _share_a_domain(wanted, known))
+        multiples: list[tuple[Node, Monomial, int]] = []  # Each with the rounds that it waits.
+        if stated and _share_a_domain(wanted, known):
+            multiples.append((constant(-1), (), 3))
         for (mine, a), (theirs, b) in itertools.product(wanted.items(), known.items()):
             factor = quotient(mine, theirs) if a * b > 0 else None
             if factor is not None and (theirs or (stated and factor and not aggregates({mine: a}))):
@@ -181,7 +184,17 @@ class Comparisons(Agenda):
             for value in subterms(factors):
                 if value.operator == "apply" and value.parts[1].sort == SET:
                     for large in [sign * coefficient > 0] if factors == [value] else [True, False]:
-                        self._note_value(value, large)
+                        self._soon(value, self._note_value, value, large)
+                    if len(factors) == 1 and sign * coefficient < 0 and (sign > 0 or self.depth == 0):
+                        self._to_bound[value] = None
+                        self.later(1, self._one_by_one)
+
+    def _soon(self, term: Node, task: Callable[..., object], *arguments: object) -> None:
+        """At once for a term near the goal. One that came from instances of instances has to wait."""
+        if self.depth < 2 or self.witnesses_in(term):
+            task(*arguments)
+        else:
+            self.later(3, task, *arguments)
 
     def _scale(self, polynomial: Polynomial, product: Monomial) -> None:
         """Multiply a comparison by each factor that turns one of its terms into the product."""
@@ -206,7 +219,6 @@ class Comparisons(Agenda):
             if other.parts[0] is value.parts[0] and self.related(value, other):
                 self.later(rounds, self._union_and_intersection, other, value)
         (self._large if large else self._small).append(value)
-        self.later(1, self._one_by_one)
 
     def _grows(self, small: Node, large: Node) -> None:
         if hypothesis := self.monotone.get(small.parts[0]):
@@ -227,12 +239,15 @@ class Comparisons(Agenda):
             sides = argument.parts if argument.operator == "union" else (EMPTY.node, argument)
             for S, single in itertools.permutations(sides):
                 if single.operator == "singleton" and single.reach:
-                    self._bases[f, None if S.reach else S] = None
+                    self._soon(function, self._note_base, f, None if S.reach else S)
+
+    def _note_base(self, f: Node, S: Node | None) -> None:
+        self._bases[f, S] = None
         self.later(1, self._one_by_one)
 
     def _one_by_one(self) -> None:
         """Fact 2.1, from each set that single elements are added to."""
-        for (f, base), small in itertools.product(list(self._bases), list(self._small)):
+        for (f, base), small in itertools.product(list(self._bases), list(self._to_bound)):
             T = small.parts[1]
             is_a_term = any(x.sort == ELEMENT for x in self.witnesses_in(T))
             if small.parts[0] is not f or f not in self.submodular or T is EMPTY.node or is_a_term:

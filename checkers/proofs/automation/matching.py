@@ -58,6 +58,8 @@ class General:
     def _read(self, terms: Mapping[Node, int]) -> None:
         for term, depth in itertools.islice(terms.items(), self._terms_seen, None):
             patterns = [pattern for pattern in self._patterns if pattern.operator == term.operator]
+            if term.operator in COMPARISONS and depth > self.depth:  # Else products could grow without end.
+                continue
             found = [values for pattern in patterns for values in _matches(pattern, term, self.xs, {})]
             if term.operator == "variable":
                 found += [{x: term} for x in self._unguided if fits(term, x.sort)]

@@ -15,12 +15,24 @@ from adaptgap.checkers.proofs.kernel.syntax import (
     subterms,
 )
 
+_MAX_TERMS = 300
+
 Monomial = tuple[Node, ...]
 Polynomial = dict[Monomial, Fraction]
 
 
 def difference(high: Node, low: Node) -> Polynomial:
-    return collected(monomials(normal(make("-", high, low))))
+    return multiplied_out(normal(make("-", high, low)))
+
+
+def multiplied_out(node: Node) -> Polynomial:
+    """A term that would be too long counts as one unknown."""
+    return collected(monomials(node)) if _length(node) <= _MAX_TERMS else {(node,): Fraction(1)}
+
+
+def _length(node: Node) -> int:
+    lengths = map(_length, node.parts)
+    return sum(lengths) if node.operator in ("+", "-") else math.prod(lengths) if node.operator == "*" else 1
 
 
 def collected(products: Iterable[Iterable[Node]]) -> Polynomial:

@@ -3,8 +3,7 @@
 import functools
 from collections.abc import Sequence
 
-from adaptgap.checkers.proofs.automation.polynomials import collected
-from adaptgap.checkers.proofs.kernel.linearity import monomials
+from adaptgap.checkers.proofs.automation.polynomials import multiplied_out
 from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.syntax import (
     ELEMENT,
@@ -37,12 +36,12 @@ _ON_BITS = {
 }
 
 
-def needed(formulas: Sequence[Node], optional: Sequence[Node]) -> list[int] | None:
+def needed(formulas: Sequence[Node], optional: Sequence[Node], nonlinear: bool = True) -> list[int] | None:
     """The places of a few optional formulas with which the others cannot hold, or None if z3 sees none."""
     script: _OnBits = _Linear([[*optional, *formulas]])
     effort = _EFFORT
     places = _core(script, len(optional), effort)
-    if places is None and script.has_products and len(optional) <= _MOST_WITH_PRODUCTS:
+    if places is None and nonlinear and script.has_products and len(optional) <= _MOST_WITH_PRODUCTS:
         script, effort = _OnBits([[*optional, *formulas]]), _EFFORT_ON_PRODUCTS
         places = _core(script, len(optional), effort)
     if places is None or len(places) <= 3:
@@ -50,6 +49,12 @@ def needed(formulas: Sequence[Node], optional: Sequence[Node]) -> list[int] | No
     # Asked again about just those, z3 often needs fewer.
     fewer = _core(type(script)([[*(optional[place] for place in places), *formulas]]), len(places), effort)
     return places if fewer is None else [places[place] for place in fewer]
+
+
+def is_nonlinear(formulas: Sequence[Node]) -> bool:
+    """Whether it takes reasoning on products to see that they cannot hold. Other solvers may fail at that."""
+    script = _Linear([formulas])
+    return script.has_products and _core(script, 0, _EFFORT) is None
 
 
 def _core(script: Script, optional: int, effort: int) -> list[int] | None:
@@ -81,10 +86,11 @@ class _Linear(_OnBits):
     """Products are multiplied out, and each product of unknowns is an unknown function of them."""
 
     def _write(self, node: Node) -> str:
-        if node.operator != "*":
+        polynomial = multiplied_out(node) if node.operator == "*" else None
+        if polynomial is None or (node,) in polynomial:
             return super()._write(node)
         terms = []
-        for monomial, coefficient in collected(monomials(node)).items():
+        for monomial, coefficient in polynomial.items():
             others = [factor for factor in monomial if not is_indicator(factor)]
             self.has_products |= len(others) > 1
             product = [functools.reduce(functools.partial(applied, _TIMES), others)] if others else []

@@ -41,7 +41,8 @@ from adaptgap.checkers.proofs.set_functions import monotone, submodular
 from adaptgap.checkers.proofs.terms import Term, built, power, wrapped
 
 MAX_DEPTH = 12
-_MAX_UNROLLED = 20
+LINEAR_DEPTH = 3  # Up to here a product is only known by the signs that the search has added.
+_MAX_UNROLLED = 10
 
 STANDARD = ("signs", "powers", "same-elements", "union-and-intersection", "fact-2.1", "more-items")
 """The lemmas that the search may cite. Each rests only on those before it."""
@@ -62,9 +63,10 @@ def search(goal: Node, grounds: Sequence[Fact], cite: Cite, limit: int = MAX_DEP
     while state.depth < limit:
         state.deepen()
         facts = list(state.facts.values())
-        if len(facts) > asked:
+        nonlinear = state.depth > LINEAR_DEPTH
+        if len(facts) > asked or state.depth == LINEAR_DEPTH + 1:
             asked = len(facts)
-            needed = proposals.needed(question, [fact.formula for fact in facts])
+            needed = proposals.needed(question, [fact.formula for fact in facts], nonlinear)
             if needed is not None:
                 return Found(state.without_witnesses([facts[place] for place in needed]), state.depth)
     return None
@@ -186,7 +188,9 @@ class _Search(Comparisons):
             self._standard("powers")
             b, n = map(wrapped, term.parts)
             self.add(instantiated(rules.powers(), b=b, n=wrapped(derived.shifted(n.node, -1))), read=False)
-            if self._may_unroll(n.node):
+            if n.node is constant(0):
+                self.read((power(b, n) == 1).node)
+            elif self._may_unroll(n.node):
                 self.read((power(b, n) == b * power(b, wrapped(derived.shifted(n.node, -1)))).node)
         elif term.operator == "inverse":
             self.add(instantiated(rules.division(), b=wrapped(term.parts[0])))

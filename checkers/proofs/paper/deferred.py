@@ -4,57 +4,10 @@ The paper conditions on what earlier rounds took, and treats the other items as 
 chosen by looking, so that needs a proof.
 """
 
-from adaptgap.checkers.proofs.cover import (
-    EX,
-    EY,
-    EZ,
-    A,
-    D,
-    T,
-    W,
-    X,
-    Y,
-    Z,
-    h,
-    independent,
-    k,
-    mix,
-    power,
-    residual,
-)
-from adaptgap.checkers.proofs.paper.specifications import (
-    ORDERING,
-    ROUND_STOPS,
-    RUN_ROUNDS,
-    RUN_STARTS,
-    bought,
-    next_plan,
-    next_round,
-    o,
-    r,
-    run,
-    stop,
-    ρ,
-)
-from adaptgap.checkers.proofs.symbolic import (
-    EMPTY,
-    Argument,
-    Expectation,
-    Expression,
-    Formula,
-    Function,
-    Grounds,
-    Sum,
-    Term,
-    at,
-    auxiliary,
-    define,
-    for_all,
-    function_of,
-    implies,
-    indicator,
-    variable,
-)
+from adaptgap.checkers.proofs.cover import *
+from adaptgap.checkers.proofs.paper.specifications import *
+from adaptgap.checkers.proofs.paper.submodularity import without_policy
+from adaptgap.checkers.proofs.symbolic import *
 
 E_run = Expectation(T, run(k))
 E_plan = Expectation(o, next_plan(T))
@@ -100,12 +53,7 @@ def stopping_set(p: Argument) -> Grounds:
 def round_sees_what_it_takes(p: Argument) -> Grounds:
     other = mix(A, X, Y)
     here, there = stop(o), stop(o, X=other)
-    return (
-        ROUND_STOPS(n=there),
-        ROUND_STOPS(n=here, X=other),
-        ORDERING(k=here, n=there),
-        ORDERING(k=there, n=here),
-    )
+    return ROUND_STOPS(n=there), ROUND_STOPS(n=here, X=other), ORDERING()
 
 
 g = variable("g", "set -> realization -> real")
@@ -150,10 +98,6 @@ def one_more_round(p: Argument) -> Grounds:
     return p.average(fixed, E_plan), [
         ordering_first(p, _after_round(value, REDRAWN)) for value in (g, _BLURRED)
     ]
-
-
-def without_policy(instance: dict[str, Expression]) -> dict[str, Expression]:
-    return {name: value for name, value in instance.items() if name != "W"}
 
 
 def ordering_first(p: Argument, body: object) -> Grounds:

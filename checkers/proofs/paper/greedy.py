@@ -1,51 +1,9 @@
 """non-adapt-greedy: Lemmas 4.5 and 4.4, and Theorem 2."""
 
-from adaptgap.checkers.proofs.cover import (
-    EX,
-    OPT,
-    SETTING,
-    A,
-    F,
-    P,
-    Q,
-    U,
-    X,
-    c,
-    capped,
-    constrained,
-    cost,
-    f,
-    feasible,
-    gain,
-    i,
-    in_range,
-    k,
-    priced,
-    realized,
-    y_star,
-)
-from adaptgap.checkers.proofs.paper.specifications import (
-    GREEDY_PICKS,
-    GREEDY_STARTS,
-    GREEDY_STOPS,
-    greedy,
-    pick,
-    picked,
-    picks,
-)
-from adaptgap.checkers.proofs.paper.submodularity import grows
+from adaptgap.checkers.proofs.cover import *
+from adaptgap.checkers.proofs.paper.specifications import *
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.symbolic import (
-    EMPTY,
-    Argument,
-    Grounds,
-    Sum,
-    Twin,
-    at,
-    auxiliary,
-    implies,
-    proof_of,
-)
+from adaptgap.checkers.proofs.symbolic import *
 
 y = y_star()
 
@@ -57,20 +15,15 @@ y = y_star()
     implies([k >= 0, k <= picks()], picked(k) <= U),
 )
 def greedy_picks_items(p: Argument) -> Grounds:
-    return p.induction(
-        "induction on k", k, implies(k <= picks(), picked(k) <= U), GREEDY_STARTS(), GREEDY_PICKS()
-    )
+    claim = implies(k <= picks(), picked(k) <= U)
+    return p.induction("induction on k", k, claim, GREEDY_STARTS(), GREEDY_PICKS())
 
 
 @auxiliary(
     "range-of-F", "F lies between 0 and Q, and F(∅) = 0.", SETTING, [F(A) >= 0, F(A) <= Q, F(EMPTY) == 0]
 )
 def range_of_F(p: Argument) -> Grounds:
-    got = realized(X, A)
-    low = p.step("f is at least 0", f(got) >= 0, grows(EMPTY, got))
-    high = p.step("f is at most Q", f(got) <= Q, at(capped(), got))
-    none = p.step("no items cover nothing", f(realized(X, EMPTY)) == 0)
-    return [p.average(fact, EX) for fact in (low, high, none)]
+    return []
 
 
 @auxiliary(
@@ -80,11 +33,7 @@ def range_of_F(p: Argument) -> Grounds:
     [P() >= 0, Sum(i, U - A)(c(i) * y(i)) <= P()],
 )
 def part_of_P(p: Argument) -> Grounds:
-    sign = p.step(
-        "no term is negative", c(i) * y(i) >= 0, at(priced(), i), at(in_range(y), i), times(p, c(i), y(i))
-    )
-    fewer = p.step("so fewer give less", Sum(i, U - A).term(c(i) * y(i)) <= Sum(i, U).term(c(i) * y(i)), sign)
-    return p.average(sign, Sum(i, U)), p.average(fewer, Sum(i))
+    return []
 
 
 @proof_of(
@@ -99,10 +48,9 @@ def lemma_4_5(p: Argument) -> Grounds:
     outside = Sum(i, U - so_far)
     solution = p.step("y* is feasible", feasible(y), p.use("lemma-4.2"))
     with p.suppose((U - so_far).has(i)):
+        scaled = [at(in_range(y), i), times(p, y(i), gain(so_far, j) * c(i) - gain(so_far, i) * c(j))]
         best = c(j) * gain(so_far, i) * y(i) <= gain(so_far, j) * c(i) * y(i)
-        scaled = times(p, y(i), gain(so_far, j) * c(i) - gain(so_far, i) * c(j))
-        grounds = [GREEDY_PICKS(), solution, at(in_range(y), i), scaled]
-        best = p.step("no item gains more per cost than j", best, grounds)
+        best = p.step("no item gains more per cost than j", best, GREEDY_PICKS(), solution, scaled)
     demand = p.step(
         "y* meets the constraint of A",
         c(j) * (Q - 2 * F(so_far)) <= c(j) * outside(gain(so_far, i) * y(i)),
@@ -132,39 +80,20 @@ def lemma_4_4(p: Argument) -> Grounds:
         price = p.step(
             "as F(A) < Q/3, a pick costs at most 3P/Q for each unit that it gains",
             Q * c(j) <= 3 * P() * gain(so_far, j),
-            [p.use("lemma-4.5"), GREEDY_PICKS(), at(priced(), j), times(p, c(j), Q - 3 * F(so_far))],
+            [p.use("lemma-4.5"), GREEDY_PICKS()],
         )
         sums = [cost(picked(k + 1)) == cost(so_far) + c(j), F(picked(k + 1)) == F(so_far) + gain(so_far, j)]
-        added = [
-            times(p, Q, cost(picked(k + 1)) - cost(so_far) - c(j)),
-            times(p, P(), F(picked(k + 1)) - F(so_far) - gain(so_far, j)),
-        ]
         grown = p.step("a pick adds its cost and its gain", sums, GREEDY_PICKS(), terms)
-    bounds = p.use("range-of-F", A=greedy())
-    start = p.step(
-        "at first both are 0", [cost(picked(0)) == 0, F(picked(0)) == 0], GREEDY_STARTS(), terms, bounds
-    )
+    bounds = [p.use("range-of-F", A=greedy()), GREEDY_STARTS()]
+    start = p.step("at first both are 0", [cost(picked(0)) == 0, F(picked(0)) == 0], terms, bounds)
     claim = implies(k <= picks(), Q * cost(so_far) <= 3 * P() * F(so_far))
-    total = p.induction("so the picks cost at most 3P·F(A)/Q", k, claim, start, [price, grown, added])
+    total = p.induction("so the picks cost at most 3P·F(A)/Q", k, claim, start, [price, grown])
     sign = p.step("P is not negative", P() >= 0, p.use("lemma-4.2"), p.use("part-of-P"))
-    scaled = Q * cost(greedy()) <= 3 * P() * Q
     scaled = p.step(
-        "and F(A) ≤ Q",
-        scaled,
-        p.again(total, k=picks()),
-        GREEDY_STARTS(),
-        bounds,
-        sign,
-        times(p, P(), Q - F(greedy())),
+        "and F(A) ≤ Q", Q * cost(greedy()) <= 3 * P() * Q, p.again(total, k=picks()), bounds, sign
     )
-    idle = p.step(
-        "if Q ≤ 0 nothing is picked",
-        (Q > 0) | (cost(greedy()) == 0),
-        start,
-        GREEDY_STARTS(),
-        GREEDY_PICKS(k=0),
-    )
-    return scaled, idle, sign, times(p, Q, 3 * P() - cost(greedy()))
+    idle = (Q > 0) | (cost(greedy()) == 0)
+    return scaled, sign, p.step("if Q ≤ 0 nothing is picked", idle, start, bounds, GREEDY_PICKS(k=0))
 
 
 @proof_of(
@@ -176,19 +105,16 @@ def lemma_4_4(p: Argument) -> Grounds:
     Twin("Q/2 for Q/3", F(greedy()) >= Q / 2),
 )
 def theorem_2(p: Argument) -> Grounds:
-    relaxation = p.use("lemma-4.2")
-    cheap = p.step("cost(A) ≤ 3P ≤ 3·OPT", cost(greedy()) <= 3 * OPT(), p.use("lemma-4.4"), relaxation)
-    items = p.step(
-        "A is a set of items", greedy() <= U, p.use("greedy-picks-items", k=picks()), GREEDY_STARTS()
-    )
+    relaxation = p.step("y* is feasible, and P ≤ OPT", [feasible(y), P() <= OPT()], p.use("lemma-4.2"))
+    items = p.use("greedy-picks-items", k=picks())
+    items = p.step("A is a set of items", greedy() <= U, items, GREEDY_STARTS())
     with p.suppose(F(greedy()) < Q / 3), p.suppose((U - greedy()).has(i)):
         useless = gain(greedy(), i) * y(i) <= 0
-        grounds = [GREEDY_STOPS(), relaxation, at(in_range(y), i), times(p, y(i), -gain(greedy(), i))]
-        useless = p.step("if it stops early, no item gains", useless, grounds)
+        useless = p.step("if it stops early, no item gains", useless, GREEDY_STOPS(), relaxation)
     enough = p.step(
         "then the LP's constraint of A would fail",
         F(greedy()) >= Q / 3,
         p.average(useless, Sum(i, U - greedy())),
         [relaxation, at(constrained(y), greedy()), items, p.use("range-of-F", A=greedy())],
     )
-    return items, cheap, enough
+    return items, relaxation, p.use("lemma-4.4"), enough

@@ -3,56 +3,11 @@
 As in `reduce`, the instance is the one that the round starts from, so "given T" is left unsaid.
 """
 
-from adaptgap.checkers.proofs.cover import (
-    EX,
-    NO_ITEMS,
-    OPT,
-    SETTING,
-    A,
-    B,
-    Q,
-    S,
-    T,
-    U,
-    W,
-    X,
-    cost,
-    deficit,
-    k,
-    priced,
-)
+from adaptgap.checkers.proofs.cover import *
 from adaptgap.checkers.proofs.paper.reduce import CONSTANTS, EVENT, C, E_phase, OPT_given, chance, m
-from adaptgap.checkers.proofs.paper.specifications import (
-    ORDERING,
-    REDUCE_PHASES,
-    REDUCE_STARTS,
-    ROUND_STOPS,
-    Γ,
-    Λ,
-    Ψ,
-    Eo,
-    bought,
-    end,
-    listed,
-    o,
-    short,
-    stop,
-    ρ,
-    τ,
-)
+from adaptgap.checkers.proofs.paper.specifications import *
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.symbolic import (
-    EMPTY,
-    Argument,
-    Grounds,
-    Twin,
-    auxiliary,
-    define,
-    function_of,
-    implies,
-    indicator,
-    proof_of,
-)
+from adaptgap.checkers.proofs.symbolic import *
 
 _THRESHOLD = {"τ ≥ Q/ρ": [τ > 0, ρ * τ >= Q]}
 
@@ -64,8 +19,7 @@ _THRESHOLD = {"τ ≥ Q/ρ": [τ > 0, ρ * τ >= Q]}
     (bought(o) <= listed(o, k)) | short(listed(o, k)),
 )
 def round_outlasts(p: Argument) -> Grounds:
-    large = times(p, ρ, deficit(listed(o, k)) - τ)
-    return ROUND_STOPS(n=end(o, k)), ORDERING(k=stop(o), n=end(o, k)), REDUCE_STARTS(), large
+    return ROUND_STOPS(n=end(o, k)), ORDERING(k=stop(o), n=end(o, k)), REDUCE_STARTS()
 
 
 round_cost = define("round_cost", [], Eo(EX(cost(bought(o)))))
@@ -84,46 +38,21 @@ def phase_price(p: Argument) -> Grounds:
         "the round pays for the new items only under E(S)",
         cost(taken & new) <= cost(taken & old) + indicator(short(old)) * cost(new - old),
         p.use("round-outlasts"),
-        p.use("cost-of-union", V=taken & new, S=taken & old, T=new - old),
-        p.use("cost-of-union", V=taken & new, S=taken & old, T=EMPTY),
     )
     price = chance(S) * E_phase(cost(T - S))
     with p.suppose(chance(S) > 0):
-        given = p.step(
-            "Claim 5.2, times Pr[E(S)]",
-            price <= 3 * Ψ * Λ * (chance(S) * OPT_given(S)),
-            p.use("claim-5.2"),
-            times(p, chance(S), 3 * Ψ * Λ * OPT_given(S) - E_phase(cost(T - S))),
-        )
-        possible = p.step(
-            "Claim 5.4",
-            price <= 3 * Ψ * Λ * OPT(),
-            given,
-            p.use("claim-5.4", event=EVENT),
-            times(p, Ψ, Λ, OPT() - chance(S) * OPT_given(S)),
-        )
-    sign = p.average(p.step("an indicator is not negative", indicator(short(S)) >= 0), EX)
-    always = p.step(
-        "this holds also if E(S) is impossible",
-        price <= 3 * Ψ * Λ * OPT(),
-        possible,
-        sign,
-        p.use("OPT-is-a-cost"),
-        times(p, Ψ, Λ, OPT()),
-        times(p, E_phase(cost(T - S)), chance(S)),
-    )
+        given = price <= 3 * Ψ * Λ * (chance(S) * OPT_given(S))
+        given = p.step("Claim 5.2, times Pr[E(S)]", given, p.use("claim-5.2"))
+        possible = p.step("Claim 5.4", price <= 3 * Ψ * Λ * OPT(), given, p.use("claim-5.4", event=EVENT))
+    signs = p.step("no term is negative", [chance(S) >= 0, Ψ * Λ * OPT() >= 0], p.use("OPT-is-a-cost"))
+    always = p.step("this holds also if E(S) is impossible", price <= 3 * Ψ * Λ * OPT(), possible, signs)
     law = REDUCE_PHASES(h=function_of(A, function_of(B, chance(A) * cost(B - A))))
-    under = p.step(
-        "on average over X",
-        EX(cost(taken & new)) <= EX(cost(taken & old)) + chance(old) * cost(new - old),
-        p.average(under, EX),
-    )
-    return p.average(under, Eo), law, p.average(p.again(always, S=old), Eo)
+    return p.average(under, EX, Eo), law, p.average(p.again(always, S=old), Eo)
 
 
 @auxiliary("OPT-is-a-cost", "OPT is not negative.", {"costs": priced()}, OPT() >= 0)
 def OPT_is_a_cost(p: Argument) -> Grounds:
-    return p.average(p.step("nor is any cost", cost(W(X)) >= 0, p.use("cost-of-union", S=W(X))), EX)
+    return []
 
 
 @proof_of(
@@ -136,39 +65,22 @@ def OPT_is_a_cost(p: Argument) -> Grounds:
 def lemma_5_5(p: Argument) -> Grounds:
     """It is stated for the instance that T leaves, and for the repaired Ψ, Λ and Γ or any larger ones."""
     taken, everything = bought(o), listed(o, Γ)
-    nothing = p.step(
-        "no phases list nothing",
-        cost(taken & listed(o, 0)) == 0,
-        REDUCE_STARTS(),
-        ORDERING(),
-        p.use("cost-of-union"),
-    )
+    nothing = p.step("no phases list nothing", listed(o, 0) == EMPTY, REDUCE_STARTS(), ORDERING())
     claim = implies(k <= Γ, paid(k) <= 3 * Ψ * Λ * k * OPT())
-    phases = p.induction("add up the phases", k, claim, p.average(nothing, EX, Eo), p.use("phase-price"))
+    phases = p.induction("add up the phases", k, claim, nothing, p.use("phase-price"))
     rest = p.step(
         "the other items are paid for only under the last event",
         cost(taken) <= cost(taken & everything) + m * C * indicator(short(everything)),
         [p.use("round-outlasts", k=Γ), ORDERING(n=stop(o))],
         p.use("cost-of-union", V=taken, S=taken & everything, T=U),
     )
-    rare = Eo(chance(everything))
-    excess = round_cost() - 3 * Ψ * Λ * Γ * OPT()
-    total = p.step("together", excess <= m * C * rare, p.again(phases, k=Γ), p.average(rest, EX, Eo))
+    total = round_cost() - 3 * Ψ * Λ * Γ * OPT() <= m * C * Eo(chance(everything))
+    total = p.step("together", total, p.again(phases, k=Γ), p.average(rest, EX, Eo))
     with p.suppose(Q > 0):
-        busy = p.step(
-            "by Lemma 5.3 that event is rare",
-            lemma_5_5.shows,
-            total,
-            p.use("lemma-5.3"),
-            times(p, m * C, m * C * rare - excess),
-        )
+        busy = p.step("by Lemma 5.3 that event is rare", lemma_5_5.shows, total, p.use("lemma-5.3"))
     with p.suppose(Q <= 0):
-        grounds = [ROUND_STOPS(n=0), ORDERING(k=stop(o), n=0), NO_ITEMS(), p.use("cost-of-union")]
-        idle = p.average(p.step("with no deficit the round is skipped", cost(taken) == 0, grounds), EX, Eo)
-    sign = p.step(
-        "the bound is not negative",
-        3 * Ψ * Λ * Γ * OPT() >= 0,
-        p.use("OPT-is-a-cost"),
-        times(p, Ψ, Λ, Γ, OPT()),
-    )
-    return busy, idle, sign, times(p, m * C, excess)
+        idle = p.step(
+            "with no deficit it is skipped", taken == EMPTY, ROUND_STOPS(n=0), ORDERING(k=stop(o), n=0)
+        )
+        idle = p.step("and so costs nothing", round_cost() == 0, idle)
+    return busy, idle, p.use("OPT-is-a-cost"), times(p, m * C, Ψ, Λ, Γ, OPT())

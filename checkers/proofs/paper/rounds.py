@@ -1,72 +1,13 @@
 """Theorem 5.1: the r-round algorithm."""
 
-from adaptgap.checkers.proofs.cover import (
-    EX,
-    EY,
-    MORE_ITEMS,
-    NO_ITEMS,
-    OPT,
-    POWERS,
-    SETTING,
-    Q,
-    S,
-    T,
-    U,
-    W,
-    X,
-    Y,
-    c,
-    cost,
-    covers,
-    deficit,
-    f,
-    i,
-    k,
-    power,
-    realized,
-    residual,
-    size,
-)
-from adaptgap.checkers.proofs.paper.deferred import REDRAWN, E_plan, E_run, ordering_first, without_policy
+from adaptgap.checkers.proofs.cover import *
+from adaptgap.checkers.proofs.paper.deferred import REDRAWN, E_plan, E_run, ordering_first
 from adaptgap.checkers.proofs.paper.one_round import round_cost
 from adaptgap.checkers.proofs.paper.reduce import CONSTANTS, C, m
-from adaptgap.checkers.proofs.paper.specifications import (
-    ORDERING,
-    ROUND_STOPS,
-    RUN_ROUNDS,
-    RUN_STARTS,
-    Γ,
-    Λ,
-    Ψ,
-    bought,
-    next_plan,
-    next_round,
-    o,
-    r,
-    run,
-    stop,
-    ρ,
-    τ,
-)
-from adaptgap.checkers.proofs.paper.submodularity import grows
+from adaptgap.checkers.proofs.paper.specifications import *
+from adaptgap.checkers.proofs.paper.submodularity import without_policy
 from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.symbolic import (
-    EMPTY,
-    Argument,
-    Expectation,
-    Grounds,
-    Sum,
-    Twin,
-    at,
-    auxiliary,
-    define,
-    floor,
-    for_all,
-    function_of,
-    implies,
-    indicator,
-    proof_of,
-)
+from adaptgap.checkers.proofs.symbolic import *
 
 _LEFT = residual(T, X)
 _NEXT = {**_LEFT, "τ": power(ρ, r - k - 1)}
@@ -77,8 +18,7 @@ _AFTER = T | next_round(T, k, o)
     "round-ends", "A round ends with a deficit below τ.", {**SETTING, "τ > 0": τ > 0}, deficit(bought(o)) < τ
 )
 def round_ends(p: Argument) -> Grounds:
-    everything = [at(covers(W), X), MORE_ITEMS(A=W(X), B=U), grows(realized(X, W(X)), realized(X, U))]
-    return ROUND_STOPS(), p.step("all items together reach the goal", deficit(U) <= 0, everything)
+    return ROUND_STOPS(), p.step("all items together reach the goal", deficit(U) <= 0, at(covers(W), X))
 
 
 _ROOT = {"ρ = Q^(1/r)": [r >= 1, ρ >= 1, power(ρ, r) == Q]}
@@ -98,14 +38,11 @@ def rounds_keep_schedule(p: Argument) -> Grounds:
         ends = p.step(
             "the round meets its target",
             indicator(on_schedule(_AFTER, k + 1)) == 1,
-            p.use("residual-instance", S=T, Y=X),
-            p.use("round-ends", **_NEXT),
-            p.use("powers-grow", b=ρ, k=r - k - 1, n=r),
+            [p.use("residual-instance", S=T, Y=X), p.use("round-ends", **_NEXT)],
         )
-        more = [p.stages(RUN_ROUNDS(), T, indicator(on_schedule(T, k + 1))), p.average(ends, E_plan, E_run)]
-    start = p.stages(RUN_STARTS(), T, indicator(on_schedule(T, 0)))
+    claim = implies(k <= r, E_run.chance(on_schedule(T, k)) == 1)
     return p.induction(
-        "induction on k", k, implies(k <= r, E_run.chance(on_schedule(T, k)) == 1), start, more
+        "induction on k", k, claim, RUN_STARTS(), [RUN_ROUNDS(), p.average(ends, E_plan, E_run)]
     )
 
 
@@ -131,52 +68,27 @@ _FACTOR = 3 * Ψ * Λ * Γ
     <= _FACTOR * EY(cost(W(REDRAWN))) + 1,
 )
 def round_given_the_past(p: Argument) -> Grounds:
-    with p.suppose(U.has(i)):
-        dearest = p.step("an item costs at most C", c(i) <= C, at(_PRICES, i))
-    fewer = p.use("cost-of-union", V=U - T, S=U, T=EMPTY)
-    affordable = p.step(
-        "so all cost at most mC",
-        [m * C >= 1, cost(U - T) <= m * C],
-        p.average(dearest, Sum(i, U)),
-        fewer,
-        times(p, C, m - size(U)),
-        times(p, m, C - 1),
-    )
+    dearest = p.step("an item costs at most C", cost(U - T) <= C * size(U))
+    signs = [times(p, C, m - size(U)), times(p, m, C - 1)]
+    affordable = p.step("so all cost at most mC", [m * C >= 1, cost(U - T) <= m * C], dearest, signs)
+    bounds = [ρ <= Q, _NEXT["τ"] > 0, ρ * _NEXT["τ"] >= deficit(T)]
     target = p.step(
-        "the round's target is at least its deficit over ρ",
-        [ρ <= Q, _NEXT["τ"] > 0, ρ * _NEXT["τ"] >= deficit(T)],
-        [POWERS(b=ρ, n=0), POWERS(b=ρ, n=r - k - 1)],
-        [p.use("powers-grow", b=ρ, k=1, n=r), p.use("powers-grow", b=ρ, k=r - k - 1, n=r)],
+        "the round's target is at least its deficit over ρ", bounds, p.use("powers", b=ρ, k=1, n=r)
     )
     excess = round_cost(**_NEXT) - _FACTOR * OPT(**_LEFT)
     grounds = [affordable, target, p.use("residual-instance", S=T, Y=X), p.use("lemma-5.5", **_NEXT, Q0=Q)]
     bound = p.step("Lemma 5.5, for the instance that is left", m * C * excess <= 1, grounds)
     bound = p.step("1/(mC) ≤ 1", excess <= 1, bound, affordable, times(p, m * C, excess - 1))
-    rest = without_policy(_NEXT)
+    rest, price = without_policy(_NEXT), cost(next_round(T, k, o, X=REDRAWN))
     same = p.step(
         "the round looks at no item of T",
-        cost(next_round(T, k, o, X=REDRAWN)) == cost(bought(o, **rest, X=Y)),
+        price == cost(bought(o, **rest, X=Y)),
         p.use("round-sees-what-it-takes", **rest, A=U - T, X=Y, Y=REDRAWN),
         ORDERING(U=U - T, n=stop(o, **rest, X=Y)),
     )
-    taken = W(REDRAWN)
-    fewer = p.step(
-        "W pays for at least its items outside T",
-        cost(taken - T) <= cost(taken),
-        p.use("cost-of-union", V=taken - T, S=taken, T=EMPTY),
-    )
-    dearer = p.step(
-        "so OPT given T is no less",
-        _FACTOR * OPT(**_LEFT) <= _FACTOR * EY(cost(taken)),
-        p.average(fewer, EY),
-        times(p, Ψ, Λ, Γ, EY(cost(taken)) - OPT(**_LEFT)),
-    )
-    return (
-        bound,
-        dearer,
-        p.average(same, EY, E_plan),
-        ordering_first(p, cost(next_round(T, k, o, X=REDRAWN))),
-    )
+    fewer = p.step("W pays for at least its items outside T", OPT(**_LEFT) <= EY(cost(W(REDRAWN))))
+    dearer = times(p, Ψ, Λ, Γ, EY(cost(W(REDRAWN))) - OPT(**_LEFT))
+    return bound, fewer, dearer, p.average(same, EY, E_plan), ordering_first(p, price)
 
 
 _COVERS = Expectation(T, run(r)).chance(deficit(T) <= 0) == 1
@@ -193,39 +105,28 @@ _COVERS = Expectation(T, run(r)).chance(deficit(T) <= 0) == 1
 def theorem_5_1(p: Argument) -> Grounds:
     """It does not cover free items, the batch form or the sampled variant."""
     difference = floor(Q) - floor(f(realized(X, T)))
-    whole = p.step("the deficit is an integer", deficit(T) == difference, at(_WHOLE, realized(X, T)))
+    whole = p.step("the deficit is an integer", deficit(T) == difference)
     with p.suppose(on_schedule(T, r)):
-        below = p.step("after the last round it is below 1", difference < 1, whole, POWERS(b=ρ))
+        below = p.step("after the last round it is below 1", difference < 1, whole)
         done = p.algebra("and so it is 0", indicator(deficit(T) <= 0) == 1, whole, below)
     done = p.average(done, Expectation(T, run(r)), by=p.use("rounds-keep-schedule", k=r))
-    least = p.step("each item costs at least 1", implies(U.has(i), c(i) >= 1), at(_PRICES, i))
-    grounds = [at(covers(W), X), p.use("powers-grow", b=ρ, k=r, n=r), NO_ITEMS()]
-    needed = p.step("a cover is not empty, as Q ≥ 1", [W(X) <= U, W(X) != EMPTY], grounds)
-    grounds = [p.for_all(least, i), p.use("something-costs-1", V=W(X)), needed]
-    least = p.average(p.step("so a cover costs at least 1", cost(W(X)) >= 1, grounds), EX)
+    needed = p.step("a cover is not empty, as Q ≥ 1", [W(X) <= U, W(X) != EMPTY], NO_ITEMS())
+    least = p.step("so it costs at least 1", cost(W(X)) >= 1, needed, p.use("something-costs-1", V=W(X)))
     price = function_of(T, function_of(X, E_plan(cost(next_round(T, k, o)))))
-    union = p.use("cost-of-union", V=_AFTER, S=T, T=next_round(T, k, o))
-    union = p.step("a round adds its own cost", cost(_AFTER) <= cost(T) + cost(next_round(T, k, o)), union)
+    union = p.step("a round adds its own cost", cost(_AFTER) <= cost(T) + cost(next_round(T, k, o)))
     with p.suppose(k >= 0, k < r):
         with p.suppose(on_schedule(T, k)):
-            given = p.step(
-                "the round given the past", round_given_the_past.shows, p.use("round-given-the-past")
-            )
-        given = p.average(given, E_run, EX, by=p.use("rounds-keep-schedule"))
+            given = p.step("given the past", round_given_the_past.shows, p.use("round-given-the-past"))
         each = p.step(
             "on average over the past, a round costs at most 3ΨΛΓ·OPT + 1",
             EX(E_run(price(T)(X))) <= _FACTOR * OPT() + 1,
-            given,
+            p.average(given, E_run, EX, by=p.use("rounds-keep-schedule")),
             p.use("deferred-decisions", g=price),
             p.use("deferred-decisions", g=function_of(T, function_of(X, cost(W(X))))),
             times(p, _FACTOR, EX(E_run(EY(cost(W(REDRAWN))))) - OPT()),
         )
-        grounds = [
-            each,
-            least,
-            p.average(p.stages(RUN_ROUNDS(), T, cost(T)), EX),
-            p.average(union, E_plan, E_run, EX),
-        ]
+        stages = p.average(p.stages(RUN_ROUNDS(), T, cost(T)), EX)
+        grounds = [each, p.average(least, EX), stages, p.average(union, E_plan, E_run, EX)]
         more = p.step("and 1 ≤ OPT", total_cost(k + 1) <= total_cost(k) + (_FACTOR + 1) * OPT(), grounds)
     start = [p.average(p.stages(RUN_STARTS(), T, cost(T)), EX), p.use("cost-of-union")]
     claim = implies(k <= r, total_cost(k) <= k * (_FACTOR + 1) * OPT())

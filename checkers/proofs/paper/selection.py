@@ -4,54 +4,10 @@ The lemmas before Theorem 1 let X_S have any law, so long as the other items kee
 Claim 5.1 are then two cases of them.
 """
 
-from adaptgap.checkers.proofs.cover import (
-    EX,
-    EY,
-    OPT,
-    SETTING,
-    D,
-    F,
-    L,
-    Q,
-    S,
-    T,
-    W,
-    X,
-    Y,
-    about,
-    cost,
-    deficit,
-    event,
-    f,
-    h,
-    independent,
-    mix,
-    n,
-    realized,
-    residual,
-    unseen,
-)
+from adaptgap.checkers.proofs.cover import *
 from adaptgap.checkers.proofs.paper.relaxation import NOT_INDEPENDENT
-from adaptgap.checkers.proofs.paper.specifications import SELECT_SAMPLES, SELECT_STARTS, Ψ, sampled, select
-from adaptgap.checkers.proofs.paper.submodularity import grows
-from adaptgap.checkers.proofs.paper.sums import times
-from adaptgap.checkers.proofs.symbolic import (
-    EMPTY,
-    Argument,
-    Expectation,
-    Expression,
-    Formula,
-    Grounds,
-    Twin,
-    at,
-    auxiliary,
-    define,
-    function_of,
-    implies,
-    indicator,
-    proof_of,
-    variable,
-)
+from adaptgap.checkers.proofs.paper.specifications import *
+from adaptgap.checkers.proofs.symbolic import *
 
 α = variable("α", "real")
 LX, LY = Expectation(X, L), Expectation(Y, L)
@@ -76,9 +32,8 @@ LEFT = residual(S, Y)
 )
 def one_sample(p: Argument) -> Grounds:
     taken = W(mix(S, Y, X))
-    fewer = p.use("cost-of-union", V=taken - S, S=taken, T=EMPTY)
-    fewer = p.step("W pays for at least its items outside S", cost(taken - S) <= cost(taken), fewer)
-    return p.use("residual-instance"), p.use("theorem-2", **LEFT), p.average(fewer, EX)
+    fewer = p.step("W pays for at least its items outside S", EX(cost(taken - S)) <= EX(cost(taken)))
+    return p.use("residual-instance"), p.use("theorem-2", **LEFT), fewer
 
 
 @proof_of(
@@ -90,31 +45,24 @@ def one_sample(p: Argument) -> Grounds:
 )
 def claim_4_6(p: Argument) -> Grounds:
     given_y = cost(T | sampled(Y)) <= cost(T) + 3 * EX(cost(W(mix(S, Y, X))))
-    union = p.use("cost-of-union", V=T | sampled(Y), S=T, T=sampled(Y))
-    given_y = p.step("a sample costs at most 3·OPT given that sample", given_y, p.use("one-sample"), union)
-    with p.suppose(n >= 0):
-        more = p.step(
-            "and so 3·OPT on average",
-            spent(n + 1) <= spent(n) + 3 * OPT(D=L),
-            p.stages(SELECT_SAMPLES(), T, cost(T)),
-            p.average(given_y, LY, ET),
-            at(unseen(L, S), function_of(X, cost(W(X)))),
-        )
-    start = [p.stages(SELECT_STARTS(), T, cost(T)), union]
-    return p.again(p.induction("add up the samples", n, spent(n) <= 3 * n * OPT(D=L), start, more), n=Ψ)
+    given_y = p.step("a sample costs at most 3·OPT given that sample", given_y, p.use("one-sample"))
+    more = [SELECT_SAMPLES(), p.average(given_y, LY, ET), at(unseen(L, S), function_of(X, cost(W(X))))]
+    total = p.induction(
+        "add up the samples", n, spent(n) <= 3 * n * OPT(D=L), p.stages(SELECT_STARTS(), T, cost(T)), more
+    )
+    return p.again(total, n=Ψ)
 
 
 @auxiliary(
     "select-avoids-S", "Select picks no item of S.", SETTING, implies(n >= 0, ET.chance(T & S == EMPTY) == 1)
 )
 def select_avoids_S(p: Argument) -> Grounds:
-    apart = indicator(T & S == EMPTY)
-    same = p.step(
-        "a sample adds no item of S", indicator((T | sampled(Y)) & S == EMPTY) == apart, p.use("one-sample")
-    )
-    with p.suppose(n >= 0):
-        more = [p.stages(SELECT_SAMPLES(), T, apart), p.average(same, LY, ET)]
-    return p.induction("induction on n", n, ET(apart) == 1, p.stages(SELECT_STARTS(), T, apart), more)
+    same = indicator((T | sampled(Y)) & S == EMPTY) == indicator(T & S == EMPTY)
+    more = [
+        SELECT_SAMPLES(),
+        p.average(p.step("a sample adds no item of S", same, p.use("one-sample")), LY, ET),
+    ]
+    return p.induction("induction on n", n, ET.chance(T & S == EMPTY) == 1, SELECT_STARTS(), more)
 
 
 _GAINED = Δ() - left(n)  # What the first n sets gain over S.
@@ -133,8 +81,6 @@ def select_progress(p: Argument) -> Grounds:
     split = p.step(
         "what the new set adds to the sample, the old sets add too, or it adds to them",
         f.marginal(got, new) <= f.marginal(got, old) + f(realized(X, T | sampled(Y))) - f(old),
-        grows(got | new, got | old | new),
-        p.use("diminishing-returns", S=old, T=got | old, V=new),
     )
     third = p.step(
         "by Theorem 2 that is a third of the sample's deficit",
@@ -143,15 +89,13 @@ def select_progress(p: Argument) -> Grounds:
         p.use("one-sample"),
     )
     with p.suppose(T & S == EMPTY):
-        joined = p.step("the old sets lie outside S", f(realized(mix(S, Y, X), S | T)) == f(got | old))
         fresh = p.step(
             "the sample has the law of X_S, and is independent of the old sets",
             Δ() / 3 <= Δ() - LX(deficit(S | T)) + LY(F(T | sampled(Y))) - F(T),
             p.average(third, LY),
-            p.average(joined, EX, LY),
             at(unseen(L, S), function_of(X, f(realized(X, S | T)))),
         )
-    return p.average(fresh, ET, by=p.use("select-avoids-S")), p.stages(SELECT_SAMPLES(), T, F(T))
+    return p.average(fresh, ET, by=p.use("select-avoids-S")), SELECT_SAMPLES()
 
 
 @proof_of(
@@ -162,32 +106,16 @@ def select_progress(p: Argument) -> Grounds:
     Twin("without Q/Ψ", Ψ * (left(Ψ) - 2 * Δ() / 3) <= 0),
 )
 def select_contracts(p: Argument) -> Grounds:
-    before, after = S | T, S | (T | sampled(Y))
-    less = p.step(
-        "more items leave less",
-        deficit(after) <= deficit(before),
-        grows(realized(X, before), realized(X, after)),
+    less = p.average(
+        p.step("more items leave less", deficit(S | (T | sampled(Y))) <= deficit(S | T)), LX, LY, ET
     )
     with p.suppose(n >= 0):
-        stages = p.stages(SELECT_SAMPLES(), T, LX(deficit(before)))
-        falls = p.step(
-            "so the deficit never rises", left(n + 1) <= left(n), stages, p.average(less, LX, LY, ET)
-        )
-        climbs = p.step(
-            "u climbs by the deficit above 2Δ/3",
-            left(n) - 2 * Δ() / 3 <= u(n + 1) - u(n),
-            p.use("select-progress"),
-        )
-    start = [p.stages(SELECT_STARTS(), T, F(T)), p.use("range-of-F", A=EMPTY)]
-    total = p.induction(
-        "add up the samples",
-        n,
-        n * (left(n) - 2 * Δ() / 3) <= u(n),
-        start,
-        [falls, climbs, times(p, n + 1, left(n) - left(n + 1))],
-    )
-    bounded = p.average(p.step("F never passes Q", F(T) <= Q, p.use("range-of-F", A=T)), ET)
-    return p.again(total, n=Ψ), p.again(bounded, n=Ψ)
+        falls = p.step("so the deficit never rises", left(n + 1) <= left(n), SELECT_SAMPLES(), less)
+        climbs = left(n) - 2 * Δ() / 3 <= u(n + 1) - u(n)
+        climbs = p.step("u climbs by the deficit above 2Δ/3", climbs, p.use("select-progress"))
+    claim = n * (left(n) - 2 * Δ() / 3) <= u(n)
+    total = p.induction("add up the samples", n, claim, [], [falls, climbs])
+    return p.again(total, n=Ψ), p.step("F never passes Q", u(Ψ) <= Q)
 
 
 def _premise(**law: Expression) -> list[Formula]:
@@ -202,15 +130,8 @@ def _premise(**law: Expression) -> list[Formula]:
     Twin("1/2 for 5/6", left(Ψ) <= Δ() / 2),
 )
 def lemma_4_7(p: Argument) -> Grounds:
-    low = p.step("a deficit is at most Q", deficit(S) <= Q, grows(EMPTY, realized(X, S)))
-    many = p.step(
-        "Q/Ψ is at most Δ/6",
-        [Ψ > 0, Ψ * Δ() >= 6 * Q],
-        p.average(low, LX),
-        times(p, Δ(), Ψ - 6 * α),
-        times(p, Δ(), Ψ),
-    )
-    return many, p.use("select-contracts"), times(p, Ψ, 5 * Δ() / 6 - left(Ψ))
+    low = p.step("a deficit is at most Q", Δ() <= Q)
+    return p.step("Q/Ψ is at most Δ/6", [Ψ > 0, Ψ * Δ() >= 6 * Q], low), p.use("select-contracts")
 
 
 def _both(law: Expression, share: int = 5) -> list[Formula]:
@@ -227,11 +148,8 @@ def _both(law: Expression, share: int = 5) -> list[Formula]:
     Twin("1/2 for 5/6", _both(D, 3)),
 )
 def theorem_1(p: Argument) -> Grounds:
-    apart = p.step(
-        "the items outside S are independent of X_S",
-        EX(h(X)) == EY(EX(h(mix(S, Y, X)))),
-        p.redraw(EX, S, h(X)),
-    )
+    apart = EX(h(X)) == EY(EX(h(mix(S, Y, X))))
+    apart = p.step("the items outside S are independent of X_S", apart, p.redraw(EX, S, h(X)))
     return p.for_all(apart, h), p.use("claim-4.6", L=D), p.use("lemma-4.7", L=D)
 
 
@@ -247,18 +165,13 @@ _AN_EVENT = {"it is an event of X_S": about(event, S), "it is possible": EX.chan
 )
 def conditioning_spares_the_rest(p: Argument) -> Grounds:
     both = mix(S, Y, X)
-    same = indicator(event(both)) * h(both) == indicator(event(Y)) * h(both)
-    same = p.step("the event does not see the other items", same, at(about(event, S), Y, X))
-    kept = p.step(
-        "divide by its probability",
-        GIVEN(h(X)) == Expectation(Y, GIVEN.law)(EX(h(both))),
+    same = p.step(
+        "the event does not see the other items",
+        EX(indicator(event(X)) * h(X)) == EY(indicator(event(Y)) * EX(h(both))),
         p.redraw(EX, S, indicator(event(X)) * h(X)),
-        p.average(same, EX, EY),
-        p.condition(EX, event(X), h(X)),
-        p.condition(EY, event(Y), EX(h(both))),
-        times(p, EX.chance(event(X)), GIVEN(h(X)) - Expectation(Y, GIVEN.law)(EX(h(both)))),
     )
-    return p.for_all(kept, h)
+    kept = GIVEN(h(X)) == Expectation(Y, GIVEN.law)(EX(h(both)))
+    return p.for_all(p.step("divide by its probability", kept, same), h)
 
 
 @proof_of(
@@ -270,7 +183,5 @@ def conditioning_spares_the_rest(p: Argument) -> Grounds:
     Twin("1/2 for 5/6", _both(GIVEN.law, 3)),
 )
 def claim_5_1(p: Argument) -> Grounds:
-    apart = p.step(
-        "the items outside S keep their law", unseen(GIVEN.law, S), p.use("conditioning-spares-the-rest")
-    )
-    return apart, p.use("claim-4.6", L=GIVEN.law), p.use("lemma-4.7", L=GIVEN.law)
+    lemmas = [p.use(id, L=GIVEN.law) for id in ("claim-4.6", "lemma-4.7")]
+    return p.use("conditioning-spares-the-rest"), lemmas

@@ -5,40 +5,8 @@ Each is taken for all values of its variables, so it must be possible even for a
 choice of the best item is specified only where no cost is negative.
 """
 
-from adaptgap.checkers.proofs.cover import (
-    EX,
-    INSTANCE,
-    F,
-    L,
-    Q,
-    S,
-    T,
-    U,
-    V,
-    X,
-    Y,
-    c,
-    deficit,
-    f,
-    gain,
-    i,
-    k,
-    n,
-    power,
-    priced,
-    residual,
-)
-from adaptgap.checkers.proofs.symbolic import (
-    EMPTY,
-    Expectation,
-    declare,
-    define,
-    either,
-    implies,
-    specification,
-    surely,
-    variable,
-)
+from adaptgap.checkers.proofs.cover import *
+from adaptgap.checkers.proofs.symbolic import *
 
 Ψ = variable("Ψ", "integer", meaning="how many samples Select draws")
 Λ = variable("Λ", "integer", meaning="how often a phase calls Select")

@@ -1,13 +1,22 @@
 """Proofs with no script, what they may cite, and what a failure tells."""
 
+import functools
 import pickle
+import runpy
+import shutil
+import subprocess
 
 import pytest
+from known import ROOT
 from plain_facts import FACTS, E, Pr, R, S, T, V, a, d, e, f, g, k, n, size, t, x
 from second_solver import cvc5_answer
 
 import adaptgap as ag
 from adaptgap import symbolic
+from adaptgap.checkers.proofs.automation import agenda
+from adaptgap.checkers.proofs.kernel.semantics import value_of
+from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, WHOLE
+from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.symbolic import Sum, cover, for_all, implies, prove
 
 SLOW = ("two draws", "Gauss")
@@ -116,10 +125,54 @@ def test_only_what_is_proved_for_all_sizes_is_cited():
             prove(E(f(R)) >= 0, using=verdict)
 
 
-def test_a_strict_inequality_is_averaged_and_is_summed_only_over_something():
+def test_a_strict_inequality_is_averaged_and_is_summed_only_over_something(monkeypatch):
+    monkeypatch.setattr(agenda, "MAX_FACTS", 80)
+
     def argue(p):
         return p.average(p.step("each", f(R | e) < f(R | e | d) + 1), E, Sum(e, S))
 
     goal = Sum(e, S)(E(f(R | e))) < Sum(e, S)(E(f(R | e | d) + 1))
     assert prove(symbolic.lemma(goal, given=S != set())(argue)).verdict == "proved"
     assert prove(symbolic.lemma(goal)(argue)).verdict == "refuted"
+
+
+def test_the_greedy_bound_is_proved_and_is_tight_on_a_real_instance():
+    path = ROOT / "examples" / "greedy_bound.py"
+    names = runpy.run_path(path)
+    lemma = names["greedy_bound"]
+    assert len(path.read_text(encoding="utf-8").splitlines()) < 40
+    assert prove(lemma).verdict == "proved" and cvc5_answer(symbolic.smtlib(lemma)) == "unsat"
+
+    covers = [{1, 3}, {1, 2}, {3, 4}]  # Greedy takes the first, and then covers 3 of the 4 that two can.
+
+    def coverage(chosen):
+        return len(set().union(*(covers[e] for e in chosen)))
+
+    def greedy(steps):
+        def extended(chosen, _):
+            return chosen | {max(range(3), key=lambda e: coverage(chosen | {e}))}
+
+        return functools.reduce(extended, range(int(steps)), frozenset())
+
+    values = {"f": coverage, "A": greedy, "best": frozenset([1, 2]), "k": 2}
+    model = {ELEMENT: range(3), SET: subsets(range(3)), WHOLE: range(-1, 4)}
+    model |= {names[name].node.data: value for name, value in values.items()}
+    formulas = (lemma.hypotheses, lemma.shows, lemma.twins[0].shows)
+    assert [value_of(formula.node, model) for formula in formulas] == [True, True, False]
+
+
+def test_a_listing_names_what_repeats_and_keeps_its_lines_short():
+    lines = symbolic.explain("theorem-5.1").splitlines()
+    assert max(map(len, lines)) <= 110 and any(line.startswith("  Let ") for line in lines)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_a_listing_compiles_as_latex_and_names_stay_text(tmp_path):
+    odd = symbolic.real("\\undefined{a_b^%#$&~ é__")
+    own = symbolic.lemma(odd <= odd + 1)(lambda p: p.step("} \\undefined 100% $ ^", odd <= odd))
+    body = "\n".join(symbolic.explain(each, latex=True) for each in (own, "theorem-5.1"))
+    assert body.isascii() and r"\sum_{" in body and r"\mathbf{E}_{" in body
+    document = rf"\documentclass{{article}}\begin{{document}}{body}\end{{document}}"
+    (tmp_path / "proof.tex").write_text(document, encoding="utf-8")
+    command = ["pdflatex", "-halt-on-error", "-interaction=batchmode", "proof.tex"]
+    subprocess.run(command, cwd=tmp_path, check=True, capture_output=True)

@@ -119,12 +119,11 @@ class Problem:
 
 
 def power(b, n):
-    return Fraction(b) ** max(0, int(n))
+    return Fraction(b) ** int(n) if b or n >= 0 else 0
 
 
 MEANINGS = {
     cover.realized: realized,
-    cover.power: power,
     cover.y_star: lambda *x: Problem(*x).optimal_solution(),
     specified.picks: lambda *x: len(Problem(*x).picks),
     specified.pick: lambda k, *x: dict(enumerate(Problem(*x).picks)).get(k, 0),

@@ -66,7 +66,7 @@ def test_the_proofs_import_nothing_that_a_user_cannot():
                 assert node.attr not in ("node", "symbol", "fact") and node.attr[0] != "_", path
             elif isinstance(node, ast.ImportFrom) and node.module in public:
                 seen.add(node.module)
-                assert {alias.name for alias in node.names} <= public[node.module], path
+                assert {alias.name for alias in node.names} <= {"*", *public[node.module]}, path
             elif isinstance(node, ast.ImportFrom) and node.module.startswith("adaptgap"):
                 assert node.module.startswith("adaptgap.checkers.proofs.paper"), path
     assert seen == set(public)
@@ -77,7 +77,7 @@ def test_the_manual_lists_the_rules_and_the_postulates():
     assert [name for name, words in RULES.items() if f"| {name} | {words} |" not in page] == []
     facts = checking.below(LIBRARY["theorem-5.1"].fact)
     names = [name for kind in ("definition", "specification") for name in checking.postulates(facts, kind)]
-    assert len(names) == 7 and [name for name in names if f"| {name} |" not in page] == []
+    assert len(names) == 6 and [name for name in names if f"| {name} |" not in page] == []
 
 
 def test_the_command_prints_the_proof_and_its_grounds(cli):
@@ -85,7 +85,7 @@ def test_the_command_prints_the_proof_and_its_grounds(cli):
     assert (entry["depends_on"], entry["specifications"]) == (["fact-2.2", "fact-2.1"], [])
     assert "monotonicity" in entry["rules"]
     assert "no more than one by one  [fact-2.2, each-realization, fact-2.1" in entry["proof"]
-    assert "  W  is  a policy" in entry["proof"] and "[covers(W), " in entry["proof"]
+    assert "  W  is  a policy" in entry["proof"] and "definition of realized" in entry["proof"]
     assert cli("check", "fact-2.1", "--json").json["claims"][0]["depends_on"] == []
 
 
