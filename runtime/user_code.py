@@ -18,7 +18,7 @@ import traceback
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from importlib.machinery import ModuleSpec, PathFinder
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from pathlib import Path
 from types import CodeType, FrameType, FunctionType, ModuleType
 from typing import TYPE_CHECKING, Any
@@ -127,7 +127,7 @@ def load(path: str | os.PathLike[str]) -> tuple[dict[str, object], Modules]:
     folder = os.path.dirname(os.path.realpath(file))
     if folder not in sys.path:
         sys.path.append(folder)  # It stays, for a module whose name is computed at run time.
-    module = ModuleType(MODULE)
+    module = importlib.util.module_from_spec(ModuleSpec(MODULE, SourceFileLoader(MODULE, file)))
     module.__file__ = file
     sys.modules[MODULE] = module  # Dataclasses look their module up.
     try:

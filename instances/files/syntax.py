@@ -130,6 +130,7 @@ def _json_remedy(text: str, at: int) -> str:
         return 'Use straight double quotes, as in "name".'
     if here in "/#":
         return "JSON has no comments: remove it, or use TOML."
-    if here in "]}" and text[:at].rstrip().endswith(","):
+    # Python points at the bracket before version 3.13, and at the comma since.
+    if re.match(r",\s*[]}]", text[at:]) or (here in "]}" and text[:at].rstrip().endswith(",")):
         return "Remove the comma before the bracket."
     return f"Check the commas, quotes and brackets near {quoted(text[max(at - 15, 0) : at + 15])}."

@@ -289,3 +289,23 @@ def test_an_export_from_the_command_line(cli):
     flags = ("export", "greedy <= H(Q) * opt", "--to", "smtlib", "--items", 2, "--elements", 1)
     assert cvc5_answer(cli(*flags, *FLAGS).out) == "unsat"
     assert cli(*flags).status == cli(*flags, *FLAGS, "--denominator", 3).status == 2
+
+
+@pytest.mark.parametrize(
+    ("value", "most"),
+    [
+        (lambda p: abs(p - Fraction(3, 4)), "3/4"),
+        (lambda p: -(p**2) + (+p), "1/4"),
+        (lambda p: (1 + p) ** -2, "1"),
+        (lambda p: 2 / (2 - p), "2"),
+        (lambda p: p if p <= 0.25 and p < float("inf") else 0, "1/4"),
+        (lambda p: 0 if p - Fraction(1, 3) else 5, "5"),
+    ],
+)
+def test_arithmetic_on_an_unknown_probability_gives_the_tight_bound(value, most):
+    @ag.quantity
+    def curve(x):
+        return value(x.items[0].outcomes[0].p)
+
+    verdicts = ag.check(f"curve <= {most}", f"curve <= 0.99 * {most}", on=COINS, probabilities="any")
+    assert [v.verdict for v in verdicts] == ["proved-bounded", "refuted"]

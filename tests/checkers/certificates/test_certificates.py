@@ -216,7 +216,7 @@ def test_nothing_unproved_can_ride_along():
     ]:
         assert judged({**honest, "statement": honest["statement"] | extra}) != "valid", extra
     assert "no meaning" in judged({**honest, "theorem": "all is well"})
-    assert "format" in judged({**honest, "format": 3})
+    assert "format" in judged({**honest, "format": 4})
     twice = json.dumps(honest).replace('"adaptive": "163/40"', '"adaptive": "1", "adaptive": "163/40"')
     assert verifier.verdict(twice) == (False, ["an object gives one key twice"])
 

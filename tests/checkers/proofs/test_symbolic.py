@@ -296,7 +296,8 @@ def test_a_search_of_small_cases_proves_nothing():
     [e] = symbolic.elements("e")
     assert symbolic.prove(symbolic.Sum(e, S)(1) <= 2).verdict == "refuted"
     assert symbolic.prove(symbolic.Sum(e, S)(1) <= 100).verdict == "undecided"
-    assert symbolic.prove(symbolic.some([symbolic.for_all(t, t * t >= 0), t > 0])).verdict == "undecided"
+    assert symbolic.prove(symbolic.some([symbolic.for_all(t, t * t >= 0), t > 0])).verdict == "proved"
+    assert symbolic.prove(symbolic.some([symbolic.for_all(t, t * t > 0), t > 0])).verdict != "proved"
     assert symbolic.prove(symbolic.for_all(S, any_f(S) >= 0)).verdict == "proved"
 
 
