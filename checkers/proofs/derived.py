@@ -64,13 +64,12 @@ def expanded(node: Node, kept: tuple[Symbol, ...] = ()) -> Node:
 def shifted(n: Node, by: int | Fraction) -> Node:
     """n + by, with its constants added up, as it would be written."""
     if n.operator == "constant":
-        total: Fraction = n.data + by
-        return constant(total)
+        return constant(n.data + by)
     if n.operator in ("+", "-") and len(n.parts) > 1 and n.parts[-1].operator == "constant":
         *others, last = n.parts
         rest = others[0] if len(others) == 1 else make("+", *others)
         return shifted(rest, by + (last.data if n.operator == "+" else -last.data))
-    return make("+" if by > 0 else "-", n, constant(abs(by))) if by else n
+    return make("+" if by > 0 else "-", n, constant(abs(Fraction(by)))) if by else n
 
 
 def conjuncts(formulas: Iterable[Node]) -> list[Node]:

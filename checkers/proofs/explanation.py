@@ -130,7 +130,7 @@ def _with_names(formulas: list[Node]) -> tuple[list[Node], list[tuple[Node, Node
         saved = {n: (times - 1) * len(shown(n)) for n, times in repeats.items() if len(shown(n)) > _LONG}
         term = max(saved, key=saved.__getitem__, default=None)
         if term is None or not saved[term]:
-            return formulas[:count], list(zip(names, formulas[count:], strict=True))[::-1]
+            return formulas[:count], list(zip(names, formulas[count:], strict=True))
         # The name takes as arguments the letters that are bound around the term.
         bound = frozenset[Node]().union(*(around for node, around in parts if node is term))
         xs = sorted(variables_in([term]), key=lambda x: x not in bound)

@@ -54,7 +54,9 @@ def formula(text: str) -> str:
 def sentence(text: str) -> str:
     """A word that is no plain word is set as a formula."""
     words = text.split()
-    return " ".join(word if re.fullmatch(r"[A-Za-z0-9.,:;'()-]+", word) else formula(word) for word in words)
+    return " ".join(
+        word if re.fullmatch(r"[A-Za-z0-9.,:;'()\[\]-]+", word) else formula(word) for word in words
+    )
 
 
 def _written(tokens: list[str]) -> Iterator[str]:

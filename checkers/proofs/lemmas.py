@@ -176,17 +176,16 @@ class Argument:
         """If the grounds do not suffice, and the search finds no more, the step fails when it is checked."""
         grounds = [*grounds, *automation.evident([goal, *(fact.formula for fact in grounds)])]
         negation = (*(fact.formula for fact in grounds), make("not", goal))
-        found = automation.Found([], 0)
-        if smt.is_plainly_impossible(negation):
-            if limit and is_nonlinear(negation):
-                found = automation.search(goal, grounds, self._cite, automation.LINEAR_DEPTH) or found
-        else:
-            found = automation.search(goal, grounds, self._cite, limit) or found
-            if not found.grounds and limit == automation.MAX_DEPTH and ground_sets.is_plain(goal):
-                plain = list(filter(ground_sets.is_plain, derived.conjuncts(negation)))
-                found = automation.Found(self.by_regions(plain), 0)
-        fact = inference.step(goal, [*grounds, *found.grounds], words)
-        self.depths[fact] = found.depth
+        found, depth = None, 0
+        if limit and smt.is_plainly_impossible(negation):
+            if is_nonlinear(negation):  # With the signs of its products at hand, any solver can confirm it.
+                found = automation.search(goal, grounds, self._cite, automation.LINEAR_DEPTH)
+        elif limit and (found := automation.search(goal, grounds, self._cite, limit)):
+            depth = found.depth
+        elif limit == automation.MAX_DEPTH and ground_sets.is_plain(goal):
+            grounds += self.by_regions(list(filter(ground_sets.is_plain, derived.conjuncts(negation))))
+        fact = inference.step(goal, [*grounds, *(found.grounds if found else ())], words)
+        self.depths[fact] = depth
         return fact
 
     def by_regions(self, formulas: Sequence[Node]) -> list[Fact]:

@@ -15,8 +15,20 @@ from typing import NamedTuple
 
 from adaptgap.checkers.proofs import cover
 from adaptgap.checkers.proofs.derived import COMPARISONS, conjuncts, expanded, ordered
+from adaptgap.checkers.proofs.finite_values import (
+    FALSE,
+    ONE,
+    TRUE,
+    ZERO,
+    Law,
+    Reader,
+    Symbolic,
+    Table,
+    choice,
+    folded,
+)
 from adaptgap.checkers.proofs.ground_sets import named
-from adaptgap.checkers.proofs.kernel.semantics import Model, Value, value_of
+from adaptgap.checkers.proofs.kernel.semantics import Model, value_of
 from adaptgap.checkers.proofs.kernel.syntax import (
     ELEMENT,
     REAL,
@@ -45,7 +57,6 @@ INTEGERS = range(-1, 6)  # What "for all" and a sum over a range are written out
 _MOST_SHOWN = 40
 _MAX_TERMS = 60_000
 _EFFORT = 500_000  # For each size. A true lemma whose proof is still wrong should not wait long.
-_TRUE, _FALSE, _ZERO, _ONE = (constant(value) for value in (True, False, 0, 1))
 
 
 class Size(NamedTuple):
@@ -114,57 +125,6 @@ def search(
     return fallback
 
 
-Symbolic = Value
-"""A number or a truth value is a node. A set, an element or a vector is a tuple of truth values, one for each
-element. A function is a callable. So is a law: it takes a function to its expectation."""
-
-
-def _folded(operator: str, *parts: Node) -> Node:
-    """The operator on these parts, with what is constant worked out."""
-    if operator in ("and", "or", "+", "*"):
-        unit = {"and": _TRUE, "or": _FALSE, "+": _ZERO, "*": _ONE}[operator]
-        absorbing = {"and": _FALSE, "or": _TRUE, "*": _ZERO}.get(operator)
-        parts = tuple(part for part in parts if part is not unit)
-        if absorbing in parts or len(parts) == 1:
-            return absorbing if absorbing in parts else parts[0]
-    node = make(operator, *parts)
-    return constant(value_of(node, {})) if all(part.operator == "constant" for part in parts) else node
-
-
-def _choice(condition: Node, yes: Symbolic, no: Symbolic) -> Symbolic:
-    if condition.operator == "constant" or yes is no:
-        return no if condition is _FALSE else yes
-    if isinstance(yes, tuple):
-        return tuple(_choice(condition, a, b) for a, b in zip(yes, no, strict=True))
-    if isinstance(yes, Node):
-        return make("if", condition, yes, no)
-    return lambda x: _choice(condition, yes(x), no(x))
-
-
-class _Table:
-    """An unknown function. Its value is that of the first of its arguments so far that equals the new one."""
-
-    def __init__(self, world: "_WrittenOut", result: Sort) -> None:
-        self.world, self.result = world, result
-        self.entries: dict[Symbolic, Symbolic] = {}
-
-    def __call__(self, argument: Symbolic) -> Symbolic:
-        if argument not in self.entries:
-            self.entries[argument] = self.world.unknown(self.result)
-        value = self.entries[argument]
-        for earlier in reversed(list(itertools.takewhile(lambda a: a != argument, self.entries))):
-            value = _choice(self.world.equal(argument, earlier), self.entries[earlier], value)
-        return value
-
-
-class _Law:
-    def __init__(self, cases: list[tuple[Symbolic, Node]]) -> None:
-        self.cases = cases  # Each value, with its probability.
-
-    def __call__(self, h: Callable[[Symbolic], Node]) -> Node:
-        return _folded("+", *(_folded("*", p, h(x)) for x, p in self.cases))
-
-
 class _WrittenOut:
     def __init__(self, formulas: Sequence[Node], size: Size, seconds: float) -> None:
         self.formulas, self.size, self.seconds = formulas, size, seconds
@@ -177,7 +137,7 @@ class _WrittenOut:
         self.independent = {node.parts[0] for node in subterms(formulas) if node.operator == "independent"}
         self.variables = {x: self.variable(x) for x in variables_in(formulas)}
         self.covered = self.unknown(functions(ELEMENT, functions(TRUTH, SET)))  # By an item, at an outcome.
-        self.others: dict[object, _Table] = {}
+        self.others: dict[object, Table] = {}
         self.value = functools.cache(self._value)
         self.question = [self.value(formula, ()) for formula in formulas]
 
@@ -185,27 +145,30 @@ class _WrittenOut:
         if x not in self.independent:
             return self.unknown(x.sort)
         coins = [self.probabilities(2) for _ in self.ground]
-        chances = (_folded("*", *each) for each in itertools.product(*coins))
-        return _Law(list(zip(self.members(VECTOR), chances, strict=True)))
+        chances = (folded("*", *each) for each in itertools.product(*coins))
+        return Law(list(zip(self.members(VECTOR), chances, strict=True)))
 
     def unknown(self, sort: Sort) -> Symbolic:
         if sort in (REAL, WHOLE, TRUTH):
             return variable("unknown", sort)
         if sort.name == "function":
-            return _Table(self, sort.parts[1])
+            return self.table(sort.parts[1])
         if sort.name == "law":
             chances = self.probabilities(max(2, self.size.elements))
-            return _Law([(self.unknown(sort.parts[0]), p) for p in chances])
+            return Law([(self.unknown(sort.parts[0]), p) for p in chances])
         bits = tuple(variable("member", TRUTH) for _ in self.ground)
         if sort == ELEMENT:
-            self.conditions.append(make("=", make("+", *(_choice(b, _ONE, _ZERO) for b in bits)), _ONE))
+            self.conditions.append(make("=", make("+", *(choice(b, ONE, ZERO) for b in bits)), ONE))
         return bits
+
+    def table(self, result: Sort) -> Table:
+        return Table(functools.partial(self.unknown, result), self.equal)
 
     def probabilities(self, count: int) -> list[Node]:
         if self.size.uniform:
             return [constant(Fraction(1, count))] * count
         chances = [variable("probability", REAL) for _ in range(count)]
-        self.conditions += [make("=", make("+", *chances), _ONE), *(make(">", p, _ZERO) for p in chances)]
+        self.conditions += [make("=", make("+", *chances), ONE), *(make(">", p, ZERO) for p in chances)]
         return chances
 
     def members(self, sort: Sort) -> Iterable[Symbolic]:
@@ -213,24 +176,24 @@ class _WrittenOut:
             return [tuple(constant(e == other) for other in self.ground) for e in self.ground]
         if sort in (TRUTH, WHOLE):
             return map(constant, INTEGERS if sort == WHOLE else (False, True))
-        return itertools.product((_FALSE, _TRUE), repeat=self.size.elements)
+        return itertools.product((FALSE, TRUE), repeat=self.size.elements)
 
     def equal(self, a: Symbolic, b: Symbolic) -> Node:
         if a is b:
-            return _TRUE
+            return TRUE
         if isinstance(a, tuple):
-            if any({x, y} == {_TRUE, _FALSE} for x, y in zip(a, b, strict=True)):
-                return _FALSE
+            if any({x, y} == {TRUE, FALSE} for x, y in zip(a, b, strict=True)):
+                return FALSE
             self.count_term()
-            return _folded("and", *map(self.equal, a, b))
+            return folded("and", *map(self.equal, a, b))
         return (
-            _folded("=", a, b) if isinstance(a, Node) else self.left_open("an equation of laws", TRUTH, a, b)
+            folded("=", a, b) if isinstance(a, Node) else self.left_open("an equation of laws", TRUTH, a, b)
         )
 
     def left_open(self, words: str, sort: Sort, *key: object) -> Symbolic:
         """Some value, for what cannot be written out."""
         self.unchecked[words] = None
-        return self.others.setdefault((words, *key), _Table(self, sort))(_TRUE)
+        return self.others.setdefault((words, *key), self.table(sort))(TRUE)
 
     def count_term(self) -> None:
         checkpoint()
@@ -251,16 +214,16 @@ class _WrittenOut:
                 return lambda x: self.value(node.parts[0], (x, *bound)[: node.parts[0].reach])
             case "=>":
                 premise = next(values)
-                return _TRUE if premise is _FALSE else _folded("or", _folded("not", premise), next(values))
+                return TRUE if premise is FALSE else folded("or", folded("not", premise), next(values))
             case "all":
-                return _folded("and", *map(next(values), self.range_of(node)))
+                return folded("and", *map(next(values), self.range_of(node)))
             case "sum":
-                return _folded("+", *map(next(values), self.members(node.parts[0].sort.parts[0])))
+                return folded("+", *map(next(values), self.members(node.parts[0].sort.parts[0])))
             case "symbol":
                 return self.symbol(node, *values)
             case "independent":
                 known = node.parts[0] in self.variables
-                return _TRUE if known else self.left_open("independence", TRUTH, *values)
+                return TRUE if known else self.left_open("independence", TRUTH, *values)
         return self.operation(node.operator, list(values))
 
     def operation(self, operator: str, values: list[Symbolic]) -> Symbolic:
@@ -268,30 +231,30 @@ class _WrittenOut:
             case "=", [a, b]:
                 return self.equal(a, b)
             case "if", _:
-                return _choice(*values)
+                return choice(*values)
             case "apply" | "expect", [function, argument]:
                 return function(argument)
             case "empty", _:
-                return (_FALSE,) * self.size.elements
+                return (FALSE,) * self.size.elements
             case "singleton", [e]:
                 return e
             case "union" | "intersection", [A, B]:
-                return tuple(map(functools.partial(_folded, "or" if operator == "union" else "and"), A, B))
+                return tuple(map(functools.partial(folded, "or" if operator == "union" else "and"), A, B))
             case "difference", [A, B]:
-                return self.operation("intersection", [A, [_folded("not", b) for b in B]])
+                return self.operation("intersection", [A, [folded("not", b) for b in B]])
             case "has", _:
-                return _folded("or", *self.operation("intersection", values))
+                return folded("or", *self.operation("intersection", values))
             case "mix", _:
-                return tuple(map(_choice, *values))
+                return tuple(map(choice, *values))
             case "surely", [x]:
-                return _Law([(x, _ONE)])
+                return Law([(x, ONE)])
             case "draw", [law, then]:
                 return lambda h: law(lambda x: then(x)(h))
             case "given", [law, event]:
                 return functools.partial(self.conditional_mean, law, event)
             case "series" | "power" | "inverse", _:
                 return getattr(self, operator)(*values)
-        return _folded(operator, *values)
+        return folded(operator, *values)
 
     def range_of(self, universal: Node) -> Iterable[Symbolic]:
         sort = universal.parts[0].sort.parts[0]
@@ -304,63 +267,57 @@ class _WrittenOut:
         free = [self.value(node, ()) for node in subterms(self.formulas) if _may_stand_for(node, sort)]
         if sort.parts:
             return free
-        near = [_folded("+", x, constant(step)) for x in free[:8] for step in (-1, 0, 1)]
+        near = [folded("+", x, constant(step)) for x in free[:8] for step in (-1, 0, 1)]
         return list(dict.fromkeys([*self.members(WHOLE), *near]))
 
     def limit(self, low: Node, high: Node) -> None:
         self.limits += [
-            _folded(">=", low, constant(INTEGERS[0])),
-            _folded("<=", high, constant(INTEGERS[-1])),
+            folded(">=", low, constant(INTEGERS[0])),
+            folded("<=", high, constant(INTEGERS[-1])),
         ]
 
     def series(self, start: Node, stop: Node, h: Callable[[Node], Node]) -> Node:
-        self.limit(start, _folded("-", stop, _ONE))
-        inside = {
-            k: _folded("and", _folded("<=", start, k), _folded("<", k, stop)) for k in self.members(WHOLE)
-        }
-        total = _folded(
-            "+", *(_choice(test, h(k), _ZERO) for k, test in inside.items() if test is not _FALSE)
-        )
-        return _choice(_folded("and", *self.limits[-2:]), total, self.unknown(REAL))
+        self.limit(start, folded("-", stop, ONE))
+        inside = {k: folded("and", folded("<=", start, k), folded("<", k, stop)) for k in self.members(WHOLE)}
+        total = folded("+", *(choice(test, h(k), ZERO) for k, test in inside.items() if test is not FALSE))
+        return choice(folded("and", *self.limits[-2:]), total, self.unknown(REAL))
 
     def power(self, base: Node, exponent: Node) -> Node:
         if exponent.operator == "constant" and exponent.data >= 0:
-            return _folded("*", *[base] * int(exponent.data))
-        self.limits.append(
-            _folded("and", _folded(">=", exponent, _ZERO), _folded("<=", exponent, constant(6)))
-        )
-        value = self.others.setdefault("power", _Table(self, REAL))((base, exponent))
+            return folded("*", *[base] * int(exponent.data))
+        self.limits.append(folded("and", folded(">=", exponent, ZERO), folded("<=", exponent, constant(6))))
+        value = self.others.setdefault("power", self.table(REAL))((base, exponent))
         for n in range(7):
-            value = _choice(_folded("=", exponent, constant(n)), _folded("*", *[base] * n), value)
+            value = choice(folded("=", exponent, constant(n)), folded("*", *[base] * n), value)
         return value
 
     def inverse(self, a: Node) -> Node:
-        zero = _folded("=", a, _ZERO)
-        self.defined[_folded("not", zero)] = "divides by 0"
+        zero = folded("=", a, ZERO)
+        self.defined[folded("not", zero)] = "divides by 0"
         if a.operator == "constant":
-            return _folded("inverse", a)
+            return folded("inverse", a)
         b = self.unknown(REAL)
-        self.conditions.append(_choice(zero, make("=", b, _ZERO), make("=", make("*", a, b), _ONE)))
+        self.conditions.append(choice(zero, make("=", b, ZERO), make("=", make("*", a, b), ONE)))
         return b
 
     def conditional_mean(self, law: Symbolic, event: Symbolic, h: Callable[[Symbolic], Node]) -> Node:
         mean = self.unknown(REAL)
-        excess = law(lambda x: _choice(event(x), make("-", h(x), mean), _ZERO))
-        possible = _folded(">", law(lambda x: _choice(event(x), _ONE, _ZERO)), _ZERO)
+        excess = law(lambda x: choice(event(x), make("-", h(x), mean), ZERO))
+        possible = folded(">", law(lambda x: choice(event(x), ONE, ZERO)), ZERO)
         self.defined[possible] = "conditions on an impossible event"
-        self.conditions.append(_choice(possible, make("=", excess, _ZERO), make("=", mean, law(h))))
+        self.conditions.append(choice(possible, make("=", excess, ZERO), make("=", mean, law(h))))
         return mean
 
     def symbol(self, node: Node, *arguments: Symbolic) -> Symbolic:
         if node.data is not cover.realized.symbol:
             self.unchecked[f"the specification of {node.data.name}"] = None
             functions_given = tuple(a for a in arguments if callable(a))
-            table = self.others.setdefault((node.data, functions_given), _Table(self, node.sort))
+            table = self.others.setdefault((node.data, functions_given), self.table(node.sort))
             return table(tuple(a for a in arguments if not callable(a)))
         union = nothing = self.operation("empty", [])
         for item, outcome, taken in zip(self.members(ELEMENT), *arguments, strict=True):
-            covers = _choice(outcome, self.covered(item)(_TRUE), self.covered(item)(_FALSE))
-            union = self.operation("union", [union, _choice(taken, covers, nothing)])
+            covers = choice(outcome, self.covered(item)(TRUE), self.covered(item)(FALSE))
+            union = self.operation("union", [union, choice(taken, covers, nothing)])
         return union
 
     def model(self, within_limits: bool, defined: bool) -> SmallModel | None:
@@ -370,10 +327,10 @@ class _WrittenOut:
             *self.limits * within_limits,
             *[*self.defined] * defined,
         ]
-        reply = satisfy(question, self.seconds, _EFFORT) if _FALSE not in question else None
+        reply = satisfy(question, self.seconds, _EFFORT) if FALSE not in question else None
         if reply is None or reply.answer != "sat":
             return None
-        reader = _Reader(defaultdict(Fraction, reply.model))
+        reader = Reader(defaultdict(Fraction, reply.model))
         unchecked = [*self.unchecked, *["integers beyond the smallest"] * (not reader.holds(*self.limits))]
         if not unchecked and not self.confirms(reader):
             return None
@@ -390,7 +347,7 @@ class _WrittenOut:
         sets = named([*ground, *reader.sets])
         return SmallModel(named(reader.numbers), sets, list(reader.notes), unchecked, undefined)
 
-    def confirms(self, reader: "_Reader") -> bool:
+    def confirms(self, reader: Reader) -> bool:
         covered = reader.value(self.covered, functions(ELEMENT, functions(TRUTH, SET)))
         vectors = itertools.product((0, 1), repeat=self.size.elements)
         model: Model = {
@@ -419,66 +376,3 @@ def _bounds(universal: Node) -> tuple[Node, Node] | None:
 
 def _may_stand_for(node: Node, sort: Sort) -> bool:
     return node.sort == sort or (sort == REAL == widened(node.sort))
-
-
-class _Reader:
-    """Symbolic values under z3's model: as `semantics` takes them, and as names and values for a reader."""
-
-    def __init__(self, model: Model) -> None:
-        self.model = model
-        self.numbers: list[tuple[str, Fraction]] = []
-        self.sets: list[tuple[str, tuple[int, ...]]] = []
-        self.notes: dict[str, None] = {}
-
-    def holds(self, *formulas: Node) -> bool:
-        return all(value_of(formula, self.model) for formula in formulas)
-
-    def value(self, x: Symbolic, sort: Sort) -> Value:
-        if isinstance(x, _Table):
-            table = self.table(x, sort)
-            return lambda argument: self.value(table[argument], sort.parts[1])
-        if isinstance(x, _Law):
-            law: dict[Value, Fraction] = defaultdict(Fraction)
-            for case, p in x.cases:
-                law[self.value(case, sort.parts[0])] += value_of(p, self.model)
-            return dict(law)
-        if isinstance(x, Node):
-            return value_of(x, self.model)
-        bits = tuple(int(self.holds(bit)) for bit in x)
-        members = frozenset(itertools.compress(itertools.count(), bits))
-        return members if sort == SET else min(members) if sort == ELEMENT else bits
-
-    def table(self, function: _Table, sort: Sort) -> dict[Value, Symbolic]:
-        """Of entries whose arguments have one value, the first counts."""
-        table: dict[Value, Symbolic] = {}
-        for argument, result in function.entries.items():
-            table.setdefault(self.value(argument, sort.parts[0]), result)
-        return table
-
-    def report(self, name: str, x: Symbolic, sort: Sort) -> None:
-        if isinstance(x, _Table):
-            for argument, result in self.table(x, sort).items():
-                self.report(f"{name}({_label(argument, sort.parts[0])})", result, sort.parts[1])
-        elif isinstance(x, _Law):
-            uniform = all(p.operator == "constant" for _, p in x.cases)
-            chance = "equal chance" if uniform else "the chance Pr"
-            self.notes[f"A law gives each of its numbered values with {chance}."] = None
-            for number, (case, p) in enumerate(x.cases, 1):
-                self.report(f"{name}[{number}]", case, sort.parts[0])
-                self.numbers += [(f"Pr {name}[{number}]", value_of(p, self.model))] * (not uniform)
-        elif isinstance(x, Node):
-            self.numbers.append((name, Fraction(value_of(x, self.model))))
-        else:
-            self.sets.append((name, tuple(e + 1 for e in sorted(self.value(x, SET)))))
-            if sort == VECTOR:
-                self.notes[
-                    "A realization is shown as the set of items with outcome 1. The others have 0."
-                ] = None
-
-
-def _label(value: Value, sort: Sort) -> str:
-    if isinstance(value, tuple):
-        value = frozenset(itertools.compress(itertools.count(), value))
-    if isinstance(value, frozenset):
-        return f"{{{','.join(str(e + 1) for e in sorted(value))}}}"
-    return text(Fraction(value) + (sort == ELEMENT))

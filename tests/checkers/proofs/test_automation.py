@@ -19,10 +19,8 @@ from adaptgap.checkers.proofs.kernel.syntax import ELEMENT, SET, WHOLE
 from adaptgap.checkers.proofs.set_functions import subsets
 from adaptgap.checkers.proofs.symbolic import Sum, cover, for_all, implies, prove
 
-SLOW = ("two draws", "Gauss")
 
-
-@pytest.mark.parametrize("name", [name for name in FACTS if name not in SLOW])
+@pytest.mark.parametrize("name", FACTS)
 def test_a_plain_fact_needs_no_script_and_cvc5_confirms_its_proof(name):
     goal, *given = FACTS[name]
     verdict = prove(goal, given=given)
