@@ -127,7 +127,7 @@ def _proposal(
     entries = []
     lengths = []
     for g, own in zip(polynomials, monomials, strict=True):
-        coefficients = np.array([float(c) for c in g.coeffs()])
+        coefficients = np.array([int(c.p) / int(c.q) for c in g.coeffs()])
         powers.append((np.array(own)[:, None] + np.array(g.monoms(), int)).reshape(-1, len(own[0])))
         entries.append(np.tile(coefficients + _MARGIN * abs(coefficients), len(own)))
         lengths += [len(g)] * len(own)
