@@ -46,7 +46,7 @@ class RoundingError(InputError):
     """A claim's outcome on an instance turns on a float's rounding."""
 
 
-class Run:
+class WatchedRun:
     """One run of a claim. Pattern 0 nudges nothing, and −k nudges each number the other way from k."""
 
     def __init__(self, pattern: int = 0) -> None:
@@ -83,7 +83,7 @@ def nudged(work: Callable[[], Result], clear_caches: Callable[[], None]) -> list
     results = []
     cached = False
     for pattern in _PATTERNS:
-        with _NUDGING, Run(pattern) as run:
+        with _NUDGING, WatchedRun(pattern) as run:
             result = work()
             if not run.met_a_float:  # A cache answered, so no nudge took effect.
                 cached = True
@@ -125,7 +125,7 @@ def _is_what_it_spells(number: float) -> bool:
 
 def as_fraction(number: float) -> Fraction:
     """The value that this run gives to a finite float of the user's."""
-    run = _run.get() or Run()
+    run = _run.get() or WatchedRun()
     run.met_a_float = True
     if isinstance(number, _Known):
         return number.value
@@ -136,7 +136,7 @@ def as_fraction(number: float) -> Fraction:
     return run.nudged(value, _SINGLE_PRECISION_NUDGE if fits_single_precision else _NUDGE)
 
 
-def _as_float(value: Fraction, run: Run) -> float:
+def _as_float(value: Fraction, run: WatchedRun) -> float:
     run.met_a_float = True
     # Even an exact conversion is nudged, as the next step may round, like float(64) ** (1 / 3). But the
     # roots and logarithms of 1 are exact.
@@ -145,7 +145,7 @@ def _as_float(value: Fraction, run: Run) -> float:
     return value.numerator / value.denominator
 
 
-def _users_run() -> Run | None:
+def _users_run() -> WatchedRun | None:
     """The run, if the claim's own code is at work. The floats that guide a solver decide nothing."""
     run = _run.get()
     frame: FrameType | None = sys._getframe()
@@ -158,7 +158,7 @@ def _users_run() -> Run | None:
     return run
 
 
-def _run_for(number: object) -> Run | None:
+def _run_for(number: object) -> WatchedRun | None:
     """The run, if this is a finite float of the claim's."""
     return _users_run() if isinstance(number, float) and math.isfinite(number) else None
 
@@ -280,5 +280,5 @@ _ORIGINALS: dict[str, Any] = {"float": float} | {
     name: inspect.getattr_static(_OWNERS.get(name, Fraction), name)
     for name in {*WATCHING.methods, *_NUDGING.methods} - {"float"}
 }
-_run: ContextVar[Run | None] = ContextVar("run", default=None)
+_run: ContextVar[WatchedRun | None] = ContextVar("run", default=None)
 _lock = threading.Lock()

@@ -25,12 +25,12 @@ class Way(NamedTuple):
 
     cases: tuple[str, ...]
     p: Fraction
-    to: "Decision | str"  # GOAL, FAIL or UNSEEN, if no decision.
+    to: "DecisionBox | str"  # GOAL, FAIL or UNSEEN, if no decision.
     on_path: bool  # To the marked node.
 
 
 @dataclass(frozen=True, eq=False)
-class Decision:
+class DecisionBox:
     number: int | None  # Of the round. None in a fully adaptive policy.
     order: tuple[int, ...]
     threshold: Fraction | None
@@ -41,15 +41,15 @@ class Decision:
     marked: bool
 
 
-def decisions(policy: Policy, most: int, path: Sequence[Position] = ()) -> Decision | str:
+def decisions(policy: Policy, most: int, path: Sequence[Position] = ()) -> DecisionBox | str:
     """The first decision. Only the `most` likeliest positions are explored, and the path to a marked one."""
     x = policy.instance
     steps = _explore(policy, most) | {at: policy.play(at) for at in path if not at.state.done}
     taken = set(itertools.pairwise(path))
-    made: dict[Position, Decision] = {}
-    distinct: dict[tuple[object, ...], Decision] = {}
+    made: dict[Position, DecisionBox] = {}
+    distinct: dict[tuple[object, ...], DecisionBox] = {}
 
-    def node(position: Position) -> Decision | str:
+    def node(position: Position) -> DecisionBox | str:
         return GOAL if position.state.done else made.get(position, FAIL if position in steps else UNSEEN)
 
     for position in sorted(steps, key=lambda position: -position.played):
@@ -57,7 +57,7 @@ def decisions(policy: Policy, most: int, path: Sequence[Position] = ()) -> Decis
         this = step.round
         if this is None:
             continue
-        groups: dict[Decision | str, list[Exit]] = defaultdict(list)
+        groups: dict[DecisionBox | str, list[Exit]] = defaultdict(list)
         for end in step.exits:
             groups[node(end.position)].append(end)
         ways = tuple(
@@ -75,7 +75,7 @@ def decisions(policy: Policy, most: int, path: Sequence[Position] = ()) -> Decis
         marked = position in path[-1:]
         fields = (number, this.order, threshold, bool(step.passed), step.cost, to_go, ways, marked)
         # What was not explored may differ, however alike its start looks.
-        made[position] = Decision(*fields)
+        made[position] = DecisionBox(*fields)
         if made[position].to_go is not None:
             made[position] = distinct.setdefault(fields, made[position])
     return node(policy.start)
@@ -135,7 +135,7 @@ def _explore(policy: Policy, most: int) -> dict[Position, Step]:
 def _to_go(step: Step, ways: tuple[Way, ...]) -> Fraction | None:
     total = step.cost
     for _, p, to, _ in ways:
-        later = to.to_go if isinstance(to, Decision) else None if to == UNSEEN else 0
+        later = to.to_go if isinstance(to, DecisionBox) else None if to == UNSEEN else 0
         if later is None:
             return None
         total += p * later

@@ -11,7 +11,15 @@ from matplotlib.axes import Axes
 from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Chart, Drawing, inches
 from adaptgap.figures.kinds import on_axes
-from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, chosen, compared, series_of, whole_numbers
+from adaptgap.figures.ratios import (
+    COLUMNS,
+    MAX_ROUNDS,
+    PlottedRatio,
+    chosen,
+    compared,
+    series_of,
+    whole_numbers,
+)
 from adaptgap.instances.sources import load
 from adaptgap.runtime.atomic import PathLike
 from adaptgap.runtime.errors import InputError
@@ -66,7 +74,7 @@ def gap(
     points = []
     for model, r in product(models, rs):
         found = best(r, model=model, failure=epsilon if model == "batch" else 0)
-        points.append(Ratio(model, r, "exact", found.optimum, opt, is_value=budget is not None))
+        points.append(PlottedRatio(model, r, "exact", found.optimum, opt, is_value=budget is not None))
     points += _algorithms(x, algorithms, rs, opt, seed, aim)
     labels = {model: f"{model} optimum" for model in models} | {"greedy": "adaptive greedy"}
     if epsilon:
@@ -92,7 +100,7 @@ def gap(
 
 def _algorithms(
     x: Instance, given: object, rs: list[int], opt: Fraction, seed: int, aim: Objective
-) -> Iterator[Ratio]:
+) -> Iterator[PlottedRatio]:
     """One that takes r is a curve. Any other is level: from its own number of rounds on, if it has one."""
 
     def judged(one: Playable, rounds: int | None = None) -> Run:
@@ -106,11 +114,11 @@ def _algorithms(
 
     for name, one in compared(given).items():
         if takes_rounds(one):
-            yield from (Ratio.of(name, judged(one, r), r, opt) for r in rs)
+            yield from (PlottedRatio.of(name, judged(one, r), r, opt) for r in rs)
             continue
         level = judged(one)
         at = [r for r in rs if r >= (level.rounds or 1)] or [level.rounds or 1]
-        yield from (Ratio.of(name, level, r, opt)._replace(is_level=not level.rounds) for r in at)
+        yield from (PlottedRatio.of(name, level, r, opt)._replace(is_level=not level.rounds) for r in at)
 
 
 def _until_adaptive(best: Callable[[int | None], Solution]) -> list[int]:

@@ -11,7 +11,15 @@ from matplotlib.axes import Axes
 from adaptgap.figures import axis_ticks
 from adaptgap.figures.drawings import Axis, Chart, Drawing, Series, inches
 from adaptgap.figures.kinds import on_axes
-from adaptgap.figures.ratios import COLUMNS, MAX_ROUNDS, Ratio, as_list, compared, series_of, whole_numbers
+from adaptgap.figures.ratios import (
+    COLUMNS,
+    MAX_ROUNDS,
+    PlottedRatio,
+    as_list,
+    compared,
+    series_of,
+    whole_numbers,
+)
 from adaptgap.instances import families
 from adaptgap.instances.families.edifices import Edifice, path_cost
 from adaptgap.instances.families.hidden_staircase import MAX_STEPS, checked, greedy_over_rows
@@ -135,7 +143,7 @@ def growth(
         else:
             members = dict(_fraction_members(known, given, parameter, places, asked or 1))
     r = asked or next(iter(members.values())).rounds
-    points: list[Ratio] = []
+    points: list[PlottedRatio] = []
     for number, (size, member) in enumerate(members.items()):
         report("figure: sizes", number, len(members))
         solved = (member.items <= MOST_SOLVED or member.is_easy) if largest is None else size <= largest
@@ -243,25 +251,25 @@ def _label(parameter: str, is_size: bool) -> str:
 
 def _points(
     member: _Member, size: int, r: int, solved: bool, algorithms: dict[str, Any], seed: int
-) -> Iterator[Ratio]:
+) -> Iterator[PlottedRatio]:
     if solved:
         x = member.instance()
         opt = solve(x).cost
-        yield Ratio("optimum", size, "exact", solve(x, r).cost, opt)
+        yield PlottedRatio("optimum", size, "exact", solve(x, r).cost, opt)
     elif member.opt_range is None:
         return
     else:
         opt, most = member.opt_range
         cost = member.policy_cost(r)
         if cost is not None:
-            yield Ratio("optimum", size, "upper bound", cost, opt)
+            yield PlottedRatio("optimum", size, "upper bound", cost, opt)
         if opt < most:  # A simulated cost over a mere bound on OPT would be neither one nor the other.
             return
     for name, one in algorithms.items() if member.items <= MOST_SIMULATED else ():
         x = member.instance()
         in_rounds: dict[str, Any] = {"rounds": r, "variant": "sampled" if x.independent else "auto"}
         options = in_rounds if name in ("r-round", "ggn") else {"rounds": r if takes_rounds(one) else None}
-        yield Ratio.of(name, run(one, x, seed=seed, trials=_TRIALS, **options), size, opt)
+        yield PlottedRatio.of(name, run(one, x, seed=seed, trials=_TRIALS, **options), size, opt)
 
 
 def _root(Q: Fraction, r: int) -> float:

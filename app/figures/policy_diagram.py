@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 from matplotlib.axes import Axes
 
 from adaptgap.figures import diagram_key, graph_layout
-from adaptgap.figures.decision_graph import FAIL, GOAL, Decision, decisions, path_to
+from adaptgap.figures.decision_graph import FAIL, GOAL, DecisionBox, decisions, path_to
 from adaptgap.figures.drawings import COLUMN, PAGE, POINTS, Box, Diagram, Drawing, Mark, Path, Words, inches
 from adaptgap.figures.fonts import width_of, wrapped
 from adaptgap.figures.graph_layout import Slot
@@ -39,16 +39,16 @@ _CUT = "cut"
 _SIGNS = {GOAL: diagram_key.tick, FAIL: diagram_key.cross, _CUT: diagram_key.dots}
 
 
-class Row(NamedTuple):
+class BoxRow(NamedTuple):
     lines: list[str]
     p: Fraction
-    to: Decision | str  # A decision that is shown, or a key of _SIGNS.
+    to: DecisionBox | str  # A decision that is shown, or a key of _SIGNS.
     on_path: bool = False
 
 
 class Card(NamedTuple):
     head: list[tuple[str, float]]  # Lines, each with its size.
-    rows: list[Row]
+    rows: list[BoxRow]
     marked: bool
 
     @property
@@ -127,7 +127,7 @@ def drawing(
     what = "adaptive policy" if policy.rounds is None else f"{policy.rounds}-round {policy.model} policy"
     caption = f"{whose} {what} for {x.name or 'the instance'}."
     header = ("node", "round", "items", "threshold", "cost", "cost_to_go", "case", "probability", "next")
-    if not isinstance(root, Decision):
+    if not isinstance(root, DecisionBox):
         words = "The goal is met with no item." if root == GOAL else "The policy stops at once."
         return Drawing(Diagram(COLUMN * POINTS, 20, [Words(_MARGIN, 13, words)]), [header], caption)
     reach = _reach(root)
@@ -137,25 +137,25 @@ def drawing(
     return Drawing(_diagram(policy, shown, room), [header, *_data(x, reach)], caption)
 
 
-def _reach(root: Decision) -> dict[Decision, Fraction]:
+def _reach(root: DecisionBox) -> dict[DecisionBox, Fraction]:
     """Every decision with its probability, each before those that it leads to."""
-    parents: dict[Decision, list[Decision]] = {root: []}
+    parents: dict[DecisionBox, list[DecisionBox]] = {root: []}
     waiting = [root]
     for decision in waiting:
         for way in decision.ways:
-            if isinstance(way.to, Decision):
+            if isinstance(way.to, DecisionBox):
                 waiting += [] if way.to in parents else [way.to]
                 parents.setdefault(way.to, []).append(decision)
     reach = dict.fromkeys(TopologicalSorter(parents).static_order(), Fraction(0)) | {root: Fraction(1)}
     for decision in reach:
         for _, p, to, _ in decision.ways:
-            if isinstance(to, Decision):
+            if isinstance(to, DecisionBox):
                 reach[to] += reach[decision] * p
     return reach
 
 
-def _data(x: Instance, reach: dict[Decision, Fraction]) -> Iterator[tuple[object, ...]]:
-    numbers: dict[Decision | str, int] = {decision: number for number, decision in enumerate(reach, 1)}
+def _data(x: Instance, reach: dict[DecisionBox, Fraction]) -> Iterator[tuple[object, ...]]:
+    numbers: dict[DecisionBox | str, int] = {decision: number for number, decision in enumerate(reach, 1)}
     for d in reach:
         names = ", ".join(x.items[i].name for i in d.order)
         head = (numbers[d], d.number, names, d.threshold, d.cost, d.to_go)
@@ -163,8 +163,8 @@ def _data(x: Instance, reach: dict[Decision, Fraction]) -> Iterator[tuple[object
 
 
 def _likeliest(
-    reach: dict[Decision, Fraction], most: int, fit: Callable[[list[Decision]], bool]
-) -> list[Decision]:
+    reach: dict[DecisionBox, Fraction], most: int, fit: Callable[[list[DecisionBox]], bool]
+) -> list[DecisionBox]:
     """Add decisions, the likeliest first, while they fit. Each comes before those that it leads to."""
     rank = {decision: number for number, decision in enumerate(reach)}
     shown = [d for d in reach if d.marked or any(way.on_path for way in d.ways)] or [next(iter(reach))]
@@ -172,7 +172,7 @@ def _likeliest(
     while len(shown) < most and len(tried) < 2 * most:
         checkpoint()
         targets = (row.to for decision in shown for row in _listed(decision))
-        frontier = [to for to in targets if isinstance(to, Decision) and to not in tried]
+        frontier = [to for to in targets if isinstance(to, DecisionBox) and to not in tried]
         if not frontier:
             break
         likeliest = max(frontier, key=reach.__getitem__)
@@ -187,18 +187,18 @@ def _fits(diagram: Diagram, room: float) -> bool:
     return diagram.width <= room and diagram.height <= max(1.1 * room, 400)
 
 
-def _listed(decision: Decision) -> list[Row]:
+def _listed(decision: DecisionBox) -> list[BoxRow]:
     """The rows of a box. If there are too many, the least likely share one."""
     ways = list(decision.ways)
     if len(ways) == 1 and len(ways[0].cases) > 1:
-        return [Row(["any outcome"], ways[0].p, ways[0].to, ways[0].on_path)]
+        return [BoxRow(["any outcome"], ways[0].p, ways[0].to, ways[0].on_path)]
     ranked = sorted(ways, key=lambda way: (not way.on_path, -way.p))
     kept = ways if len(ways) <= _MOST_ROWS else ranked[: _MOST_ROWS - 1]
-    rows = [Row(_case_lines(way.cases), way.p, way.to, way.on_path) for way in ways if way in kept]
+    rows = [BoxRow(_case_lines(way.cases), way.p, way.to, way.on_path) for way in ways if way in kept]
     others = [way for way in ways if way not in kept]
     if others:
         count = sum(len(way.cases) for way in others)
-        rows.append(Row([f"{count:,} more cases"], sum((way.p for way in others), Fraction(0)), _CUT))
+        rows.append(BoxRow([f"{count:,} more cases"], sum((way.p for way in others), Fraction(0)), _CUT))
     return rows
 
 
@@ -211,7 +211,7 @@ def _case_lines(cases: tuple[str, ...]) -> list[str]:
     return [line for part in parts for line in wrapped(part, _LETTERS + 4, 2)]
 
 
-def _card(policy: Policy, decision: Decision, shown: list[Decision]) -> Card:
+def _card(policy: Policy, decision: DecisionBox, shown: list[DecisionBox]) -> Card:
     head = [] if decision.number is None else [(_round_title(policy, decision), float(_SMALL))]
     names = [policy.instance.items[i].name for i in decision.order]
     ordering = names[0] if len(names) == 1 else listed(in_ranges(names), 14)
@@ -224,7 +224,7 @@ def _card(policy: Policy, decision: Decision, shown: list[Decision]) -> Card:
     return Card(head, rows, decision.marked)
 
 
-def _round_title(policy: Policy, decision: Decision) -> str:
+def _round_title(policy: Policy, decision: DecisionBox) -> str:
     if policy.model == "batch":
         return f"batch {decision.number}"
     if decision.threshold is not None:
@@ -232,12 +232,12 @@ def _round_title(policy: Policy, decision: Decision) -> str:
     return f"round {decision.number}" + (", with early stops" if decision.stops else "")
 
 
-def _diagram(policy: Policy, shown: list[Decision], room: float) -> Diagram:
+def _diagram(policy: Policy, shown: list[DecisionBox], room: float) -> Diagram:
     cards = {decision: _card(policy, decision, shown) for decision in shown}
     slots = {decision: Slot(card.width, card.tops[-1]) for decision, card in cards.items()}
     for decision, card in cards.items():
         for row, (top, bottom) in zip(card.rows, pairwise(card.tops), strict=True):
-            if isinstance(row.to, Decision):
+            if isinstance(row.to, DecisionBox):
                 slots[decision].outlets.append(((top + bottom) / 2, slots[row.to]))
     placed = graph_layout.arrange(list(slots.values()))
     used = max(slot.x + slot.width for slot in placed)
@@ -264,22 +264,22 @@ def _card_marks(card: Card, slot: Slot) -> Iterator[Mark]:
     for row, (top, bottom) in zip(card.rows, pairwise(card.tops), strict=True):
         middle = y + (top + bottom) / 2
         if row.on_path:
-            colour = "cream" if isinstance(row.to, Decision) else "amber"  # A marked leaf has no box.
+            colour = "cream" if isinstance(row.to, DecisionBox) else "amber"  # A marked leaf has no box.
             yield Box(x, y + top, slot.width, bottom - top, colour)
         yield Path([(x, y + top), (right, y + top)], "grey", 0.3)
         for number, line in enumerate(row.lines, 1):
             yield Words(x + _PAD, y + top + number * _LINE - 1.4, line, size=_SMALL)
         yield Words(right - _SIGN - _PAD, middle + 2.35, short(row.p), "right", _SMALL)
-        if isinstance(row.to, Decision):
+        if isinstance(row.to, DecisionBox):
             yield Path([(right - _SIGN + 0.5, middle), (right, middle)], "dark")
         else:
             yield from _SIGNS[row.to](right - _SIGN / 2 - 1.5, middle)
     yield Box(x, y, slot.width, slot.height, edge="black", weight=1.5 if card.marked else 0.5)
 
 
-def _key(cards: dict[Decision, Card]) -> Iterator[diagram_key.Entry]:
+def _key(cards: dict[DecisionBox, Card]) -> Iterator[diagram_key.Entry]:
     """Only the signs that occur, the mark of a cut with the probability of meeting one."""
-    reach: dict[Decision | str, Fraction] = defaultdict(Fraction, {next(iter(cards)): Fraction(1)})
+    reach: dict[DecisionBox | str, Fraction] = defaultdict(Fraction, {next(iter(cards)): Fraction(1)})
     for decision, card in cards.items():
         for row in card.rows:
             reach[row.to] += reach[decision] * row.p

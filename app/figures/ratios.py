@@ -21,7 +21,7 @@ _BUILT_IN = ("r-round", "ggn", "greedy")
 _LOOKS: dict[str, Look] = {"exact": "exact", "simulated": "simulated", "upper bound": "bound"}
 
 
-class Ratio(NamedTuple):
+class PlottedRatio(NamedTuple):
     """One point: `cost` over `opt`, at a number of rounds or a size."""
 
     series: str
@@ -34,7 +34,7 @@ class Ratio(NamedTuple):
     is_level: bool = False  # It is not held to `at` rounds, so it gets a line and no marker.
 
     @classmethod
-    def of(cls, name: str, found: Run, at: int, opt: Fraction) -> "Ratio":
+    def of(cls, name: str, found: Run, at: int, opt: Fraction) -> "PlottedRatio":
         status = "exact" if found.exact else "simulated"
         return cls(name, at, status, found.cost, opt, found.interval)
 
@@ -55,7 +55,7 @@ class Ratio(NamedTuple):
         return [self.status, show(self.cost), self.opt, *values, *ends]
 
 
-def series_of(points: Sequence[Ratio], labels: dict[str, str]) -> Iterator[Series]:
+def series_of(points: Sequence[PlottedRatio], labels: dict[str, str]) -> Iterator[Series]:
     """One for each name and status, without infinite gaps. A name with no label is shown as it is."""
     names = list(dict.fromkeys(point.series for point in points))
     finite = [point for point in points if point.gap is not None]

@@ -4,7 +4,7 @@ import re
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from adaptgap.checkers.inequality.parser import MAX_CHARACTERS, NAMES, Node, read
+from adaptgap.checkers.inequality.parser import MAX_CHARACTERS, NAMES, Expression, read
 from adaptgap.figures.latex_text import escaped
 from adaptgap.runtime.errors import InputError
 
@@ -30,7 +30,7 @@ def typeset(inequality: str) -> str | None:
     return f"{_set(left)} {_RELATIONS[relation]} {_set(right)}"
 
 
-def _set(node: Node | Fraction, at_least: int = _SUM) -> str:
+def _set(node: Expression | Fraction, at_least: int = _SUM) -> str:
     latex, binding = (_decimal(node), _ATOM) if isinstance(node, Fraction) else _formula(node)
     return latex if binding >= at_least else rf"\left({latex}\right)"
 
@@ -40,7 +40,7 @@ def _decimal(number: Fraction) -> str:
     return format(Context(prec=MAX_CHARACTERS).divide(Decimal(number.numerator), number.denominator), "f")
 
 
-def _formula(node: Node) -> tuple[str, int]:
+def _formula(node: Expression) -> tuple[str, int]:
     match node.operation, node.parts:
         case (("+" | "-") as sign, (a, b)):
             return f"{'' if a == 0 else _set(a)} {sign} {_set(b, _PRODUCT)}".strip(), _SUM

@@ -14,7 +14,7 @@ from adaptgap.checkers.all_numbers import multipliers, solver
 from adaptgap.checkers.all_numbers.conditions import Point, Query, condition, query
 from adaptgap.checkers.all_numbers.excess import Excess
 from adaptgap.checkers.all_numbers.quantities import quantities_on
-from adaptgap.checkers.all_numbers.queries import Violation
+from adaptgap.checkers.all_numbers.queries import ViolationQuery
 from adaptgap.checkers.all_numbers.solver import Answer
 from adaptgap.checkers.all_numbers.structure import Structure
 from adaptgap.checkers.claims.claim import Claim
@@ -34,7 +34,7 @@ _DENOMINATORS = (1, 2, 3, 4, 5, 7, 10, 15, 20, 30, 50, 100, 300, 1000, 3000, 10*
 _MOST_BOXES = 300
 
 
-class Decision(NamedTuple):
+class Ruling(NamedTuple):
     """The judgement of a counterexample, or of the worst costs, is the ordinary one at the `point`."""
 
     judgement: Judgement
@@ -50,7 +50,7 @@ class Decider:
         # Where OPT is 0, so is OPT_r. Then a strict bound on a gap reads 0 < 0, and a quotient has no value.
         self.needs_positive = excess.divides or (self.is_gap and excess.strict)
 
-    def decide(self) -> Decision:
+    def decide(self) -> Ruling:
         try:
             self._require_positive()
             if not self.structure.odds and self._bounded_gap:
@@ -59,15 +59,15 @@ class Decider:
                     return worst
             return self.look(FIRST_POINTS) or self._by_queries()
         except Undefined as error:
-            return Decision(Judgement(False, None, note=str(error)))
+            return Ruling(Judgement(False, None, note=str(error)))
         except TooHard as error:
-            return Decision(Judgement(True, None, note=str(error)))
+            return Ruling(Judgement(True, None, note=str(error)))
 
     def _require_positive(self) -> None:
         if self.needs_positive and _opt_is_zero(self.structure):
             raise Undefined("OPT is always 0")
 
-    def look(self, points: int | None = None) -> Decision | None:
+    def look(self, points: int | None = None) -> Ruling | None:
         """A counterexample from the ordinary solvers at a few points, if they find one."""
         with suppress(Undefined):
             self._require_positive()
@@ -76,14 +76,14 @@ class Decider:
                     return self._counterexample(point)
         return None
 
-    def tried(self, point: Point) -> Decision:
+    def tried(self, point: Point) -> Ruling:
         """The claim at the point or, for a bound on a gap, at its probabilities and the worst costs."""
         if self._bounded_gap:
             search = CostSearch(self.structure.at(point), self._bounded_gap.argument)
             is_long = search.m >= MANY_ITEMS
             search.run(lambda _: is_long and self.claim.judge(search.result().witness).holds is False)
             point = (*point[: self.structure.odds], *map(fmpq, search.costs))
-        return Decision(self.claim.judge(self.structure.at(point)), point)
+        return Ruling(self.claim.judge(self.structure.at(point)), point)
 
     @cached_property
     def _bounded_gap(self) -> Quantity | None:
@@ -96,7 +96,7 @@ class Decider:
                     return limited.on(self.structure.x)
         return None
 
-    def violations(self, digits: int = 12, above: bool = True) -> Iterator[Violation]:
+    def violations(self, digits: int = 12, above: bool = True) -> Iterator[ViolationQuery]:
         """If `above`, the claim holds unless one of these can happen. Raises Undefined or TooHard."""
         self._require_positive()
         excess = self.excess
@@ -107,7 +107,7 @@ class Decider:
             if all(premise.options for premise in premises):
                 is_tested = True
                 values = [*map(quantities.of, excess.quantities), *premises]
-                yield from (Violation(terms, excess, values, quantities) for terms in polynomials)
+                yield from (ViolationQuery(terms, excess, values, quantities) for terms in polynomials)
         if not is_tested:
             raise Undefined("a premise fails at all numbers")
 
@@ -123,7 +123,7 @@ class Decider:
                 if not _opt_is_zero(structure):
                     yield structure
 
-    def _by_queries(self) -> Decision:
+    def _by_queries(self) -> Ruling:
         is_rational = all(
             isinstance(c, Fraction) for c in self.excess.coefficients(self.structure.x).values()
         )
@@ -139,16 +139,16 @@ class Decider:
                 elif not is_rational:
                     break  # The rounding is likely to blame.
             if is_proved:
-                return Decision(Judgement(True, True))
+                return Ruling(Judgement(True, True))
         raise TooHard(reason)
 
     def _refutes(self, point: Point) -> bool:
         checkpoint()
         return self.claim.judge(self.structure.at(point)).holds is False
 
-    def _counterexample(self, point: Point) -> Decision:
+    def _counterexample(self, point: Point) -> Ruling:
         point = _simplified(point, self.structure.odds, self._refutes)
-        return Decision(self.claim.judge(self.structure.at(point)), point)
+        return Ruling(self.claim.judge(self.structure.at(point)), point)
 
 
 def _opt_is_zero(structure: Structure) -> bool:
@@ -156,7 +156,7 @@ def _opt_is_zero(structure: Structure) -> bool:
     return solve(structure.at(structure.samples[0])).cost == 0
 
 
-def _solutions(violation: Violation) -> Iterator[Point | None]:
+def _solutions(violation: ViolationQuery) -> Iterator[Point | None]:
     """Points that may meet a query, and None for one left open. It is empty only if none can be met."""
     structure = violation.quantities.structure
     for answer in _answers(structure, violation):
@@ -166,7 +166,7 @@ def _solutions(violation: Violation) -> Iterator[Point | None]:
             yield None
 
 
-def _answers(structure: Structure, violation: Violation) -> Iterator[Answer]:
+def _answers(structure: Structure, violation: ViolationQuery) -> Iterator[Answer]:
     """The easy queries come first. One that stays open ends the work, as no proof is left to find."""
     names = tuple(structure.names)
     if linear := violation.linear_formula():

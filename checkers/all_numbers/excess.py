@@ -7,7 +7,7 @@ from collections.abc import Iterator, Mapping
 from fractions import Fraction
 
 from adaptgap.checkers.inequality import Inequality, Quantity, Side, value_of
-from adaptgap.checkers.inequality.parser import Node
+from adaptgap.checkers.inequality.parser import Expression
 from adaptgap.checkers.inequality.reals import Real, apply, lower_bound, sign
 from adaptgap.checkers.inequality.user_quantities import UserQuantity
 from adaptgap.runtime.defined import Definition
@@ -43,7 +43,7 @@ class Excess:
         self.divides = False  # By a quantity, so that it has no value where OPT is 0.
         self._constant = (0,) * len(self.quantities)
         sides = (inequality.left, inequality.right)
-        terms = self._expanded(Node("-", sides[::-1] if ">" in inequality.relation else sides))
+        terms = self._expanded(Expression("-", sides[::-1] if ">" in inequality.relation else sides))
         lowest = [min(0, *powers) for powers in zip(*terms, strict=True)]
         self._terms = {tuple(map(int.__sub__, powers, lowest)): c for powers, c in terms.items()}
 
@@ -77,21 +77,23 @@ class Excess:
         """The coefficients stay expressions in m and Q."""
         if side in self.quantities:
             return {tuple(int(side == quantity) for quantity in self.quantities): Fraction(1)}
-        if not isinstance(side, Node):
+        if not isinstance(side, Expression):
             return {self._constant: side}
         parts = [self._expanded(part) for part in side.parts]
         if all(set(part) == {self._constant} for part in parts):
-            return {self._constant: Node(side.operation, tuple(part[self._constant] for part in parts))}
+            return {self._constant: Expression(side.operation, tuple(part[self._constant] for part in parts))}
         if side.operation in ("+", "-"):
             left, right = parts
-            return {p: Node(side.operation, (left.get(p, _ZERO), right.get(p, _ZERO))) for p in left | right}
+            return {
+                p: Expression(side.operation, (left.get(p, _ZERO), right.get(p, _ZERO))) for p in left | right
+            }
         if side.operation == "*":
             return _product(*parts)
         if side.operation == "/" and len(parts[1]) == 1:
             [(powers, coefficient)] = parts[1].items()
             if not any(itertools.compress(powers, self.can_be_negative)):
                 self.divides |= any(powers)
-                inverse = Node("/", (Fraction(1), coefficient))
+                inverse = Expression("/", (Fraction(1), coefficient))
                 return _product(parts[0], {tuple(-power for power in powers): inverse})
         if side.operation == "^" and side.parts[1] in range(1, MAX_DEGREE + 1):
             return functools.reduce(_product, [parts[0]] * int(side.parts[1]))
@@ -104,7 +106,7 @@ def _product(a: Mapping[Powers, Side], b: Mapping[Powers, Side]) -> dict[Powers,
         powers = tuple(map(int.__add__, p, q))
         if sum(map(abs, powers)) > MAX_DEGREE:
             raise InputError(f"its degree is past the limit of {MAX_DEGREE}", TAKEN)
-        result[powers] = Node("+", (result.get(powers, _ZERO), Node("*", (c, d))))
+        result[powers] = Expression("+", (result.get(powers, _ZERO), Expression("*", (c, d))))
     return result
 
 

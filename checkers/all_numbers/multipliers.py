@@ -25,7 +25,7 @@ _MOST_PIVOTS = 3000  # and its work.
 _MOST_CUTS = 4  # Of each variable, on the way to one box.
 
 
-class Box(NamedTuple):
+class Region(NamedTuple):
     """Ranges of the probabilities, each stretched so that its odds again run over all positive numbers."""
 
     polynomials: list[fmpq_mpoly]
@@ -40,7 +40,7 @@ def impossible(query: Query, odds: int, most_boxes: int) -> bool:
     varying = [v for v in range(odds) if any(g.degrees()[v] for g in polynomials)]
     # Strict inequalities that hold on a cut hold beside it too. Others may hold on the cut alone.
     is_open = not any(0 in condition.signs for condition in conditions)
-    boxes = [Box(polynomials)]
+    boxes = [Region(polynomials)]
     for _ in range(most_boxes):
         box = boxes.pop()
         degrees = (1, 2) if len(box.cuts) >= len(varying) and most_boxes > 1 else (1,)
@@ -53,7 +53,7 @@ def impossible(query: Query, odds: int, most_boxes: int) -> bool:
     return False
 
 
-def _halves(box: Box, varying: Sequence[int], is_open: bool) -> list[Box]:
+def _halves(box: Region, varying: Sequence[int], is_open: bool) -> list[Region]:
     v = varying[len(box.cuts) % len(varying)]
     sides = {
         ">": [_upper_half(g, v) for g in box.polynomials],
@@ -61,10 +61,10 @@ def _halves(box: Box, varying: Sequence[int], is_open: bool) -> list[Box]:
     }
     if not is_open:
         sides["="] = [g.subs({v: 1}) for g in box.polynomials]
-    return [Box(polynomials, box.cuts + side, box.is_compared) for side, polynomials in sides.items()]
+    return [Region(polynomials, box.cuts + side, box.is_compared) for side, polynomials in sides.items()]
 
 
-def _compared(box: Box, varying: Sequence[int]) -> list[Box]:
+def _compared(box: Region, varying: Sequence[int]) -> list[Region]:
     """Where two probabilities are near 0 or 1, no halving tells which is nearer. So cut on that, once."""
     if box.is_compared or len(box.cuts) != 2 * len(varying):
         return []
@@ -73,7 +73,7 @@ def _compared(box: Box, varying: Sequence[int]) -> list[Box]:
     for v in (v for v, side in ends.items() if side == "<"):
         polynomials = [_inverted(g, v) for g in polynomials]
     pairs = itertools.permutations(list(ends)[:2], 2)
-    return [Box([_above(g, u, v) for g in polynomials], box.cuts, True) for u, v in pairs]
+    return [Region([_above(g, u, v) for g in polynomials], box.cuts, True) for u, v in pairs]
 
 
 def _above(g: fmpq_mpoly, u: int, v: int) -> fmpq_mpoly:

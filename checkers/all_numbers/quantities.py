@@ -8,7 +8,7 @@ from functools import cache, cached_property, lru_cache
 from typing import NamedTuple
 
 from adaptgap.checkers.all_numbers.conditions import Condition, condition, evident_sign, query
-from adaptgap.checkers.all_numbers.splitting import Region, Run, cases
+from adaptgap.checkers.all_numbers.splitting import Region, SymbolicRun, cases
 from adaptgap.checkers.all_numbers.structure import Structure
 from adaptgap.checkers.all_numbers.unknowns import Ratio
 from adaptgap.checkers.claims.claim import Claim
@@ -28,11 +28,11 @@ class Option(NamedTuple):
 
     conditions: frozenset[Condition]
     cost: Ratio
-    later: tuple[tuple[Fraction, "Best"], ...] = ()
+    later: tuple[tuple[Fraction, "BestPolicy"], ...] = ()
 
 
 @dataclass(eq=False)
-class Best:
+class BestPolicy:
     """The least of the options whose conditions hold, or the `largest`. It is None if they never overlap."""
 
     options: list[Option]
@@ -82,12 +82,12 @@ class Quantities:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
         self.splits: list[Region] = []
-        run = Run(structure, Region({}, structure.samples), self.splits)
+        run = SymbolicRun(structure, Region({}, structure.samples), self.splits)
         self.zero = Ratio(structure.ring.constant(0), structure.ring.constant(1), run)
         self.start = State.start(structure.symbolic(run))
-        self.known: dict[Quantity, Best] = {}
+        self.known: dict[Quantity, BestPolicy] = {}
 
-    def of(self, quantity: Quantity) -> Best:
+    def of(self, quantity: Quantity) -> BestPolicy:
         """Raises Undefined or TooHard."""
         quantity = quantity.on(self.structure.x)
         if quantity not in self.known:
@@ -96,16 +96,16 @@ class Quantities:
             raise TooHard("z3 could not tell whether an outcome can happen")
         return self.known[quantity]
 
-    def _of(self, quantity: Quantity) -> Best:
+    def _of(self, quantity: Quantity) -> BestPolicy:
         if isinstance(own := quantity.argument, Definition):
             return self._by_cases(quantity.value, f"{own.kind} {quoted(own.name)}", own.file)
         if self.start.done:
-            return Best([Option(frozenset(), self.zero)])
+            return BestPolicy([Option(frozenset(), self.zero)])
         if quantity.name == "opt":
             return _optimum(self.start, quantity.argument, self.zero)
         return _greedy(self.start, quantity.name == "greedy", self.zero)
 
-    def where(self, premise: Claim) -> Best:
+    def where(self, premise: Claim) -> BestPolicy:
         """Its options are the regions in which the premise holds."""
 
         def truth(x: Instance) -> Fraction:
@@ -115,25 +115,25 @@ class Quantities:
             return Fraction(bool(judgement.holds))
 
         found = self._by_cases(truth, f"premise {quoted(premise.id)}", premise.file)
-        return Best([option for option in found.options if option.cost], None)
+        return BestPolicy([option for option in found.options if option.cost], None)
 
-    def _by_cases(self, function: Callable[[Instance], Fraction], place: str, file: str) -> Best:
+    def _by_cases(self, function: Callable[[Instance], Fraction], place: str, file: str) -> BestPolicy:
         options = []
         for conditions, value in cases(self.structure, function, place, file):
             ours = Ratio(value.above, value.below, self.zero.run) if isinstance(value, Ratio) else value
             options.append(Option(conditions, self.zero + ours))
-        return Best(options, None)
+        return BestPolicy(options, None)
 
 
 quantities_on = lru_cache(2)(Quantities)  # `supremum` puts many claims to one structure.
 
 
-def _optimum(start: State, rounds: int | None, zero: Ratio) -> Best:
+def _optimum(start: State, rounds: int | None, zero: Ratio) -> BestPolicy:
     """OPT, or OPT_r by the recurrence of `reference/threshold.py`, with no choice made."""
     x = start.instance
 
     @cache
-    def between_rounds(state: State, r: int | None) -> Best:
+    def between_rounds(state: State, r: int | None) -> BestPolicy:
         if r is None:
             thresholds = [state.value]  # It is met already, so the round ends after one item.
         elif r >= len(state.remaining()):
@@ -141,11 +141,14 @@ def _optimum(start: State, rounds: int | None, zero: Ratio) -> Best:
         else:
             thresholds = sorted(attainable_values(state)) if r > 1 else [x.Q]
         rounds = [within_round({state: Fraction(1)}, threshold, r, {}) for threshold in thresholds]
-        return Best([option for each in rounds for option in each.options])
+        return BestPolicy([option for each in rounds for option in each.options])
 
     def within_round(
-        running: Mapping[State, Fraction], threshold: Fraction, r: int | None, by_prefix: dict[int, Best]
-    ) -> Best:
+        running: Mapping[State, Fraction],
+        threshold: Fraction,
+        r: int | None,
+        by_prefix: dict[int, BestPolicy],
+    ) -> BestPolicy:
         options = []
         for i in sorted({i for state in running for i in state.useful()}):
             checkpoint()
@@ -158,17 +161,17 @@ def _optimum(start: State, rounds: int | None, zero: Ratio) -> Best:
                     by_prefix[prefix] = within_round(staying, threshold, r, by_prefix)
                 later.append((Fraction(1), by_prefix[prefix]))
             options.append(Option(frozenset(), zero + x.items[i].cost * sum(running.values()), tuple(later)))
-        return Best(options)
+        return BestPolicy(options)
 
     return between_rounds(start, rounds)
 
 
-def _greedy(start: State, worst_ties: bool, zero: Ratio) -> Best:
+def _greedy(start: State, worst_ties: bool, zero: Ratio) -> BestPolicy:
     """An item is an option wherever no other has a larger gain per cost, so a tie gives several."""
     costs = [zero + item.cost for item in start.instance.items]
 
     @cache
-    def from_state(state: State) -> Best:
+    def from_state(state: State) -> BestPolicy:
         gains = {i: gain for i in state.remaining() if (gain := state.expected_gain(i))}
         if not gains:
             raise dead_end()
@@ -179,6 +182,6 @@ def _greedy(start: State, worst_ties: bool, zero: Ratio) -> Best:
             if (needed := query([condition(lead.signed, ">=")] for lead in leads)) is not None:
                 later = tuple((p, from_state(s)) for p, s in state.successors(i) if not s.done)
                 options.append(Option(frozenset(only for [only] in needed), costs[i], later))
-        return Best(options, worst_ties)
+        return BestPolicy(options, worst_ties)
 
     return from_state(start)

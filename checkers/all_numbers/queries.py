@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 from adaptgap.checkers.all_numbers.conditions import Condition, Query, condition, query
 from adaptgap.checkers.all_numbers.excess import Excess, Terms
-from adaptgap.checkers.all_numbers.quantities import Best, Option, Quantities
+from adaptgap.checkers.all_numbers.quantities import BestPolicy, Option, Quantities
 from adaptgap.checkers.all_numbers.solver import applied, atom, number, term
 from adaptgap.runtime.limits import checkpoint
 
 
-class Violation(NamedTuple):
+class ViolationQuery(NamedTuple):
     """That a polynomial in the quantities is above 0, or at least 0. Premises follow, and have no power."""
 
     terms: Terms
     excess: Excess
-    values: Sequence[Best]
+    values: Sequence[BestPolicy]
     quantities: Quantities
 
     @property
@@ -74,10 +74,10 @@ class Violation(NamedTuple):
         """
         if any(sum(powers) > 1 for powers in self.terms) or not all(value.is_linear for value in self.values):
             return None
-        names: dict[Best, str] = {}
+        names: dict[BestPolicy, str] = {}
         facts = []
 
-        def name(best: Best) -> str:
+        def name(best: BestPolicy) -> str:
             """The value is that of some option, and no worse than any."""
             if best not in names:
                 checkpoint()
@@ -97,7 +97,7 @@ class Violation(NamedTuple):
         return applied("and", facts), list(names.values())
 
 
-def _no_worse(best: Best) -> str:
+def _no_worse(best: BestPolicy) -> str:
     return ">=" if best.largest else "<="
 
 

@@ -31,7 +31,7 @@ class _Stop(BaseException):
     """It ends a run. It is no Exception, so that the user's own `except Exception` lets it pass."""
 
 
-class Run:
+class SymbolicRun:
     """It follows one side of each comparison, and leaves the other in `pending`."""
 
     def __init__(self, structure: Structure, region: Region, pending: list[Region]) -> None:
@@ -89,7 +89,7 @@ def cases(
     """
     pending = [Region({}, structure.samples)]
     while pending:
-        run = Run(structure, pending.pop(), pending)
+        run = SymbolicRun(structure, pending.pop(), pending)
         failure = None
         try:
             value = function(structure.symbolic(run))

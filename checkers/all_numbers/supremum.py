@@ -11,13 +11,13 @@ from adaptgap.checkers.all_numbers import solver
 from adaptgap.checkers.all_numbers.conditions import Point
 from adaptgap.checkers.all_numbers.deciding import Decider, simple
 from adaptgap.checkers.all_numbers.excess import OPT, Excess
-from adaptgap.checkers.all_numbers.quantities import Best, Quantities
-from adaptgap.checkers.all_numbers.queries import Violation
+from adaptgap.checkers.all_numbers.quantities import BestPolicy, Quantities
+from adaptgap.checkers.all_numbers.queries import ViolationQuery
 from adaptgap.checkers.all_numbers.structure import Structure
 from adaptgap.checkers.all_numbers.unknowns import Ratio, value_at
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.inequality import Inequality, Quantity
-from adaptgap.checkers.inequality.parser import Node
+from adaptgap.checkers.inequality.parser import Expression
 from adaptgap.runtime.errors import STOPS, LimitReached
 from adaptgap.runtime.limits import report
 from adaptgap.runtime.numbers import decimal, text
@@ -79,7 +79,7 @@ class _Search:
     def _bound(self, relation: str, factor: Fraction) -> Decider:
         words = f"{self.quantity} {relation} {text(factor)} * opt"
         claim = Claim()
-        claim.inequality = Inequality(words, self.quantity, relation, Node("*", (factor, OPT)))
+        claim.inequality = Inequality(words, self.quantity, relation, Expression("*", (factor, OPT)))
         return Decider(claim, Excess(claim.inequality), self.structure)
 
     def climb(self) -> None:
@@ -153,11 +153,11 @@ class _Search:
             above = _chosen(above, point)[1]
         values = [above, _chosen(quantities.of(OPT), point)[1]]
         excess = self._bound("<=", Fraction(1)).excess
-        violation = Violation({(1, 0): Fraction(1), (0, 1): -factor}, excess, values, quantities)
+        violation = ViolationQuery({(1, 0): Fraction(1), (0, 1): -factor}, excess, values, quantities)
         return solver.has_solutions_for_all(structure.names, list(violation.queries()))
 
 
-def _chosen(best: Best, point: Point) -> tuple[Fraction, Best]:
+def _chosen(best: BestPolicy, point: Point) -> tuple[Fraction, BestPolicy]:
     """The value at the point, and the recurrence with only the choices that are best there."""
     found = []
     for option in best.options:
@@ -166,7 +166,7 @@ def _chosen(best: Best, point: Point) -> tuple[Fraction, Best]:
             value = sum((value_at(w, point) * v for w, v, _ in later), value_at(option.cost, point))
             found.append((value, option._replace(later=tuple((w, rest) for w, _, rest in later))))
     value, option = (max if best.largest else min)(found, key=lambda pair: pair[0])
-    return value, Best([option], best.largest)
+    return value, BestPolicy([option], best.largest)
 
 
 def _simplest(low: Fraction, high: Fraction) -> Fraction:

@@ -169,7 +169,7 @@ class Claim:
         if self.modules is not None:
             self.modules.activate()
         before = _mutable_parts(x)
-        with floats.Run() as run:
+        with floats.WatchedRun() as run:
             judgement = self._call(x)
         if before != _mutable_parts(x):
             remedy = "Make a changed copy with x.replace(...)."

@@ -8,7 +8,7 @@ from sympy import QQ
 from sympy.polys.fields import FracElement, field
 
 from adaptgap.checkers.formulas.roots import Polynomial, Root, real_roots
-from adaptgap.checkers.inequality.parser import Node, read_expression
+from adaptgap.checkers.inequality.parser import Expression, read_expression
 from adaptgap.runtime.errors import InputError, listed, quoted
 
 FIELD, SYMBOL = field("t", QQ)
@@ -42,7 +42,7 @@ class Expressions:
         self.poles.update(real_roots(polynomials(below)[0]))
         return within_limits(above / below)
 
-    def _value(self, tree: Node | Fraction) -> FracElement:
+    def _value(self, tree: Expression | Fraction) -> FracElement:
         if isinstance(tree, Fraction):
             return constant(tree)
         if not tree.parts:

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from adaptgap.checkers.inequality import Inequality, Quantity, Side, value_of
-from adaptgap.checkers.inequality.parser import Node
+from adaptgap.checkers.inequality.parser import Expression
 from adaptgap.checkers.inequality.reals import Real, apply, sign
 
 
@@ -53,20 +53,20 @@ def _factored(side: Side) -> tuple[Real, list[Side]]:
     if _is_constant(side):
         no_quantities: dict[Quantity, Real] = {}
         return value_of(side, no_quantities.__getitem__, apply), []
-    if isinstance(side, Node) and side.operation == "*":
+    if isinstance(side, Expression) and side.operation == "*":
         (a, first), (b, second) = map(_factored, side.parts)
         return apply("*", a, b), first + second
-    if isinstance(side, Node) and side.operation == "/" and _is_constant(side.parts[1]):
+    if isinstance(side, Expression) and side.operation == "/" and _is_constant(side.parts[1]):
         (a, above), (b, _) = map(_factored, side.parts)
         return apply("/", a, b), above
     return Fraction(1), [side]
 
 
 def _is_constant(side: Side) -> bool:
-    return all(map(_is_constant, side.parts)) if isinstance(side, Node) else isinstance(side, Fraction)
+    return all(map(_is_constant, side.parts)) if isinstance(side, Expression) else isinstance(side, Fraction)
 
 
 def _product(factors: list[Side]) -> str:
     return " * ".join(
-        f"({f})" if isinstance(f, Node) and not f.operation.isalpha() else str(f) for f in factors
+        f"({f})" if isinstance(f, Expression) and not f.operation.isalpha() else str(f) for f in factors
     )

@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 from adaptgap.checkers.inequality import user_quantities
-from adaptgap.checkers.inequality.parser import QUANTITIES, RESERVED, Node, read
+from adaptgap.checkers.inequality.parser import QUANTITIES, RESERVED, Expression, read
 from adaptgap.checkers.inequality.reals import (
     ARITHMETIC,
     Real,
@@ -57,10 +57,11 @@ class Quantity(NamedTuple):
 
     def __str__(self) -> str:
         if self.parameters:
-            return str(Node(self.name, self.parameters))
+            return str(Expression(self.name, self.parameters))
         if isinstance(self.argument, Definition | None) or self == Quantity("lp", 2):
             return self.name
-        return f"{self.name}({self.argument if isinstance(self.argument, Node) else text(self.argument)})"
+        argument = self.argument if isinstance(self.argument, Expression) else text(self.argument)
+        return f"{self.name}({argument})"
 
     def on(self, x: Instance) -> "Quantity":
         if self.parameters:
@@ -68,7 +69,7 @@ class Quantity(NamedTuple):
             if not all(isinstance(number, Fraction) for number in numbers):
                 raise Undefined(f"a parameter of {self.name} is not a rational number")
             return self._replace(parameters=numbers)
-        if not isinstance(self.argument, Node):
+        if not isinstance(self.argument, Expression):
             return self
         return _quantity(self.name, value_of(self.argument, lambda size: size.value(x), apply))
 
@@ -98,7 +99,7 @@ class Quantity(NamedTuple):
         return found.cost
 
 
-Side = Fraction | Quantity | Node
+Side = Fraction | Quantity | Expression
 
 
 class Comparison(NamedTuple):
@@ -188,15 +189,15 @@ def tightness(left: Number, right: Number, relation: str) -> Number:
 
 def _bound(node: Side) -> Side:
     """The syntax with its names made Quantities, and its rational constants worked out."""
-    if not isinstance(node, Node):
+    if not isinstance(node, Expression):
         return node
     parts = tuple(map(_bound, node.parts))
     if node.operation not in RESERVED and (own := user_quantities.named(node.operation)):
         user_quantities.require_parameters(own, len(parts))
-        _sizes_in(Node(node.operation, parts))
+        _sizes_in(Expression(node.operation, parts))
         return Quantity(node.operation, own, parts)
     if node.operation not in QUANTITIES:
-        node = Node(node.operation, parts)
+        node = Expression(node.operation, parts)
         if any(_leaves(node)):
             if node.operation == "/" and parts[1] == 0:
                 raise Undefined("it divides by zero")
@@ -204,17 +205,17 @@ def _bound(node: Side) -> Side:
         value = value_of(node, _no_quantity, apply)
         return value if isinstance(value, Fraction) else node
     if node.operation in OBJECTIVES:
-        if not _sizes_in(Node(node.operation, parts)):
+        if not _sizes_in(Expression(node.operation, parts)):
             _terms(node.operation, parts)  # Bad numbers are refused at once.
         return Quantity(node.operation, None, parts)
     if not parts:
         return Quantity("lp", Fraction(2)) if node.operation == "lp" else Quantity(node.operation)
-    if _sizes_in(Node(node.operation, parts)):
-        return Quantity(node.operation, Node("", parts))
+    if _sizes_in(Expression(node.operation, parts)):
+        return Quantity(node.operation, Expression("", parts))
     return _quantity(node.operation, value_of(parts[0], _no_quantity, apply))
 
 
-def _sizes_in(call: Node) -> set[Quantity]:
+def _sizes_in(call: Expression) -> set[Quantity]:
     used = set(_leaves(call))
     if not used <= {Quantity("m"), Quantity("Q")}:
         raise Undefined(f"the argument of {call.operation} may use only numbers, m and Q")
@@ -263,14 +264,14 @@ def _other_optimum(x: Instance, rounds: int | None, terms: dict[str, Any], confi
 def _leaves(node: Side) -> Iterator[Quantity]:
     if isinstance(node, Quantity):
         yield node
-    elif isinstance(node, Node):
+    elif isinstance(node, Expression):
         for part in node.parts:
             yield from _leaves(part)
 
 
 def value_of(node: Side, look_up: Callable[[Quantity], object], operate: Callable[..., object]) -> Any:
     """The value in the arithmetic of `operate`: exact numbers, intervals or floats."""
-    if not isinstance(node, Node):
+    if not isinstance(node, Expression):
         return look_up(node) if isinstance(node, Quantity) else node
     parts = [value_of(part, look_up, operate) for part in node.parts]
     return operate(node.operation, *parts) if node.operation else parts[0]

@@ -46,7 +46,7 @@ _LIKE = 'Write it like "opt(1) <= 5/4 * opt".'
 
 
 @dataclass(frozen=True)
-class Node:
+class Expression:
     operation: str  # A sign, a name, or "" for a bare argument.
     parts: tuple[Any, ...] = ()
 
@@ -71,7 +71,7 @@ class _Token(NamedTuple):
 
 def read(
     given: str, own: Callable[[], Collection[str]] = tuple
-) -> tuple[Node | Fraction, str, Node | Fraction]:
+) -> tuple[Expression | Fraction, str, Expression | Fraction]:
     """The left side, the relation and the right side. `own()` gives the names that the user has added."""
     parser = _Parser(_tokens(given), own)
     left = parser.sum()
@@ -84,7 +84,7 @@ def read(
     return left, relation, right
 
 
-def read_expression(given: str) -> Node | Fraction:
+def read_expression(given: str) -> Expression | Fraction:
     """A sum on its own. Every name in it is a symbol, which is a Node with no parts."""
     parser = _Parser(_tokens(given), symbols=True)
     result = parser.sum()
@@ -122,34 +122,34 @@ class _Parser:
         self.at += bool(found)
         return found
 
-    def sum(self) -> Node | Fraction:
+    def sum(self) -> Expression | Fraction:
         result = self.product()
         while sign := self.take("+", "-"):
-            result = Node(sign, (result, self.product()))
+            result = Expression(sign, (result, self.product()))
         return result
 
-    def product(self) -> Node | Fraction:
+    def product(self) -> Expression | Fraction:
         result = self.signed()
         while sign := self.take("*", "/"):
-            result = Node(sign, (result, self.signed()))
+            result = Expression(sign, (result, self.signed()))
         if self.next == "(" or self.next[:1].isalnum():
             self.refuse(f"a sign is missing before {quoted(self.next)}", "Write * for a product.")
         return result
 
-    def signed(self) -> Node | Fraction:
+    def signed(self) -> Expression | Fraction:
         self.depth += 1
         if self.depth > MAX_NESTING:
             self.refuse(f"it is nested past the limit of {MAX_NESTING} levels", "Flatten it.")
         if sign := self.take("+", "-"):
-            result: Node | Fraction = Node(sign, (Fraction(0), self.signed()))
+            result: Expression | Fraction = Expression(sign, (Fraction(0), self.signed()))
         else:
             result = self.atom()
             if self.take("^"):
-                result = Node("^", (result, self.signed()))
+                result = Expression("^", (result, self.signed()))
         self.depth -= 1
         return result
 
-    def atom(self) -> Node | Fraction:
+    def atom(self) -> Expression | Fraction:
         word = self.next
         if self.take("("):
             inside = self.sum()
@@ -159,16 +159,16 @@ class _Parser:
             with located(f"column {self.tokens[self.at].column}"):
                 return exact(self.take(word))
         if self.symbols and word.isidentifier():
-            return Node(self.take(word))
+            return Expression(self.take(word))
         if word in RESERVED or (word in NAMES and word not in self.own()):
             return self.call()
         if word.isidentifier():
             if word not in self.own():
                 self.refuse(f"the name {quoted(word)} is not known", _remedy_for(word, self.own()))
-            return Node(self.take(word), self.arguments())
+            return Expression(self.take(word), self.arguments())
         return self.expected("a number, a name or a bracket")
 
-    def call(self) -> Node:
+    def call(self) -> Expression:
         start = self.at
         name = self.take(self.next)
         arguments = self.arguments()
@@ -176,9 +176,9 @@ class _Parser:
             self.at = start
             usual = name if NAMES[name] == (0,) else f"{name}({2 if name in QUANTITIES else 'Q'})"
             self.refuse(f"{name} has the wrong number of arguments", f"Write {_EXAMPLES.get(name, usual)}.")
-        return Node(name, arguments)
+        return Expression(name, arguments)
 
-    def arguments(self) -> tuple[Node | Fraction, ...]:
+    def arguments(self) -> tuple[Expression | Fraction, ...]:
         if not self.take("("):
             return ()
         found = [self.sum()]

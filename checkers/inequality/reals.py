@@ -45,12 +45,12 @@ class TooHard(ArithmeticError):
     """The expression has a value, but it is out of reach."""
 
 
-class Tree(NamedTuple):
+class RealTree(NamedTuple):
     operation: str  # One of ARITHMETIC, "ln", "exp", "H" or "pi". The base of a power is positive.
     parts: tuple["Real", ...]
 
 
-Real = Fraction | Tree
+Real = Fraction | RealTree
 
 
 def apply(operation: str, *parts: Real) -> Real:
@@ -66,7 +66,7 @@ def apply(operation: str, *parts: Real) -> Real:
         return result
     if (operation in "*/" and a == 0) or (operation == "*" and b == 0) or (operation == "-" and a == b):
         return Fraction(0)
-    return Tree(operation, parts)
+    return RealTree(operation, parts)
 
 
 def sign(number: Real) -> int:
@@ -109,9 +109,9 @@ def _power(base: Real, exponent: Real) -> Real:
         if root is not None:
             _require_size((_bits(root) - 1) * abs(exponent.numerator))
             return root**exponent.numerator
-    if not abs(_ball(Tree("*", (exponent, Tree("ln", (base,)))), _PRECISIONS[1])) < MAX_BITS // 2:
+    if not abs(_ball(RealTree("*", (exponent, RealTree("ln", (base,)))), _PRECISIONS[1])) < MAX_BITS // 2:
         _require_size(MAX_BITS + 1)
-    return Tree("^", (base, exponent))
+    return RealTree("^", (base, exponent))
 
 
 def _root(number: Fraction, degree: int) -> Fraction | None:
@@ -125,13 +125,13 @@ def _root(number: Fraction, degree: int) -> Fraction | None:
 def _ln(number: Real) -> Real:
     if sign(number) <= 0:
         raise Undefined("it takes ln of a number that is not positive")
-    return Fraction(0) if number == 1 else Tree("ln", (number,))
+    return Fraction(0) if number == 1 else RealTree("ln", (number,))
 
 
 def _exp(number: Real) -> Real:
     if not abs(_ball(number, _PRECISIONS[1])) < MAX_BITS // 2:
         _require_size(MAX_BITS + 1)
-    return Fraction(1) if number == 0 else Tree("exp", (number,))
+    return Fraction(1) if number == 0 else RealTree("exp", (number,))
 
 
 def whole_number(number: Real) -> int | None:
@@ -151,7 +151,7 @@ def _harmonic(number: Real) -> Real:
     if n is None or n < 0:
         raise Undefined("it takes H of something other than 0, 1, 2, …")
     if n > MAX_EXACT_HARMONIC:
-        return Tree("H", (Fraction(n),))
+        return RealTree("H", (Fraction(n),))
     value = flint.fmpq.harmonic(n)
     return Fraction(int(value.p), int(value.q))
 
@@ -178,7 +178,7 @@ def from_sympy(number: "sympy.Expr") -> Real:
     if number is sympy.E:
         return apply("e")
     if number is sympy.pi:
-        return Tree("pi", ())
+        return RealTree("pi", ())
     if type(number).__name__ in ("floor", "ceiling"):  # sympy works these out itself wherever it can.
         raise TooHard(f"sympy cannot work out {number}")
     operation = _OF_SYMPY.get(type(number).__name__)
@@ -198,7 +198,7 @@ def _require_size(bits: int) -> None:
 
 
 @lru_cache(4096)
-def _sign_of_tree(tree: Tree) -> int:
+def _sign_of_tree(tree: RealTree) -> int:
     for bits in _PRECISIONS:
         checkpoint()
         ball = _ball(tree, bits)
@@ -213,7 +213,7 @@ def _sign_of_tree(tree: Tree) -> int:
 @lru_cache(4096)
 def _ball(number: Real, bits: int) -> "flint.arb":
     """An interval that is sure to hold the number."""
-    parts = [_ball(part, bits) for part in number.parts] if isinstance(number, Tree) else []
+    parts = [_ball(part, bits) for part in number.parts] if isinstance(number, RealTree) else []
     with flint.ctx.workprec(bits):
         if isinstance(number, Fraction):
             return flint.arb(number.numerator) / flint.arb(number.denominator)
@@ -228,7 +228,7 @@ def _ball(number: Real, bits: int) -> "flint.arb":
         return ARITHMETIC[number.operation](*parts)
 
 
-def _cancels(tree: Tree) -> bool:
+def _cancels(tree: RealTree) -> bool:
     """Whether the tree is 0 once logarithms are split into factors and all is multiplied out."""
     if _terms(tree) > MAX_TERMS:
         return False
@@ -245,7 +245,7 @@ def _over_factors(n: int) -> "sympy.Expr":
     return sum(int(power) * sympy.log(int(factor)) for factor, power in factors)
 
 
-def _expression(number: Real, unknowns: dict[Tree, "sympy.Expr"]) -> "sympy.Expr":
+def _expression(number: Real, unknowns: dict[RealTree, "sympy.Expr"]) -> "sympy.Expr":
     if isinstance(number, Fraction):
         return sympy.Rational(number.numerator, number.denominator)
     if _is_opaque(number):
@@ -256,7 +256,7 @@ def _expression(number: Real, unknowns: dict[Tree, "sympy.Expr"]) -> "sympy.Expr
     return ARITHMETIC[number.operation](*parts)
 
 
-def _is_opaque(tree: Tree) -> bool:
+def _is_opaque(tree: RealTree) -> bool:
     """sympy tries to factor what is under a root or a logarithm. If that is long, it gets an unknown."""
     if tree.operation == "exp":  # sympy makes a power of exp(n * ln(2)).
         return not abs(_ball(tree.parts[0], _PRECISIONS[0])) < _MAX_FACTORED_BITS

@@ -24,7 +24,7 @@ class UserQuantity(defined.Definition):
 
     def value(self, x: Instance) -> Fraction:
         """The exact number. One that a float's rounding changes is an error."""
-        with floats.Run() as run:
+        with floats.WatchedRun() as run:
             value = self._once(x)
         if not run.met_a_float:
             return value

@@ -10,7 +10,7 @@ from adaptgap.checkers.proofs.kernel.rules import RULES
 from adaptgap.checkers.proofs.kernel.script import Script
 from adaptgap.checkers.proofs.kernel.syntax import AGGREGATES, SET, VECTOR, make, subterms
 from adaptgap.checkers.proofs.lemmas import Lemma, Twin
-from adaptgap.checkers.proofs.smt import EFFORT, PATIENCE, Question, decided
+from adaptgap.checkers.proofs.smt import EFFORT, SECONDS_PER_CALL, Question, decided
 from adaptgap.checkers.proofs.terms import every
 from adaptgap.runtime.errors import InputError, quoted
 
@@ -51,7 +51,7 @@ def occasion(step: Fact) -> Question:
     return (*(premise.formula for premise in step.premises), *own)
 
 
-def failure(lemma: Lemma, seconds: float = PATIENCE) -> Failure | None:
+def failure(lemma: Lemma, seconds: float = SECONDS_PER_CALL) -> Failure | None:
     """Why the lemma is not proved, or None if it is. All that it uses is checked too, to any depth."""
     if lemma.fact.formula is not lemma.formula or lemma.fact.assumptions:
         return Failure("the proof is of another statement", limited=False)

@@ -46,7 +46,7 @@ def choice(condition: Node, yes: Symbolic, no: Symbolic) -> Symbolic:
     return lambda x: choice(condition, yes(x), no(x))
 
 
-class Table:
+class FiniteFunction:
     """An unknown function. Its value is that of the first of its arguments so far that equals the new one."""
 
     def __init__(self, unknown: Callable[[], Symbolic], equal: Callable[[Symbolic, Symbolic], Node]) -> None:
@@ -62,7 +62,7 @@ class Table:
         return value
 
 
-class Law:
+class FiniteLaw:
     def __init__(self, cases: list[tuple[Symbolic, Node]]) -> None:
         self.cases = cases  # Each value, with its probability.
 
@@ -83,10 +83,10 @@ class Reader:
         return all(value_of(formula, self.model) for formula in formulas)
 
     def value(self, x: Symbolic, sort: Sort) -> Value:
-        if isinstance(x, Table):
+        if isinstance(x, FiniteFunction):
             table = self.table(x, sort)
             return lambda argument: self.value(table[argument], sort.parts[1])
-        if isinstance(x, Law):
+        if isinstance(x, FiniteLaw):
             law: dict[Value, Fraction] = defaultdict(Fraction)
             for case, p in x.cases:
                 law[self.value(case, sort.parts[0])] += value_of(p, self.model)
@@ -97,7 +97,7 @@ class Reader:
         members = frozenset(itertools.compress(itertools.count(), bits))
         return members if sort == SET else min(members) if sort == ELEMENT else bits
 
-    def table(self, function: Table, sort: Sort) -> dict[Value, Symbolic]:
+    def table(self, function: FiniteFunction, sort: Sort) -> dict[Value, Symbolic]:
         """Of entries whose arguments have one value, the first counts."""
         table: dict[Value, Symbolic] = {}
         for argument, result in function.entries.items():
@@ -105,10 +105,10 @@ class Reader:
         return table
 
     def report(self, name: str, x: Symbolic, sort: Sort) -> None:
-        if isinstance(x, Table):
+        if isinstance(x, FiniteFunction):
             for argument, result in self.table(x, sort).items():
                 self.report(f"{name}({_label(argument, sort.parts[0])})", result, sort.parts[1])
-        elif isinstance(x, Law):
+        elif isinstance(x, FiniteLaw):
             uniform = all(p.operator == "constant" for _, p in x.cases)
             chance = "equal chance" if uniform else "the chance Pr"
             self.notes[f"A law gives each of its numbered values with {chance}."] = None

@@ -12,7 +12,7 @@ from adaptgap.checkers.proofs.lemmas import LIBRARY, Lemma
 from adaptgap.checkers.verdicts import Verdict
 
 # A step is limited by the effort that z3 counts, whatever the load. These seconds only end a z3 that hangs.
-_PATIENCE = 900
+_MOST_SECONDS = 900
 
 
 class Findings(TypedDict):
@@ -50,7 +50,7 @@ class Proof(Method):
         return Verdict(id, **results[0])
 
 
-def findings(lemma: Lemma, seconds: float = _PATIENCE) -> Findings:
+def findings(lemma: Lemma, seconds: float = _MOST_SECONDS) -> Findings:
     failure = checking.failure(lemma, seconds)
     depends_on = checking.depends_on(lemma)
     specifications = checking.postulates(checking.below(lemma.fact), "specification")

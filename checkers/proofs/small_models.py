@@ -20,10 +20,10 @@ from adaptgap.checkers.proofs.finite_values import (
     ONE,
     TRUE,
     ZERO,
-    Law,
+    FiniteFunction,
+    FiniteLaw,
     Reader,
     Symbolic,
-    Table,
     choice,
     folded,
 )
@@ -59,13 +59,22 @@ _MAX_TERMS = 60_000
 _EFFORT = 500_000  # For each size. A true lemma whose proof is still wrong should not wait long.
 
 
-class Size(NamedTuple):
+class ModelSize(NamedTuple):
     elements: int
     uniform: bool = True  # Whether a law's values are equally likely, which keeps the formulas linear.
 
 
-TINY = (Size(1), Size(2))
-SMALL = (*TINY, Size(3), Size(1, False), Size(2, False), Size(3, False), Size(4), Size(6), Size(12))
+TINY = (ModelSize(1), ModelSize(2))
+SMALL = (
+    *TINY,
+    ModelSize(3),
+    ModelSize(1, False),
+    ModelSize(2, False),
+    ModelSize(3, False),
+    ModelSize(4),
+    ModelSize(6),
+    ModelSize(12),
+)
 
 
 class SmallModel(NamedTuple):
@@ -97,7 +106,7 @@ class _TooLong(Exception):
 
 
 def search(
-    formulas: Sequence[Node], seconds: float, sizes: Iterable[Size] = SMALL, any_integers: bool = False
+    formulas: Sequence[Node], seconds: float, sizes: Iterable[ModelSize] = SMALL, any_integers: bool = False
 ) -> SmallModel | None:
     """A model of the formulas and of their functions' axioms. One with no reservation is preferred.
 
@@ -126,7 +135,7 @@ def search(
 
 
 class _WrittenOut:
-    def __init__(self, formulas: Sequence[Node], size: Size, seconds: float) -> None:
+    def __init__(self, formulas: Sequence[Node], size: ModelSize, seconds: float) -> None:
         self.formulas, self.size, self.seconds = formulas, size, seconds
         self.ground = range(size.elements)
         self.conditions: list[Node] = []  # That define the unknowns.
@@ -137,7 +146,7 @@ class _WrittenOut:
         self.independent = {node.parts[0] for node in subterms(formulas) if node.operator == "independent"}
         self.variables = {x: self.variable(x) for x in variables_in(formulas)}
         self.covered = self.unknown(functions(ELEMENT, functions(TRUTH, SET)))  # By an item, at an outcome.
-        self.others: dict[object, Table] = {}
+        self.others: dict[object, FiniteFunction] = {}
         self.value = functools.cache(self._value)
         self.question = [self.value(formula, ()) for formula in formulas]
 
@@ -146,7 +155,7 @@ class _WrittenOut:
             return self.unknown(x.sort)
         coins = [self.probabilities(2) for _ in self.ground]
         chances = (folded("*", *each) for each in itertools.product(*coins))
-        return Law(list(zip(self.members(VECTOR), chances, strict=True)))
+        return FiniteLaw(list(zip(self.members(VECTOR), chances, strict=True)))
 
     def unknown(self, sort: Sort) -> Symbolic:
         if sort in (REAL, WHOLE, TRUTH):
@@ -155,14 +164,14 @@ class _WrittenOut:
             return self.table(sort.parts[1])
         if sort.name == "law":
             chances = self.probabilities(max(2, self.size.elements))
-            return Law([(self.unknown(sort.parts[0]), p) for p in chances])
+            return FiniteLaw([(self.unknown(sort.parts[0]), p) for p in chances])
         bits = tuple(variable("member", TRUTH) for _ in self.ground)
         if sort == ELEMENT:
             self.conditions.append(make("=", make("+", *(choice(b, ONE, ZERO) for b in bits)), ONE))
         return bits
 
-    def table(self, result: Sort) -> Table:
-        return Table(functools.partial(self.unknown, result), self.equal)
+    def table(self, result: Sort) -> FiniteFunction:
+        return FiniteFunction(functools.partial(self.unknown, result), self.equal)
 
     def probabilities(self, count: int) -> list[Node]:
         if self.size.uniform:
@@ -247,7 +256,7 @@ class _WrittenOut:
             case "mix", _:
                 return tuple(map(choice, *values))
             case "surely", [x]:
-                return Law([(x, ONE)])
+                return FiniteLaw([(x, ONE)])
             case "draw", [law, then]:
                 return lambda h: law(lambda x: then(x)(h))
             case "given", [law, event]:

@@ -10,7 +10,7 @@ from adaptgap.checkers.proofs.kernel.syntax import TRUTH, Node, Sort, Symbol, su
 from adaptgap.runtime import z3_process
 from adaptgap.runtime.limits import checkpoint
 
-PATIENCE = 120  # Seconds for one call of z3, unless a time limit comes first.
+SECONDS_PER_CALL = 120  # Seconds for one call of z3, unless a time limit comes first.
 EFFORT = 5_000_000  # In z3's own units, for one step. That is a few seconds.
 _FIRST_EFFORT = 200_000  # For a step as it is written, before the search begins.
 _WITH_MODEL = {"tactic": "smt", "options": {}}
@@ -21,17 +21,17 @@ Question = tuple[Node, ...]
 _DECIDED: dict[Question, str] = {}  # A lemma that many proofs use is checked once.
 
 
-class Reply(NamedTuple):
+class SolverReply(NamedTuple):
     answer: str  # "sat", "unsat", or words that say why there is no answer.
     model: Model
 
 
-def satisfy(formulas: Sequence[Node], seconds: float, effort: int = 0) -> Reply:
+def satisfy(formulas: Sequence[Node], seconds: float, effort: int = 0) -> SolverReply:
     """For formulas about numbers and truth values alone. A model is re-checked in exact arithmetic."""
     script = Script([formulas])
     [(answer, values)] = _replies([script.text], effort, seconds, **(_WITH_MODEL if effort else {}))
     if answer != "sat":
-        return Reply(answer, {})
+        return SolverReply(answer, {})
     # z3 leaves out the variables whose values do not matter.
     found = {x: values.get(name, ["0", "1"]) for name, x in script.variables.items()}
     model: dict[Symbol | Sort, Fraction | bool] = {}
@@ -40,12 +40,12 @@ def satisfy(formulas: Sequence[Node], seconds: float, effort: int = 0) -> Reply:
         number = Fraction(int(above, 16), int(below, 16))
         model[x.data] = bool(number) if x.sort == TRUTH else number
     if not all(value_of(formula, model) for formula in formulas):
-        return Reply("z3 proposed values that exact rational arithmetic does not confirm", {})
-    return Reply("sat", model)
+        return SolverReply("z3 proposed values that exact rational arithmetic does not confirm", {})
+    return SolverReply("sat", model)
 
 
 def answers(scripts: Sequence[str], effort: int, seconds: float) -> list[str]:
-    """The answer to each script, as in `Reply`. `effort` bounds z3's own count of its work on each."""
+    """The answer to each script, as in `SolverReply`. `effort` bounds z3's own count of its work on each."""
     return [answer for answer, _ in _replies(scripts, effort, seconds)] if scripts else []
 
 
@@ -60,7 +60,7 @@ def decided(questions: Iterable[Question], effort: int, seconds: float) -> dict[
 
 
 def is_plainly_impossible(question: Question) -> bool:
-    return decided([question], _FIRST_EFFORT, PATIENCE)[question] == "unsat"
+    return decided([question], _FIRST_EFFORT, SECONDS_PER_CALL)[question] == "unsat"
 
 
 def _replies(

@@ -46,7 +46,7 @@ from adaptgap.checkers.proofs.notation import (
     surely,
 )
 from adaptgap.checkers.proofs.set_functions import AnyFunction, SymbolicFunction, functions_in
-from adaptgap.checkers.proofs.smt import PATIENCE
+from adaptgap.checkers.proofs.smt import SECONDS_PER_CALL
 from adaptgap.checkers.proofs.terms import (
     EMPTY,
     Expression,
@@ -231,7 +231,7 @@ def prove(
     given: object = (),
     using: Citation | Sequence[Citation] = (),
     id: str = "lemma",
-    seconds: float = PATIENCE,
+    seconds: float = SECONDS_PER_CALL,
 ) -> Verdict:
     """Decide whether the goal holds for all values of its unknowns that satisfy `given`, or check a `lemma`.
 
@@ -276,7 +276,7 @@ def smtlib(goal: object, *, given: object = ()) -> str:
     if isinstance(goal, Lemma | Verdict):
         _require_nothing(given)
         return checking.exported(from_library(goal))
-    negation = goals.Goal("", truth(goal), truth(given), PATIENCE).negation
+    negation = goals.Goal("", truth(goal), truth(given), SECONDS_PER_CALL).negation
     return Script([ground_sets.ground_for(negation).question]).text
 
 

@@ -9,7 +9,7 @@ from flint import fmpq
 
 from adaptgap.checkers.all_numbers.deciding import Decider
 from adaptgap.checkers.all_numbers.excess import TAKEN, Excess
-from adaptgap.checkers.all_numbers.queries import Violation
+from adaptgap.checkers.all_numbers.queries import ViolationQuery
 from adaptgap.checkers.all_numbers.structure import Structure
 from adaptgap.checkers.claims.claim import Claim
 from adaptgap.checkers.claims.judgements import Judgement
@@ -111,7 +111,7 @@ class AnyNumbers(Sweep):
             return Judged(x, Judgement(True, True))
         return Judged(x, judgement, point=point)
 
-    def violations(self) -> Iterator[Violation]:
+    def violations(self) -> Iterator[ViolationQuery]:
         """All that must be ruled out, on all the instances."""
         for part in self.over.parts():
             for orders in self.over.in_every_order(part):

@@ -14,7 +14,7 @@ from adaptgap.instances.files.dimacs import parse_dimacs, parse_weights
 from adaptgap.runtime.errors import InputError, listed, located, notice, quoted, shown, suggestion
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.runtime.numbers import Number
-from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, MAX_VARIABLES, TRUE, Diagram
+from adaptgap.theory.model.decision_diagrams import FALSE, MAX_STEPS, MAX_VARIABLES, TRUE, DecisionDiagram
 from adaptgap.theory.model.functions import Bit, FunctionInstance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import at_least_zero, probability
@@ -40,7 +40,7 @@ _SPELLINGS = {
 }
 _SIGNS = {word: sign for sign, words in _SPELLINGS.items() for word in words.split()}
 _BINDING = {"(": 0, "<->": 1, "->": 2, "|": 3, "^": 4, "&": 5, "~": 6}
-_CONNECTIVES: dict[str, Callable[[Diagram, int, int], int]] = {
+_CONNECTIVES: dict[str, Callable[[DecisionDiagram, int, int], int]] = {
     "&": lambda d, f, g: d.choose(f, g, FALSE),
     "|": lambda d, f, g: d.choose(f, TRUE, g),
     "^": lambda d, f, g: d.choose(f, d.negation(g), g),
@@ -126,8 +126,8 @@ def _bits(chances: Mapping[str, Fraction], costs: Mapping[str, Fraction]) -> lis
     return [Bit(name, probability(p, f"probability of {name}"), costs[name]) for name, p in chances.items()]
 
 
-def _tabulated(g: Callable[[tuple[int, ...]], Hashable], n: int) -> Diagram:
-    diagram = Diagram(n)
+def _tabulated(g: Callable[[tuple[int, ...]], Hashable], n: int) -> DecisionDiagram:
+    diagram = DecisionDiagram(n)
     constants: dict[Hashable, int] = {}
     inputs = itertools.product((0, 1), repeat=n)
     blocks = []
@@ -241,8 +241,8 @@ def _postfix(formula: str) -> Iterator[str]:
     yield from reversed(waiting)
 
 
-def _diagram(postfix: list[str], names: list[str]) -> Diagram:
-    diagram = Diagram(len(names), MAX_STEPS)
+def _diagram(postfix: list[str], names: list[str]) -> DecisionDiagram:
+    diagram = DecisionDiagram(len(names), MAX_STEPS)
     atoms = {"0": FALSE, "1": TRUE} | {name: diagram.node(v, FALSE, TRUE) for v, name in enumerate(names)}
     stack: list[int] = []
     for token in postfix:

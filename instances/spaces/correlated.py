@@ -8,7 +8,7 @@ import numpy as np
 
 from adaptgap.instances.spaces.matrices import (
     Matrices,
-    Row,
+    MatrixRow,
     capped,
     integers,
     merged,
@@ -101,7 +101,7 @@ class Correlated(Matrices):
         outcomes = []
         for masks, column in zip(self._feasible_mask().tolist(), self.outcome.T.tolist(), strict=True):
             shown = sorted(set(column))
-            outcomes.append(Row(tuple(masks[o] for o in shown), tuple(f"o{o}" for o in shown)))
+            outcomes.append(MatrixRow(tuple(masks[o] for o in shown), tuple(f"o{o}" for o in shown)))
         rows = merged(list(map(tuple, self.outcome.tolist())), self.weight.tolist())
         joint = [Scenario(p, {f"X{i + 1}": f"o{o}" for i, o in enumerate(row)}) for row, p in rows]
         return self._built(outcomes, joint)

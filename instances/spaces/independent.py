@@ -8,7 +8,7 @@ import numpy as np
 
 from adaptgap.instances.spaces.matrices import (
     Matrices,
-    Row,
+    MatrixRow,
     capped,
     filled,
     integers,
@@ -99,4 +99,4 @@ class Independent(Matrices):
 
     def instance(self) -> Instance:
         rows = zip(self._feasible_mask().tolist(), self.weight.tolist(), strict=True)
-        return self._built(Row(tuple(masks), (), tuple(weights)) for masks, weights in rows)
+        return self._built(MatrixRow(tuple(masks), (), tuple(weights)) for masks, weights in rows)

@@ -36,7 +36,7 @@ _EXACT = 2**50  # A float holds any smaller integer.
 _LP_SHARE = 0.01  # Of mutations. The LP takes as long as some hundreds of estimates.
 
 
-class Row(NamedTuple):
+class MatrixRow(NamedTuple):
     """An item's outcomes. They have weights if the items are independent, and otherwise labels."""
 
     masks: tuple[int, ...]
@@ -227,7 +227,7 @@ class Matrices(Candidate):
             return [whole & ~(1 << (first + o) % n) for o in range(k)]
         return [self._cover(rng) for _ in range(k)]
 
-    def _built(self, outcomes: Iterable[Row], joint: list[Scenario] | None = None) -> Instance:
+    def _built(self, outcomes: Iterable[MatrixRow], joint: list[Scenario] | None = None) -> Instance:
         n = len(self.worth)
         costs = [self.listed[cost] if self.listed else int(cost) for cost in self.cost.tolist()]
         items = [_item(i, costs[i], row, n, self.spare) for i, row in enumerate(outcomes)]
@@ -245,7 +245,7 @@ def _without_items(worth: tuple[int, ...], spare: int, goal: int | None) -> Inst
 
 
 @functools.lru_cache(1024)  # A mutation leaves most items as they were.
-def _item(i: int, cost: Fraction | int, row: Row, n: int, spare: int) -> Item:
+def _item(i: int, cost: Fraction | int, row: MatrixRow, n: int, spare: int) -> Item:
     masks, labels, weights = row
     if labels:
         outcomes = [_covering(mask, n, spare).with_name(labels[o]) for o, mask in enumerate(masks)]

@@ -12,13 +12,13 @@ from typing import NamedTuple
 
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.solvers.search.graph import Distribution, Node, StateGraph, useful_items
+from adaptgap.theory.solvers.search.graph import Distribution, SearchNode, StateGraph, useful_items
 
 Usage = tuple[int, ...]
 """The probability of taking each item, times the scale of the graph's start."""
 
 
-class Move(NamedTuple):
+class PolicyMove(NamedTuple):
     """Taking the item costs `weight` times its cost, plus each later choice's value times its weight."""
 
     item: int
@@ -35,9 +35,9 @@ class Policies:
 
     def __init__(self, graph: StateGraph, rounds: int | None = None) -> None:
         self.graph = graph
-        self.choices: list[list[Move]] = []
+        self.choices: list[list[PolicyMove]] = []
         self._numbers: dict[Hashable, int] = {}
-        self._values: dict[Node, set[Fraction | int]] = {}
+        self._values: dict[SearchNode, set[Fraction | int]] = {}
         self.adaptive = rounds is None or self._enough(graph.start, rounds)
         self._between_rounds(graph.start, rounds)
 
@@ -57,7 +57,7 @@ class Policies:
                     reached[following] += times * w
         return tuple(usage)
 
-    def _solve(self, costs: Sequence[int]) -> tuple[list[int], list[Move]]:
+    def _solve(self, costs: Sequence[int]) -> tuple[list[int], list[PolicyMove]]:
         checkpoint()
         values: list[int] = []
         picks = []
@@ -75,7 +75,7 @@ class Policies:
             picks.append(pick)
         return values, picks
 
-    def _between_rounds(self, node: Node, rounds: int | None) -> int:
+    def _between_rounds(self, node: SearchNode, rounds: int | None) -> int:
         """The choice of a round's threshold and first item."""
         if rounds is not None and self._enough(node, rounds):
             rounds = None
@@ -95,7 +95,9 @@ class Policies:
             self._add(key, self._moves(running, threshold, rounds))
         return self._numbers[key]
 
-    def _moves(self, running: Distribution, threshold: Fraction | int, rounds: int | None) -> list[Move]:
+    def _moves(
+        self, running: Distribution, threshold: Fraction | int, rounds: int | None
+    ) -> list[PolicyMove]:
         graph = self.graph
         weight = sum(w * node.scale for node, w in running.items())
         moves = []
@@ -111,14 +113,14 @@ class Policies:
                 common = math.gcd(*staying.values())
                 lowest = {node: w // common for node, w in staying.items()}
                 later.append((common, self._within_round(lowest, threshold, rounds)))
-            moves.append(Move(i, weight, later))
+            moves.append(PolicyMove(i, weight, later))
         return moves
 
-    def _add(self, key: Hashable, moves: list[Move]) -> None:
+    def _add(self, key: Hashable, moves: list[PolicyMove]) -> None:
         self._numbers[key] = len(self.choices)
         self.choices.append(moves)
 
-    def _enough(self, node: Node, rounds: int) -> bool:
+    def _enough(self, node: SearchNode, rounds: int) -> bool:
         """Whether these rounds are as good as any number, at all costs.
 
         Each round takes an item. With independent items, an outcome that does not raise f changes nothing,
@@ -128,7 +130,7 @@ class Policies:
             return True
         return self.graph.x.independent and rounds >= len(self._attainable(node)) - 1
 
-    def _attainable(self, node: Node) -> set[Fraction | int]:
+    def _attainable(self, node: SearchNode) -> set[Fraction | int]:
         """The values that f can take from here on, with the present one."""
         if node not in self._values:
             checkpoint()

@@ -21,7 +21,7 @@ class TooManyElements(InputError):
     """A function's diagram or its prime implicants have passed their limit."""
 
 
-class Diagram:
+class DecisionDiagram:
     """The function `root`, and others made from it. Each is the number of its node, so equal ones are equal.
 
     The node of a constant has `variables` as its variable, and itself on both sides.
@@ -36,9 +36,9 @@ class Diagram:
         self._primes: dict[int, frozenset[Term]] = {FALSE: frozenset(), TRUE: frozenset([()])}
         self._steps_left = most_steps
 
-    def copy(self, most_steps: float = math.inf) -> "Diagram":
+    def copy(self, most_steps: float = math.inf) -> "DecisionDiagram":
         """A diagram with nothing but the root and the nodes below it."""
-        other = Diagram(self.variables, most_steps)
+        other = DecisionDiagram(self.variables, most_steps)
         renamed = {FALSE: FALSE, TRUE: TRUE}
 
         def copied(f: int) -> int:

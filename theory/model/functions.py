@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 from adaptgap.runtime.errors import located
 from adaptgap.runtime.limits import checkpoint
-from adaptgap.theory.model.decision_diagrams import MAX_STEPS, Diagram, TooManyElements
+from adaptgap.theory.model.decision_diagrams import MAX_STEPS, DecisionDiagram, TooManyElements
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.items import Item, Outcome, fill
 from adaptgap.theory.model.sets import Element, in_order
@@ -34,10 +34,10 @@ class Bit(NamedTuple):
 class FunctionInstance(Instance):
     """It equals the ordinary instance with its items. An item's outcomes are named true and false."""
 
-    function: Diagram
+    function: DecisionDiagram
     variables: Sequence[Bit]
 
-    def __init__(self, function: Diagram, variables: Sequence[Bit], name: str = "") -> None:
+    def __init__(self, function: DecisionDiagram, variables: Sequence[Bit], name: str = "") -> None:
         covers = cache(partial(_covers, function, [bit.name for bit in variables]))
         items = [
             Item(bit.name, bit.cost, [_Lazy.of(bit.p, covers, v, 1), _Lazy.of(1 - bit.p, covers, v, 0)])
@@ -106,7 +106,7 @@ class _Lazy(Outcome):
         return partial(Outcome, name=self.name), (self.p, self._spelt)
 
 
-def _covers(function: Diagram, names: Sequence[str]) -> Covers:
+def _covers(function: DecisionDiagram, names: Sequence[str]) -> Covers:
     """The element `a:b&~c` is: a changes the value where b & ~c holds."""
     diagram = function.copy(MAX_STEPS)
     covers: Covers = [([], []) for _ in names]

@@ -33,7 +33,7 @@ GRACE = 0.3  # Seconds that the bounds may take once a limit has passed.
 
 
 @dataclass
-class Findings:
+class BoundsSoFar:
     """The best of each kind so far. An instance keeps one."""
 
     lower: Fraction
@@ -45,10 +45,10 @@ class Findings:
 
 
 @per_instance
-def _findings(x: Instance) -> Findings:
+def _findings(x: Instance) -> BoundsSoFar:
     costs = [item.cost for item in x.items]
     order = tuple(sorted(range(len(costs)), key=costs.__getitem__))
-    return Findings(min(costs), order, sum(costs, Fraction(0)), _sure_parts_suffice(x))
+    return BoundsSoFar(min(costs), order, sum(costs, Fraction(0)), _sure_parts_suffice(x))
 
 
 def _sure_parts_suffice(x: Instance) -> bool:
@@ -58,7 +58,7 @@ def _sure_parts_suffice(x: Instance) -> bool:
     return x.f(reduce(operator.or_, (reduce(operator.and_, covers) for covers in x.covers))) == x.Q
 
 
-def find_bounds(x: Instance, seconds: float) -> Findings:
+def find_bounds(x: Instance, seconds: float) -> BoundsSoFar:
     """Improve the findings for at most so long, unless they have had that much time before."""
     found = _findings(x)
     if seconds <= found.seconds:
@@ -151,7 +151,7 @@ def _least_deficit(x: Instance) -> Fraction:
     return Fraction(0)
 
 
-def _offer(found: Findings, order: tuple[int, ...], cost: Fraction) -> None:
+def _offer(found: BoundsSoFar, order: tuple[int, ...], cost: Fraction) -> None:
     if cost <= found.ordering:
         found.order = order
         found.ordering = cost

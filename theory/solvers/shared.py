@@ -105,7 +105,7 @@ def _times(number: Fraction, scale: int) -> int:
     return number.numerator * scale // number.denominator
 
 
-class Row:
+class SharedRow:
     """Some items, with equal ones side by side, and their values by the set that is still uncovered.
 
     A value is an expected cost times the product of the items' scales.
@@ -206,5 +206,5 @@ class Row:
         return best
 
 
-_shared_row = functools.lru_cache(_MOST_ROWS)(Row)
-_whole_row = functools.lru_cache(1)(Row)  # No other instance of a sweep has all the same items.
+_shared_row = functools.lru_cache(_MOST_ROWS)(SharedRow)
+_whole_row = functools.lru_cache(1)(SharedRow)  # No other instance of a sweep has all the same items.

@@ -23,7 +23,7 @@ from adaptgap.runtime import z3_process
 _EFFORT = 1_000_000
 _EFFORT_ON_PRODUCTS = 100_000
 _MOST_WITH_PRODUCTS = 60  # Among more facts than this, z3's own reasoning on products is too slow.
-_PATIENCE = 30  # Seconds. On products, z3 now and then stops counting its effort.
+_MOST_SECONDS = 30  # Seconds. On products, z3 now and then stops counting its effort.
 _TIMES = Symbol("times", REAL, (variable("a", REAL), variable("b", REAL)))
 _ON_BITS = {
     "empty": "#x0000",
@@ -58,7 +58,9 @@ def is_nonlinear(formulas: Sequence[Node]) -> bool:
 
 
 def _core(script: Script, optional: int, effort: int) -> list[int] | None:
-    replies = z3_process.ask({"scripts": [script.text], "effort": effort, "optional": optional}, _PATIENCE)
+    replies = z3_process.ask(
+        {"scripts": [script.text], "effort": effort, "optional": optional}, _MOST_SECONDS
+    )
     return None if isinstance(replies, str) or replies[0]["answer"] != "unsat" else replies[0]["core"]
 
 

@@ -50,12 +50,12 @@ STANDARD = ("signs", "powers", "same-elements", "union-and-intersection", "fact-
 _PROPERTIES = (monotone.symbol, submodular.symbol)  # These stay abbreviations, to be recognized.
 
 
-class Found(NamedTuple):
+class Grounds(NamedTuple):
     grounds: list[Fact]  # With these too, the goal follows.
     depth: int
 
 
-def search(goal: Node, grounds: Sequence[Fact], cite: Cite, limit: int = MAX_DEPTH) -> Found | None:
+def search(goal: Node, grounds: Sequence[Fact], cite: Cite, limit: int = MAX_DEPTH) -> Grounds | None:
     """More grounds, from which the goal follows, or None if the search finds none."""
     state = _Search(goal, grounds, cite)
     question = [*(fact.formula for fact in grounds), make("not", goal)]
@@ -68,7 +68,7 @@ def search(goal: Node, grounds: Sequence[Fact], cite: Cite, limit: int = MAX_DEP
             asked = len(facts)
             needed = proposals.needed(question, [fact.formula for fact in facts], nonlinear)
             if needed is not None:
-                return Found(state.without_witnesses([facts[place] for place in needed]), state.depth)
+                return Grounds(state.without_witnesses([facts[place] for place in needed]), state.depth)
     return None
 
 

@@ -21,14 +21,14 @@ from adaptgap.runtime.limits import checkpoint, report
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.counts.moves import Move, Moves, Support
+from adaptgap.theory.solvers.counts.moves import CountMove, Moves, Support
 
 Counts = tuple[int, ...]
 """For each kind, how many of its copies are left."""
 
 
 @dataclass(eq=False, slots=True)
-class Point:
+class LatticePoint:
     """All the states with the same counts. Its lists follow the covers of its support."""
 
     left: Counts
@@ -37,8 +37,8 @@ class Point:
     weights: Sequence[int]  # A cover's probability is its weight times the scale, over the start's scale.
     running: int  # The chance that the goal is not yet reached, times the start's scale.
     paid: int  # The least cost of an ordering up to here, on the start's scale.
-    last: tuple[Point, int] | None  # The point before on that ordering, and the item taken there.
-    edges: Sequence[tuple[Move, Point]] = ()
+    last: tuple[LatticePoint, int] | None  # The point before on that ordering, and the item taken there.
+    edges: Sequence[tuple[CountMove, LatticePoint]] = ()
     opt: Sequence[int] = ()  # With a 0 at its end, for the goal.
 
 
@@ -50,9 +50,9 @@ class Lattice:
         self.kinds = self.moves.kinds
         counts = tuple(len(kind.items) for kind in self.kinds)
         scale = math.prod(kind.denominator ** len(kind.items) for kind in self.kinds)
-        self.start = Point(counts, scale, self.moves.start, [1], scale, 0, None)
+        self.start = LatticePoint(counts, scale, self.moves.start, [1], scale, 0, None)
         self.layers = [{counts: self.start}]  # By the number of items taken.
-        self._best_end: Point | None = None  # Of the points so far at which the goal is sure.
+        self._best_end: LatticePoint | None = None  # Of the points so far at which the goal is sure.
         # What the whole layers have shown, on the start's scale. A layer may be too large to look at later.
         self._cheapest = self.start  # Of the last layer.
         # Below OPT: every policy gets to the first layer in which the goal can be reached.
@@ -68,7 +68,7 @@ class Lattice:
     def explore(self) -> None:
         while self.layers[-1]:
             report("counts: items taken", len(self.layers) - 1, sum(self.start.left))
-            layer: dict[Counts, Point] = {}
+            layer: dict[Counts, LatticePoint] = {}
             for point in self.layers[-1].values():
                 if point.running:
                     point.edges = self._edges(point, layer)
@@ -78,7 +78,7 @@ class Lattice:
             for point in self.layers[-2].values():
                 point.weights = ()  # They would be half of the memory.
 
-    def _add_layer(self, layer: dict[Counts, Point]) -> None:
+    def _add_layer(self, layer: dict[Counts, LatticePoint]) -> None:
         """Its points are sorted by their orderings, so that the first ordering wins each later tie."""
         ranks = {point: rank for rank, point in enumerate(self.layers[-1].values())}
         items = sum(self.start.left)
@@ -94,7 +94,9 @@ class Lattice:
             self.sure_cost = self._cheapest.paid
             self._surely_running = all(point.running == self.start.scale for point in layer.values())
 
-    def _edges(self, point: Point, layer: dict[Counts, Point]) -> list[tuple[Move, Point]]:
+    def _edges(
+        self, point: LatticePoint, layer: dict[Counts, LatticePoint]
+    ) -> list[tuple[CountMove, LatticePoint]]:
         """Relax the edges from this point. An item is paid for as long as the goal is not reached."""
         checkpoint()
         left = point.left
@@ -107,7 +109,7 @@ class Lattice:
             if later is None:
                 scale = point.scale // kind.denominator
                 weights = _after(point.weights, move)
-                later = Point(fewer, scale, move.later, weights, sum(weights) * scale, paid, None)
+                later = LatticePoint(fewer, scale, move.later, weights, sum(weights) * scale, paid, None)
                 layer[fewer] = later
             if later.last is None or paid < later.paid:
                 later.paid = paid
@@ -115,7 +117,7 @@ class Lattice:
             edges.append((move, later))
         return edges
 
-    def _worth_taking(self, point: Point) -> list[tuple[int, Move]]:
+    def _worth_taking(self, point: LatticePoint) -> list[tuple[int, CountMove]]:
         """The kinds that can change a cover here. Taking a free one at once is never worse than waiting."""
         found = []
         for k, count in enumerate(point.left):
@@ -128,7 +130,7 @@ class Lattice:
             raise dead_end()
         return found
 
-    def best_end(self) -> Point:
+    def best_end(self) -> LatticePoint:
         """Where the best ordering ends. Its `paid` is OPT_1."""
         self.explore()
         assert self._best_end is not None
@@ -150,7 +152,7 @@ class Lattice:
         point = self.layers[state.used.bit_count()][left]
         place = point.support.covers.index(self.moves.numbers[state.cover])
 
-        def option(move: Move, later: Point) -> tuple[int, int]:
+        def option(move: CountMove, later: LatticePoint) -> tuple[int, int]:
             rest = sum(weight * later.opt[positions[place]] for weight, positions in move.outcomes)
             item = next(i for i in move.kind.items if not state.used >> i & 1)
             return move.kind.cost * point.scale + rest, item
@@ -165,11 +167,11 @@ class Lattice:
         upper = min(point.paid + self.cost_of_rest(point) * point.running for point in points)
         return min(point.paid for point in points), upper
 
-    def cost_of_rest(self, point: Point) -> int:
+    def cost_of_rest(self, point: LatticePoint) -> int:
         return sum(kind.cost * count for kind, count in zip(self.kinds, point.left, strict=True))
 
 
-def ordering(end: Point) -> tuple[int, ...]:
+def ordering(end: LatticePoint) -> tuple[int, ...]:
     """The cheapest ordering that leads to this point."""
     items = []
     while end.last is not None:
@@ -178,11 +180,11 @@ def ordering(end: Point) -> tuple[int, ...]:
     return tuple(reversed(items))
 
 
-def _is_better(end: Point, other: Point) -> bool:
+def _is_better(end: LatticePoint, other: LatticePoint) -> bool:
     return ordering(end) < ordering(other) if end.paid == other.paid else end.paid < other.paid
 
 
-def _after(weights: Sequence[int], move: Move) -> list[int]:
+def _after(weights: Sequence[int], move: CountMove) -> list[int]:
     """The distribution of the cover after the move."""
     result = [0] * (len(move.later.covers) + 1)
     for chance, positions in move.outcomes:
@@ -192,7 +194,7 @@ def _after(weights: Sequence[int], move: Move) -> list[int]:
     return result
 
 
-def _least(point: Point) -> list[int]:
+def _least(point: LatticePoint) -> list[int]:
     """OPT(s) = min over kinds of the cost + E[OPT(s after a copy)], for each state s at this point."""
     checkpoint()
     least: list[int] = []

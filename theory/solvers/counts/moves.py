@@ -30,10 +30,10 @@ class Support:
 
     def __init__(self, covers: tuple[int, ...]) -> None:
         self.covers = covers
-        self.moves: dict[int, Move | None] = {}  # By kind, as far as they were asked for.
+        self.moves: dict[int, CountMove | None] = {}  # By kind, as far as they were asked for.
 
 
-class Move(NamedTuple):
+class CountMove(NamedTuple):
     """A copy of one kind, realized from every cover of a support."""
 
     kind: Kind
@@ -53,20 +53,22 @@ class Moves:
         self._supports = cache(Support)
         self.start = self._supports((0,))
 
-    def move(self, support: Support, k: int) -> Move | None:
+    def move(self, support: Support, k: int) -> CountMove | None:
         """The move of kind k, or None if it surely leaves each of these covers as it is."""
         if k not in support.moves:
             support.moves[k] = self._new_move(support.covers, self.kinds[k])
         return support.moves[k]
 
-    def _new_move(self, covers: tuple[int, ...], kind: Kind) -> Move | None:
+    def _new_move(self, covers: tuple[int, ...], kind: Kind) -> CountMove | None:
         reached = [self._joined(covers, more) for more in kind.weights]
         if all(numbers == covers for numbers in reached):
             return None
         later = tuple(sorted(set().union(*reached) - {GOAL}))
         place = {GOAL: GOAL} | {number: position for position, number in enumerate(later)}
         positions = [[place[number] for number in numbers] for numbers in reached]
-        return Move(kind, self._supports(later), list(zip(kind.weights.values(), positions, strict=True)))
+        return CountMove(
+            kind, self._supports(later), list(zip(kind.weights.values(), positions, strict=True))
+        )
 
     def _joined(self, covers: tuple[int, ...], more: Cover) -> tuple[int, ...]:
         checkpoint()

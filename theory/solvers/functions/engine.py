@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from adaptgap.runtime.lazy import lazy
 from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.cache import per_instance
-from adaptgap.theory.model.decision_diagrams import Diagram
+from adaptgap.theory.model.decision_diagrams import DecisionDiagram
 from adaptgap.theory.model.functions import FunctionInstance
 from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.policy import Round
@@ -85,7 +85,7 @@ def is_unrivalled(x: Instance, question: Question) -> bool:
     return has_many and not Functions.obstacle(x, question)
 
 
-def _function(x: Instance) -> Diagram:
+def _function(x: Instance) -> DecisionDiagram:
     function = function_of(x)
     assert function is not None
     return function

@@ -18,7 +18,7 @@ from adaptgap.theory.model.decision_diagrams import (
     MAX_STEPS,
     MAX_VARIABLES,
     TRUE,
-    Diagram,
+    DecisionDiagram,
     Term,
     TooManyElements,
 )
@@ -29,14 +29,14 @@ from adaptgap.theory.model.utility import Coverage
 
 
 @per_instance
-def function_of(x: Instance) -> Diagram | None:
+def function_of(x: Instance) -> DecisionDiagram | None:
     """What x evaluates, where an item's first outcome is the bit 1. None if no such function was found."""
     if isinstance(x, FunctionInstance):
         return x.function
     terms = _edges(x)
     if terms is None:
         return None
-    diagram = Diagram(len(x.items), MAX_STEPS)
+    diagram = DecisionDiagram(len(x.items), MAX_STEPS)
     with suppress(TooManyElements):
         derivatives = [diagram.of_terms(own) for own in terms]
         for guess in (_two_valued, _by_components):
@@ -64,7 +64,7 @@ def _edges(x: Instance) -> list[list[Term]] | None:
     return [[tuple(literals[e]) for e in own] for own in owned]
 
 
-def _two_valued(diagram: Diagram, derivatives: Sequence[int]) -> int:
+def _two_valued(diagram: DecisionDiagram, derivatives: Sequence[int]) -> int:
     """The parity of the changes on one path from the input of all zeros."""
 
     @cache
@@ -82,7 +82,7 @@ def _two_valued(diagram: Diagram, derivatives: Sequence[int]) -> int:
     return below(tuple(derivatives), FALSE)
 
 
-def _by_components(diagram: Diagram, derivatives: Sequence[int]) -> int:
+def _by_components(diagram: DecisionDiagram, derivatives: Sequence[int]) -> int:
     """A value of its own for each set of inputs that is connected by the edges with no change."""
     function = FALSE
     rest = TRUE
@@ -98,7 +98,7 @@ def _by_components(diagram: Diagram, derivatives: Sequence[int]) -> int:
     return function
 
 
-def _one_input(diagram: Diagram, inputs: int) -> int:
+def _one_input(diagram: DecisionDiagram, inputs: int) -> int:
     literals = []
     for v in range(diagram.variables):
         low, high = diagram.halves(inputs, v)

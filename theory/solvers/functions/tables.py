@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from adaptgap.runtime.limits import checkpoint, reserve
 from adaptgap.runtime.numbers import common_denominator
-from adaptgap.theory.model.decision_diagrams import UNSETTLED, Diagram
+from adaptgap.theory.model.decision_diagrams import UNSETTLED, DecisionDiagram
 
 Integers = NDArray[np.int64]
 _BLOCK = 1 << 16  # Entries between two looks at the limits.
@@ -53,7 +53,7 @@ class Subfunctions(_Scaled):
     bits of that kind still matter. By symmetry, those are all its untested bits or none.
     """
 
-    def __init__(self, function: Diagram, kinds: Sequence[BitKind]) -> None:
+    def __init__(self, function: DecisionDiagram, kinds: Sequence[BitKind]) -> None:
         super().__init__(kinds)
         tops, lows, highs = np.array(function.nodes).T
         constants = np.flatnonzero(tops == function.variables)
@@ -146,7 +146,7 @@ class BestOrdering(_Scaled):
     A step costs its bit's cost, times the chance that the value is still unsettled.
     """
 
-    def __init__(self, function: Diagram, kinds: Sequence[BitKind]) -> None:
+    def __init__(self, function: DecisionDiagram, kinds: Sequence[BitKind]) -> None:
         super().__init__(kinds)
         self.shape = [len(kind.bits) + 1 for kind in kinds]
         self.strides = [math.prod(self.shape[k + 1 :]) for k in range(len(kinds))]
@@ -159,7 +159,7 @@ class BestOrdering(_Scaled):
                 self._relax(counts)
         self.cost = Fraction(int(self.rest[0]), self.sure * self.unit)
 
-    def _unsettled(self, diagram: Diagram) -> Integers:
+    def _unsettled(self, diagram: DecisionDiagram) -> Integers:
         """Bit by bit: a tested one leaves one half of a function, and an untested one what both agree on."""
         functions = [diagram.root]
         levels = []

@@ -15,7 +15,7 @@ from adaptgap.theory.solvers.reference.memo import Best
 
 RECURRENCES = {"threshold": threshold.best, "stopping": stopping.best, "batch": batch.best}
 
-# The work is SECONDS · growth^m, fitted to random covers of two to eight items.
+# The work is SECONDS · growth^m, on random covers of two to eight items.
 SECONDS = 6e-5
 GROWTH = {"adaptive": 2.5, "threshold": 3.0, "batch": 3.5, "stopping": 4.5, "failing": 8.0}
 SECONDS_PER_COVER = 4e-4  # With many unlike elements, the covers are most of the work.

@@ -7,7 +7,7 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
-from adaptgap.theory.solvers.search.graph import Distribution, Known, Node, useful_items
+from adaptgap.theory.solvers.search.graph import Distribution, Known, SearchNode, useful_items
 from adaptgap.theory.solvers.search.optimum import Adaptive, Found, Rounds
 
 
@@ -21,10 +21,10 @@ class BatchRounds(Rounds):
         self._fewest_outcomes_first = sorted(items, key=lambda i: len(self.graph.weights[i]))
         self._is_sure = cache(self._reaches_goal)
 
-    def deepens(self, node: Node) -> bool:
+    def deepens(self, node: SearchNode) -> bool:
         return False
 
-    def loss(self, node: Node, items: int) -> int:
+    def loss(self, node: SearchNode, items: int) -> int:
         """What is paid after these items, if they are the last. More items never raise it."""
         if self._is_sure(node.known, items):
             return 0
@@ -41,7 +41,7 @@ class BatchRounds(Rounds):
                 return all(self._is_sure(k, (items ^ 1 << i) & self.graph.useful(k)) for _, _, k in steps)
         return False
 
-    def search_round(self, node: Node, cutoff: int) -> Found:
+    def search_round(self, node: SearchNode, cutoff: int) -> Found:
         if self.r == 1:
             return self._last_batch(node)
         last = self.of(self.adaptive, 1)
@@ -63,12 +63,12 @@ class BatchRounds(Rounds):
                     heapq.heappush(queue, (raised, (*batch, i), reached))
         return best, chosen
 
-    def extended(self, node: Node, bound: int, reached: Distribution, i: int, cutoff: int) -> int:
+    def extended(self, node: SearchNode, bound: int, reached: Distribution, i: int, cutoff: int) -> int:
         """The bound of a batch from `node` once item i joins it. It is paid for even past the goal."""
         finished = node.scale - sum([weight * s.scale for s, weight in reached.items()])
         return self.adaptive.extended(bound + self.adaptive.costs[i] * finished, reached, i, cutoff)
 
-    def _last_batch(self, node: Node) -> Found:
+    def _last_batch(self, node: SearchNode) -> Found:
         """The set with the least cost + loss, by branch and bound. The costliest item is decided first."""
         items = self.adaptive.cheapest_first(node.items)
         costs = [self.adaptive.costs[i] * node.scale for i in items]

@@ -38,14 +38,14 @@ else:
 
 MODELS: dict[str, type[Rounds]] = {"threshold": Threshold, "stopping": Stopping, "batch": BatchRounds}
 
-# The plain work is SECONDS · GROWTH^m, fitted to random covers of 3 to 13 items.
+# The plain work is SECONDS · GROWTH^m, on random covers of 3 to 13 items.
 SECONDS = {"adaptive": 3e-5, "threshold": 6e-5, "batch": 5e-5, "stopping": 9e-5, "failing": 2.5e-4}
 GROWTH = 2.2
 SECONDS_PER_COVER = 1.5e-4  # With many unlike elements, the covers are most of the work.
 FEW_SCENARIOS = 20  # Each so many scenarios add as much work as independent items would take.
 MILD = 5  # With fewer items than this in the average class, a symmetry leaves many covers apart.
 SECONDS_PER_SORTED_ITEM = 2e-4
-# The symmetric work is for each way to take some items of each class, fitted to edifices.
+# The symmetric work is for each way to take some items of each class, as on edifices.
 # Only threshold rounds skip prefixes that are alike. The others gain by the states that are.
 SECONDS_PER_FORM = {"adaptive": 3e-4, "threshold": 1e-3, "batch": 1e-2, "stopping": 1e-2}
 PASSES = 4  # Of colour refinement. They tell the levels of every edifice in reach apart.

@@ -16,7 +16,7 @@ from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.state import History
 from adaptgap.theory.solvers.search.batch import BatchRounds
-from adaptgap.theory.solvers.search.graph import Distribution, Known, Node, StateGraph, useful_items
+from adaptgap.theory.solvers.search.graph import Distribution, Known, SearchNode, StateGraph, useful_items
 from adaptgap.theory.solvers.search.knapsack import Front, Point, added, cheapest_sum, pareto
 from adaptgap.theory.solvers.search.optimum import Adaptive
 
@@ -57,7 +57,7 @@ def _batches_by_history(point: Point) -> dict[History, Round]:
 class Lagrangian(BatchRounds):
     """L: batches for a policy that may fail, with the penalty as λ."""
 
-    def loss(self, node: Node, items: int) -> int:
+    def loss(self, node: SearchNode, items: int) -> int:
         return self.penalty * self.graph.miss(node.known, items) * self.graph.denominator(node.items ^ items)
 
     def ended(self, bound: int, leaving: Distribution, cutoff: int) -> int:
@@ -94,7 +94,7 @@ def _failure(adaptive: Adaptive, rounds: int) -> Fraction:
     graph = adaptive.graph
 
     @cache
-    def failure(node: Node, r: int) -> int:
+    def failure(node: SearchNode, r: int) -> int:
         batch = Lagrangian.of(adaptive, r).first_round(node).order if r else ()
         reached = reduce(graph.after, batch, {node: 1})
         return sum(weight * failure(s, r - 1) for s, weight in reached.items()) if batch else node.scale
@@ -177,7 +177,7 @@ class Fronts:
 
 
 def _batches_below(
-    lagrangian: Lagrangian, node: Node, items: list[int], cutoff: int
+    lagrangian: Lagrangian, node: SearchNode, items: list[int], cutoff: int
 ) -> Iterator[tuple[Items, int, Distribution]]:
     """Every batch of these items whose cost + λ · failure can be below the cutoff, with that and its ends."""
     stack: list[tuple[Items, int, int, Distribution]] = [((), 0, lagrangian.adaptive.exact(node), {node: 1})]

@@ -29,14 +29,14 @@ Step = tuple[int, int, Known]
 
 
 @dataclass(eq=False, slots=True)
-class Node:
+class SearchNode:
     known: Known
     items: int  # The mask of the useful, unused items.
     scale: int  # The mass of the scenarios that are alive, times the denominators of these items.
     edges: dict[int, "Distribution"] = field(default_factory=dict)
 
 
-Distribution = dict[Node, int]
+Distribution = dict[SearchNode, int]
 """Weights w such that w · (the node's scale) / (the scale where we began) is the node's probability."""
 
 
@@ -77,7 +77,7 @@ class StateGraph:
         for first, *others in x.kinds:
             for i in others:
                 self._like[i] = first if x.items[i].outcomes == x.items[first].outcomes else i
-        self._nodes: dict[tuple[Known, int], Node] = {}
+        self._nodes: dict[tuple[Known, int], SearchNode] = {}
         # What is quick to redo is kept only for a while, as a long search meets new covers for ever.
         self.f = lru_cache(1 << 18)(lambda cover: _int_if_whole(x.f(cover)))
         self.mass = lru_cache(1 << 18)(lambda alive: int(mass(alive)) if alive else 1)
@@ -90,21 +90,21 @@ class StateGraph:
         self._ranking = lru_cache(1 << 12)(self._new_ranking)
         self.start = self.at(State.start(x))
 
-    def at(self, state: State) -> Node:
+    def at(self, state: State) -> SearchNode:
         """The node of a state that is short of the goal."""
         return self.node((state.cover, state.alive), self.everything & ~state.used)
 
-    def node(self, known: Known, unused: int) -> Node:
+    def node(self, known: Known, unused: int) -> SearchNode:
         items = unused & self.useful(known)
         node = self._nodes.get((known, items))
         if node is None:
             if not items:
                 raise dead_end()
-            node = Node(known, items, self.mass(known[1]) * self.denominator(items))
+            node = SearchNode(known, items, self.mass(known[1]) * self.denominator(items))
             self._nodes[known, items] = node
         return node
 
-    def options(self, node: Node) -> list[Prospect]:
+    def options(self, node: SearchNode) -> list[Prospect]:
         """The node's items, in greedy's order."""
         return [option for option in self._ranking(node.known) if node.items >> option.item & 1]
 
@@ -115,18 +115,18 @@ class StateGraph:
             items ^= alike & alike - 1
         return items
 
-    def all_or_nothing(self, node: Node) -> bool:
+    def all_or_nothing(self, node: SearchNode) -> bool:
         """Whether each outcome finishes or adds nothing. Then greedy's order is optimal, in one round."""
         return self.x.independent and not any(option.partial for option in self.options(node))
 
-    def edges(self, node: Node, i: int) -> Distribution:
+    def edges(self, node: SearchNode, i: int) -> Distribution:
         """Where item i leads. An item that is useless here leads back here."""
         if i not in node.edges:
             useful = node.items >> i & 1
             node.edges[i] = self.follow(node, i, self.steps(node.known, i)) if useful else {node: 1}
         return node.edges[i]
 
-    def follow(self, node: Node, i: int, steps: Iterable[Step]) -> Distribution:
+    def follow(self, node: SearchNode, i: int, steps: Iterable[Step]) -> Distribution:
         """Where these steps of item i lead. Items that become useless move from the scale to the weight."""
         rest = node.items ^ 1 << i
         result: Distribution = {}
@@ -146,7 +146,7 @@ class StateGraph:
 
     # The places where `SymmetricGraph` saves work.
 
-    def representative(self, node: Node) -> Node:
+    def representative(self, node: SearchNode) -> SearchNode:
         """A node that poses the same problem."""
         return node
 
@@ -154,16 +154,16 @@ class StateGraph:
         """A distribution with the same expected optima, in which one node may stand for others like it."""
         return distribution
 
-    def prefix_key(self, node: Node, prefix: int) -> Hashable:
+    def prefix_key(self, node: SearchNode, prefix: int) -> Hashable:
         """Equal for two sets of the node's items only if it makes no difference which is taken."""
         return prefix
 
-    def choices(self, node: Node, prefix: int = 0) -> Iterable[int]:
+    def choices(self, node: SearchNode, prefix: int = 0) -> Iterable[int]:
         """The items worth trying after these, in greedy's order."""
         firsts = self.firsts(node.items & ~prefix)
         return [option.item for option in self._ranking(node.known) if firsts >> option.item & 1]
 
-    def merged_edges(self, node: Node, i: int) -> Distribution:
+    def merged_edges(self, node: SearchNode, i: int) -> Distribution:
         """The edges of one of the node's choices, where one end may stand for others like it."""
         return self.edges(node, i)
 
@@ -235,7 +235,7 @@ class StateGraph:
         return Prospect(price, i, moves, unfinished, total, partial, self._rank(price))
 
 
-def useful_items(nodes: Iterable[Node]) -> int:
+def useful_items(nodes: Iterable[SearchNode]) -> int:
     """The mask of the items that are useful at one of these nodes."""
     return reduce(operator.or_, [node.items for node in nodes], 0)
 

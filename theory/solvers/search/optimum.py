@@ -17,7 +17,7 @@ from adaptgap.theory.model.feasibility import dead_end
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.search.graph import Distribution, Node, StateGraph
+from adaptgap.theory.solvers.search.graph import Distribution, SearchNode, StateGraph
 
 Found = tuple[int, Round | None]
 """The optimum with a first round that achieves it, or None with a lower bound that reaches the cutoff."""
@@ -39,22 +39,22 @@ class OptimumTable(ABC):
     def __init__(self, graph: StateGraph, penalty: int) -> None:
         self.graph = graph
         self.penalty = penalty  # No policy pays more.
-        self._lower: dict[Node, int] = {}
-        self._exact: dict[Node, int] = {}
-        self._first: dict[Node, Round | None] = {}  # None where a representative was searched instead.
+        self._lower: dict[SearchNode, int] = {}
+        self._exact: dict[SearchNode, int] = {}
+        self._first: dict[SearchNode, Round | None] = {}  # None where a representative was searched instead.
 
     @abstractmethod
-    def floor(self, node: Node) -> int:
+    def floor(self, node: SearchNode) -> int:
         """The lower bound with which a node starts."""
 
     @abstractmethod
-    def search(self, node: Node, cutoff: int) -> Found: ...
+    def search(self, node: SearchNode, cutoff: int) -> Found: ...
 
-    def deepens(self, node: Node) -> bool:
+    def deepens(self, node: SearchNode) -> bool:
         """Whether `exact` raises its cutoff in steps. That repeats work, but keeps a search shallow."""
         return self.graph.symmetric or node.items.bit_count() > FEW_ITEMS
 
-    def lower(self, node: Node) -> int:
+    def lower(self, node: SearchNode) -> int:
         if node not in self._lower:
             self._lower[node] = self.floor(node)
         return self._lower[node]
@@ -63,7 +63,7 @@ class OptimumTable(ABC):
         """The lower bound at the start, with no further work."""
         return self._lower.get(self.graph.start, 0)
 
-    def value(self, node: Node, cutoff: int) -> int:
+    def value(self, node: SearchNode, cutoff: int) -> int:
         bound = self.lower(node)
         if bound >= cutoff or node in self._exact:
             return bound
@@ -83,7 +83,7 @@ class OptimumTable(ABC):
             self._exact[node] = bound
         return bound
 
-    def exact(self, node: Node) -> int:
+    def exact(self, node: SearchNode) -> int:
         while node not in self._exact:
             bound = self.lower(node)
             in_steps = bound and self.deepens(node)
@@ -113,7 +113,7 @@ class OptimumTable(ABC):
                     return total
         return total
 
-    def first_round(self, node: Node) -> Round:
+    def first_round(self, node: SearchNode) -> Round:
         cutoff = self.exact(node) + 1
         first = self._first[node] or self.search(node, cutoff)[1]
         assert first is not None
@@ -136,7 +136,7 @@ class Adaptive(OptimumTable):
         (*self.costs, whole_penalty), self.unit = as_integers([*costs, penalty])
         super().__init__(graph, whole_penalty)
         self.rounds: dict[tuple[type, int], Any] = {}  # The tables that rest on this one.
-        self._regrets: list[dict[Node, int]] = [{} for _ in costs]
+        self._regrets: list[dict[SearchNode, int]] = [{} for _ in costs]
         self.cheapest_first = cache(lambda items: sorted(members(items), key=self.costs.__getitem__))
         self._takes = [Round((i,)) for i in range(len(costs))]
 
@@ -144,7 +144,7 @@ class Adaptive(OptimumTable):
         """A value at the start, as a cost."""
         return Fraction(value, self.unit * self.graph.start.scale)
 
-    def floor(self, node: Node) -> int:
+    def floor(self, node: SearchNode) -> int:
         """One item is bought, and another unless it finishes. Independent items never get a better price."""
         graph = self.graph
         cheapest = min(self.penalty, self.costs[self.cheapest_first(node.items)[0]]) * node.scale
@@ -158,7 +158,7 @@ class Adaptive(OptimumTable):
             bound = max(bound, divide_up(deficit * price.numerator, price.denominator))
         return min(bound, self.penalty * node.scale)
 
-    def search(self, node: Node, cutoff: int) -> Found:
+    def search(self, node: SearchNode, cutoff: int) -> Found:
         graph = self.graph
         least = self.penalty * node.scale
         if self.deepens(node):
@@ -192,7 +192,7 @@ class Adaptive(OptimumTable):
         earlier = self.graph.firsts(node.items) & (1 << first.order[0]) - 1
         return next((self._takes[i] for i in members(earlier) if not self.regret(node, i, 1)), first)
 
-    def regret(self, node: Node, i: int, cutoff: int) -> int:
+    def regret(self, node: SearchNode, i: int, cutoff: int) -> int:
         """By how much taking item i now, and playing optimally afterwards, exceeds OPT."""
         regret = self._regrets[i].get(node)
         if regret is None:
@@ -235,12 +235,12 @@ class Rounds(OptimumTable):
         return self.of(self.adaptive, self.r - 1)
 
     @abstractmethod
-    def search_round(self, node: Node, cutoff: int) -> Found: ...
+    def search_round(self, node: SearchNode, cutoff: int) -> Found: ...
 
-    def floor(self, node: Node) -> int:
+    def floor(self, node: SearchNode) -> int:
         return self.adaptive.lower(node)
 
-    def search(self, node: Node, cutoff: int) -> Found:
+    def search(self, node: SearchNode, cutoff: int) -> Found:
         if self.r >= node.items.bit_count():  # With a round for each item, any policy can be played.
             return self.adaptive.exact(node), self.adaptive.first_round(node)
         return self.search_round(node, cutoff)

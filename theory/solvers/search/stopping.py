@@ -14,11 +14,11 @@ from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
 from adaptgap.theory.solvers.engine import stopping_round
-from adaptgap.theory.solvers.search.graph import Node, useful_items
+from adaptgap.theory.solvers.search.graph import SearchNode, useful_items
 from adaptgap.theory.solvers.search.optimum import Adaptive, Found, Rounds
 from adaptgap.theory.solvers.search.threshold import Threshold
 
-Layers = list[set[Node]]
+Layers = list[set[SearchNode]]
 """For each item of a prefix, the nodes at which the round may still be running just before it."""
 
 
@@ -27,16 +27,16 @@ class Stopping(Rounds):
 
     def __init__(self, adaptive: Adaptive, r: int) -> None:
         super().__init__(adaptive, r)
-        self._layers: dict[Node, Layers] = {}  # Those of the best round from each node.
+        self._layers: dict[SearchNode, Layers] = {}  # Those of the best round from each node.
 
     @cached_property
     def later(self) -> Rounds:
         return (Stopping if self.r > 2 else Threshold).of(self.adaptive, self.r - 1)
 
-    def deepens(self, node: Node) -> bool:
+    def deepens(self, node: SearchNode) -> bool:
         return False
 
-    def search_round(self, node: Node, cutoff: int) -> Found:
+    def search_round(self, node: SearchNode, cutoff: int) -> Found:
         if self.graph.all_or_nothing(node):
             return self.adaptive.exact(node), Threshold.of(self.adaptive, 1).first_round(node)
         # Among equal bounds the longest prefix goes first, so that ties do not fan out.
@@ -55,10 +55,10 @@ class Stopping(Rounds):
                 heapq.heappush(queue, (self._going_on(longer, layers)[0][node], -len(longer), longer, layers))
         return queue[0][0], None
 
-    def _going_on(self, order: tuple[int, ...], layers: Layers) -> list[dict[Node, int]]:
+    def _going_on(self, order: tuple[int, ...], layers: Layers) -> list[dict[SearchNode, int]]:
         """For each layer, the nodes at which the round goes on, each with the bound on its cost."""
         adaptive, later = self.adaptive, self.later
-        found: list[dict[Node, int]] = []
+        found: list[dict[SearchNode, int]] = []
         for j in reversed(range(len(order))):
             checkpoint()
             here = {}

@@ -19,7 +19,7 @@ from adaptgap.theory.model.instance import Instance
 from adaptgap.theory.model.sets import mask_of, members
 from adaptgap.theory.model.utility import Cover, Coverage, Totals
 from adaptgap.theory.solvers.arrays import merged_elements
-from adaptgap.theory.solvers.search.graph import Distribution, Node, StateGraph
+from adaptgap.theory.solvers.search.graph import Distribution, SearchNode, StateGraph
 
 
 class ColouredGraph:
@@ -71,28 +71,28 @@ class SymmetricGraph(StateGraph):
         self._colours |= {~k: self._palette["scenario", s.p] for k, s in enumerate(x.scenarios or ())}
         self._costs = [self._palette["cost", item.cost] for item in x.items]
         self._forms: dict[Hashable, int] = {}
-        self._representatives: dict[Hashable, Node] = {}
+        self._representatives: dict[Hashable, SearchNode] = {}
         self._members = lru_cache(1 << 16)(lambda mask: tuple(members(mask)))
         self._form = lru_cache(1 << 20)(self._new_form)
         self._orbits = lru_cache(1 << 14)(self._new_orbits)
 
-    def representative(self, node: Node) -> Node:
+    def representative(self, node: SearchNode) -> SearchNode:
         return self._representatives.setdefault(self._form(node, 0), node)
 
     def merged(self, distribution: Distribution) -> Distribution:
-        first: dict[Hashable, Node] = {}
+        first: dict[Hashable, SearchNode] = {}
         result: Distribution = defaultdict(int)
         for node, weight in distribution.items():
             result[first.setdefault((self._form(node, 0), node.scale), node)] += weight
         return result
 
-    def prefix_key(self, node: Node, prefix: int) -> Hashable:
+    def prefix_key(self, node: SearchNode, prefix: int) -> Hashable:
         return self._form(node, prefix)
 
-    def choices(self, node: Node, prefix: int = 0) -> Iterable[int]:
+    def choices(self, node: SearchNode, prefix: int = 0) -> Iterable[int]:
         return self._orbits(node, prefix)
 
-    def merged_edges(self, node: Node, i: int) -> Distribution:
+    def merged_edges(self, node: SearchNode, i: int) -> Distribution:
         weights = self._orbits(node, 0).get(i)
         if weights is None:
             return self.edges(node, i)
@@ -100,13 +100,13 @@ class SymmetricGraph(StateGraph):
             node, i, [(o, weights[o], k) for o, _, k in self.steps(node.known, i) if o in weights]
         )
 
-    def _new_form(self, node: Node, prefix: int) -> int:
+    def _new_form(self, node: SearchNode, prefix: int) -> int:
         cover = node.known[0]
         # Of a table or a function nothing is known but its values, so the cover itself must agree.
         rest = self.f(cover) if isinstance(self.x.utility, Coverage | Totals) else cover
         return self._forms.setdefault((rest, *self._encoded(node, prefix).canonical_form()), len(self._forms))
 
-    def _new_orbits(self, node: Node, prefix: int) -> dict[int, dict[int, int]]:
+    def _new_orbits(self, node: SearchNode, prefix: int) -> dict[int, dict[int, int]]:
         """One item outside the prefix from each orbit, with the weight of each orbit of its outcomes."""
         encoded = self._encoded(node, prefix)
         orbit = encoded.orbits()
@@ -119,7 +119,7 @@ class SymmetricGraph(StateGraph):
                     chosen[i][first.setdefault(orbit[vertex], o)] += weight
         return chosen
 
-    def _encoded(self, node: Node, prefix: int) -> ColouredGraph:
+    def _encoded(self, node: SearchNode, prefix: int) -> ColouredGraph:
         """Outcomes that reach the goal are left out: they have the remaining probability, or scenarios."""
         x = self.x
         cover, alive = node.known

@@ -20,7 +20,7 @@ from adaptgap.runtime.limits import checkpoint
 from adaptgap.theory.model.policy import Round
 from adaptgap.theory.model.sets import members
 from adaptgap.theory.model.state import State
-from adaptgap.theory.solvers.search.graph import Distribution, Node, Prospect, useful_items
+from adaptgap.theory.solvers.search.graph import Distribution, Prospect, SearchNode, useful_items
 from adaptgap.theory.solvers.search.optimum import Found, Rounds
 
 
@@ -40,7 +40,7 @@ class RoundStart(NamedTuple):
 
 
 class Threshold(Rounds):
-    def deepens(self, node: Node) -> bool:
+    def deepens(self, node: SearchNode) -> bool:
         return self.r > 1 and super().deepens(node)  # A last round has no later one to keep shallow.
 
     def play(self, state: State) -> Round:
@@ -52,7 +52,7 @@ class Threshold(Rounds):
         assert first is not None
         return first
 
-    def search_round(self, node: Node, cutoff: int) -> Found:
+    def search_round(self, node: SearchNode, cutoff: int) -> Found:
         graph = self.graph
         opt = self.adaptive.value(node, cutoff)
         if opt >= cutoff:
@@ -70,7 +70,7 @@ class Threshold(Rounds):
                 break
         return min(results, key=itemgetter(0))
 
-    def _shortest_path(self, node: Node, firsts: Iterable[int], cutoff: int) -> Found:
+    def _shortest_path(self, node: SearchNode, firsts: Iterable[int], cutoff: int) -> Found:
         """A* over the prefixes that begin with one of these items, one from each orbit."""
         graph = self.graph
         # Correlated items may need a round of one item, whose threshold is the present f.
@@ -102,7 +102,7 @@ class Threshold(Rounds):
         wins_ties = self.graph.symmetric or rival.bound < prefix.bound or rival.order <= prefix.order
         return wins_ties and rival.low <= prefix.low and prefix.high <= rival.high
 
-    def _choices(self, node: Node, items: int, running: Distribution) -> Iterable[int]:
+    def _choices(self, node: SearchNode, items: int, running: Distribution) -> Iterable[int]:
         """What is worth trying after these items of a round from `node`."""
         useful = useful_items(running)
         if self.graph.symmetric:

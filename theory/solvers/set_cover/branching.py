@@ -13,7 +13,7 @@ from adaptgap.theory.solvers.set_cover.relaxation import Relaxation, Relaxed
 NEARLY_WHOLE = 1e-6
 
 
-class Choice(NamedTuple):
+class PricedCover(NamedTuple):
     cost: int
     counts: Counts
 
@@ -23,7 +23,7 @@ class BranchAndBound:
 
     def __init__(self, program: Program, cover: Counts) -> None:
         self.program = program
-        self.best = Choice(program.cost(cover), cover)
+        self.best = PricedCover(program.cost(cover), cover)
         self.lower = 0
 
     def run(self) -> None:
@@ -70,7 +70,7 @@ class BranchAndBound:
         """Whether this is a cover. If so, a minimal part of it replaces `best` if that is dearer."""
         cover = self.program.minimal_cover(counts, sorted(counts, key=lambda k: z[k] - counts[k]))
         if cover is not None and self.program.cost(cover) < self.best.cost:
-            self.best = Choice(self.program.cost(cover), cover)
+            self.best = PricedCover(self.program.cost(cover), cover)
         return cover is not None
 
 
