@@ -5,6 +5,7 @@ from known import REFERENCE, ROOT
 
 import adaptgap as ag
 from adaptgap.checkers.proofs import smt
+from adaptgap.checkers.proofs.paper import LIBRARY
 from adaptgap.runtime import z3_process
 
 SHAPE = ("--items", 3, "--elements", 2, "--costs", "1,2")
@@ -53,6 +54,7 @@ def test_a_claim_that_never_ends_is_stopped_and_what_is_known_is_printed(cli, tm
 
 
 def test_a_solvers_failure_is_undecided_and_not_success(cli, monkeypatch):
+    assert LIBRARY["fact-2.2"].fact  # It is kept, so later tests need it derived while z3 works.
     monkeypatch.setattr(z3_process, "ask", lambda *_: "z3 stopped")
     monkeypatch.setattr(smt, "_DECIDED", {})
     result = cli("check", "fact-2.2", "--json")

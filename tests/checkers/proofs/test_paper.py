@@ -107,6 +107,7 @@ def test_the_guards_against_empty_proofs():
 
 
 def test_a_step_that_z3_cannot_settle_is_undecided(monkeypatch):
+    assert LIBRARY["fact-2.2"].fact  # It is kept, so later tests need it derived while z3 works.
     monkeypatch.setattr(checking, "EFFORT", 1)
     monkeypatch.setattr(smt, "_DECIDED", {})
     monkeypatch.setattr(smt, "_FIRST_EFFORT", 1)
