@@ -5,7 +5,7 @@ from known import REFERENCE, ROOT
 
 import adaptgap as ag
 from adaptgap.checkers.proofs import smt
-from adaptgap.checkers.proofs.paper import LIBRARY
+from adaptgap.checkers.proofs.lemmas import LIBRARY
 from adaptgap.runtime import z3_process
 
 SHAPE = ("--items", 3, "--elements", 2, "--costs", "1,2")
