@@ -44,7 +44,7 @@ def test_a_killed_process_is_replaced_but_not_for_ever(tmp_path):
 
     assert list(run_tasks(dies_once, range(6), job={}, jobs=2)) == SQUARES
     with pytest.raises(LimitReached, match="keeps dying"):
-        list(run_tasks(os._exit, [1], job={}, jobs=2))
+        list(run_tasks(lambda status: os._exit(status), [1], job={}, jobs=2))
 
 
 def test_only_damaged_results_are_computed_again(tmp_path):
