@@ -9,7 +9,7 @@ import sys
 
 import lazy_loader
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 # lazy_loader imports a package's own modules only, and these lie deeper.
 _MODULES = {
