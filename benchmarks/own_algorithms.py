@@ -1,7 +1,6 @@
 """Tries a second in hunts on users' algorithms with 5 items, beside built-in greedy, whose hunt is compiled.
 
-Release 0.2 made 66 tries of greedy for each of `likeliest`, and the target is a tenth of that. Given the
-Python of another installation, it measures that too. Times are CPU times, with the kernels loaded.
+Given another installation's Python, it measures that too. Times are CPU times, with the kernels loaded.
 A try counts only if the algorithm was played: not a repeat, nor one that a bound settled.
 
 Run: python benchmarks/own_algorithms.py [--quick] [OTHER_PYTHON]
